@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that differs between IPv4 and IPv6 on the packet path. */
+#ifndef _PIMRP_AF_H
+#define _PIMRP_AF_H
+
+#include <linux/netfilter.h>
+#include <linux/pimrp.h>
+#include <linux/skbuff.h>
+
+#include "addr.h"
+
+struct pimrp_af;
+struct pimrp_path;
+struct pimrp_table;
+
+struct pimrp_sg {
+	union pimrp_addr source;
+	union pimrp_addr group;
+};
+
+/**
+ * struct pimrp_packet - a multicast data packet in a netfilter hook
+ * @skb: still the stack's; we only clone it
+ * @af: its family
+ * @table: of the VRF of @dev
+ * @dev: the link that it came in on, or is going out of
+ * @sg: its addresses
+ * @ttl: or hop limit
+ * @own: this router is the sender
+ */
+struct pimrp_packet {
+	struct sk_buff *skb;
+	const struct pimrp_af *af;
+	struct pimrp_table *table;
+	struct net_device *dev;
+	struct pimrp_sg sg;
+	u8 ttl;
+	bool own;
+};
+
+/**
+ * struct pimrp_message - a packet for this router that may be PIM or ICMPv6
+ * @skb: still the stack's
+ * @source: from the IP header
+ * @destination: likewise
+ * @offset: of the upper-layer header
+ * @protocol: of that header
+ */
+struct pimrp_message {
+	struct sk_buff *skb;
+	union pimrp_addr source;
+	union pimrp_addr destination;
+	unsigned int offset;
+	u8 protocol;
+};
+
+/**
+ * struct pimrp_location - where the unicast routes put an address
+ * @ifindex: the link toward it, or 0 if there is no route or it is @local
+ * @on_link: with no gateway
+ * @local: it is one of ours
+ */
+struct pimrp_location {
+	int ifindex;
+	bool on_link;
+	bool local;
+};
+
+/**
+ * struct pimrp_af - an address family
+ * @nfproto: netfilter's number for it
+ * @iana_family: PIM's number for it
+ * @addr_len: size of an address
+ * @header_len: size of the fixed IP header
+ * @min_fragment: the smallest size that packets are cut to
+ * @parse_packet: fill in the addresses and TTL; false unless it is multicast data
+ * @parse_message: fill in all but the skb; false unless it is PIM or ICMPv6
+ * @locate: look an address up in a VRF's unicast routes
+ * @route: fill in the dst, cookie and, if it is zero, the source of a path.
+ *	Returns 0 or the counter for what is wrong.
+ * @route_multicast: the dst for a group on a link, or NULL
+ * @pim_checksum: finish the checksum of a PIM message
+ * @put_null_header: append the dummy header of a Null-Register
+ * @send_pim: add an IP header to a PIM message, and send it along its dst
+ * @dsfield: a packet's DSCP and ECN bits
+ * @decrement_ttl: of a writable packet
+ * @reassembled_from: the size of a packet's largest fragment, or 0
+ * @fragment: cut a packet into pieces of at most a size; returns 0 or an error
+ * @is_forwarded: whether ipmr has forwarded a packet
+ * @finish_forward: mark a packet as forwarded, and send it along its dst
+ */
+struct pimrp_af {
+	u8 nfproto;
+	u8 iana_family;
+	u8 addr_len;
+	u8 header_len;
+	u16 min_fragment;
+	bool (*parse_packet)(struct pimrp_packet *packet);
+	bool (*parse_message)(struct pimrp_message *message);
+	struct pimrp_location (*locate)(struct net *net, int vrf, const union pimrp_addr *addr);
+	enum pimrp_stat (*route)(struct net *net, int vrf, struct pimrp_path *path);
+	struct dst_entry *(*route_multicast)(struct net_device *dev,
+					     const union pimrp_addr *group);
+	__sum16 (*pim_checksum)(const union pimrp_addr *source,
+				const union pimrp_addr *destination,
+				unsigned int len, __wsum sum);
+	void (*put_null_header)(struct sk_buff *skb, const struct pimrp_sg *sg);
+	int (*send_pim)(struct net *net, const struct pimrp_path *path,
+			struct sk_buff *skb, u8 dsfield);
+	u8 (*dsfield)(const struct sk_buff *skb);
+	void (*decrement_ttl)(struct sk_buff *skb);
+	unsigned int (*reassembled_from)(const struct sk_buff *skb);
+	int (*fragment)(struct sk_buff *skb, unsigned int size, struct sk_buff_head *pieces);
+	bool (*is_forwarded)(const struct sk_buff *skb);
+	int (*finish_forward)(struct net *net, struct sock *sk, struct sk_buff *skb);
+};
+
+extern const struct pimrp_af pimrp_ipv4, pimrp_ipv6;
+
+static inline const struct pimrp_af *pimrp_af(bool ipv6)
+{
+	return IS_ENABLED(CONFIG_IPV6) && ipv6 ? &pimrp_ipv6 : &pimrp_ipv4;
+}
+
+#endif /* _PIMRP_AF_H */

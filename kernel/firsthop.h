@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a first-hop router does with a packet. */
+#ifndef _PIMRP_FIRSTHOP_H
+#define _PIMRP_FIRSTHOP_H
+
+#include "af.h"
+
+void pimrp_firsthop_data(const struct pimrp_packet *packet);
+void pimrp_firsthop_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
+				  const struct pimrp_message *message);
+
+#endif /* _PIMRP_FIRSTHOP_H */

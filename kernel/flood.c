@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Flooding of the Auto-RP groups and of dense groups. Under RCU.
+ *
+ * A packet is taken only from the link toward its source. On a LAN that is not
+ * enough, because a router further down may flood onto the same link. Dense
+ * mode would settle that by Assert, which is the PIM daemon's to send. Instead
+ * we remember who gave us each packet, and refuse it from anybody else.
+ */
+
+#include <linux/bitfield.h>
+#include <linux/if_arp.h>
+#include <linux/jhash.h>
+#include <net/l3mdev.h>
+
+#include "link.h"
+
+/* One word of history, so that it is read and written without a lock. */
+#define SLOT_DIGEST	GENMASK_ULL(63, 40)
+#define SLOT_SENDER	GENMASK_ULL(39, 24)
+#define SLOT_TIME	GENMASK_ULL(23, 8)
+#define SLOT_TTL	GENMASK_ULL(7, 0)
+
+#define TICKS_PER_SECOND	8
+#define DIGESTED_BYTES		64
+
+void pimrp_flood_history_init(struct pimrp_flood_history *history)
+{
+	get_random_bytes(&history->key, sizeof(history->key));
+}
+
+static u16 ticks_now(void)
+{
+	return jiffies / (HZ / TICKS_PER_SECOND);
+}
+
+/* Leaves out the IP header, which differs from copy to copy. */
+static u64 packet_digest(const struct pimrp_packet *packet)
+{
+	unsigned int offset = packet->af->header_len;
+	struct {
+		struct pimrp_sg sg;
+		u64 len;
+		u8 payload[DIGESTED_BYTES];
+	} __aligned(SIPHASH_ALIGNMENT) input = { .sg = packet->sg, .len = packet->skb->len };
+
+	skb_copy_bits(packet->skb, offset, input.payload,
+		      min_t(unsigned int, packet->skb->len - offset, DIGESTED_BYTES));
+	return siphash(&input, sizeof(input), &packet->table->flooded.key);
+}
+
+static u16 packet_sender(const struct pimrp_packet *packet)
+{
+	const struct sk_buff *skb = packet->skb;
+
+	if (packet->dev->type != ARPHRD_ETHER || !skb_mac_header_was_set(skb) ||
+	    skb_mac_header_len(skb) < ETH_HLEN)
+		return packet->dev->ifindex;
+	return jhash(eth_hdr(skb)->h_source, ETH_ALEN, packet->dev->ifindex);
+}
+
+static atomic64_t *history_slot(const struct pimrp_packet *packet, u64 digest)
+{
+	struct pimrp_flood_history *history = &packet->table->flooded;
+
+	return &history->slots[(u32)digest % ARRAY_SIZE(history->slots)];
+}
+
+/* Returns the slot's word if it recalls this packet from the last second, or 0. */
+static u64 history_recall(const struct pimrp_packet *packet, u64 digest)
+{
+	u64 seen = atomic64_read(history_slot(packet, digest));
+	u16 age = ticks_now() - FIELD_GET(SLOT_TIME, seen);
+
+	return !((seen ^ digest) & SLOT_DIGEST) && age <= TICKS_PER_SECOND ? seen : 0;
+}
+
+/* A repeat from the same sender is the source repeating itself. A copy with
+ * more TTL left is let through too, as it may reach routers that the first did
+ * not; a loop can never produce one.
+ */
+static bool history_admit(const struct pimrp_packet *packet)
+{
+	u64 digest = packet_digest(packet), seen = history_recall(packet, digest);
+	u16 sender = packet_sender(packet);
+
+	if (seen && FIELD_GET(SLOT_SENDER, seen) != sender &&
+	    FIELD_GET(SLOT_TTL, seen) >= packet->ttl)
+		return false;
+
+	atomic64_set(history_slot(packet, digest),
+		     (digest & SLOT_DIGEST) | FIELD_PREP(SLOT_SENDER, sender) |
+		     FIELD_PREP(SLOT_TIME, ticks_now()) | FIELD_PREP(SLOT_TTL, packet->ttl));
+	return true;
+}
+
+/* Whether the packet's group is one that flood links carry. */
+bool pimrp_flood_covers(const struct pimrp_packet *packet)
+{
+	const struct pimrp_options *options = pimrp_table_options(packet->table);
+	struct pimrp_selection selection;
+
+	if (pimrp_group_is_autorp(&packet->sg.group))
+		return true;
+	if (!pimrp_option(options, DENSE_FLOOD) && !pimrp_option(options, DENSE_FALLBACK))
+		return false;
+
+	pimrp_table_select(packet->table, &packet->sg.group, &selection);
+	if (selection.mode == PIMRP_MODE_DENSE)
+		return pimrp_option(options, DENSE_FLOOD);
+	return selection.mode == PIMRP_MODE_NONE && pimrp_option(options, DENSE_FALLBACK);
+}
+
+/* Whether the packet that ipmr is forwarding has just been flooded. */
+bool pimrp_flood_has_sent(const struct pimrp_packet *packet)
+{
+	return pimrp_flood_covers(packet) && history_recall(packet, packet_digest(packet));
+}
+
+/* Forwards a copy as ipmr would, through the firewall's forward chain. */
+static bool flood_to(const struct pimrp_packet *packet, struct net_device *out)
+{
+	const struct pimrp_af *af = packet->af;
+	struct dst_entry *dst;
+	struct sk_buff *skb;
+	int err;
+
+	dst = af->route_multicast(out, &packet->sg.group);
+	if (!dst)
+		return false;
+
+	skb = skb_clone(packet->skb, GFP_ATOMIC);
+	if (!skb || skb_warn_if_lro(skb) || skb_cow(skb, LL_RESERVED_SPACE(out) + dst->header_len)) {
+		kfree_skb(skb);
+		dst_release(dst);
+		return false;
+	}
+
+	skb_dst_drop(skb);
+	skb_dst_set(skb, dst);
+	skb_forward_csum(skb);
+	skb_clear_tstamp(skb);
+	af->decrement_ttl(skb);
+	err = NF_HOOK(af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, packet->dev, out,
+		      af->finish_forward);
+	return !net_xmit_eval(err);
+}
+
+static bool link_takes(const struct pimrp_packet *packet, const struct net_device *out,
+		       unsigned long roles)
+{
+	if (!(roles & PIMRP_LINK_FLOOD) || out == packet->dev || !netif_running(out))
+		return false;
+	if (roles & PIMRP_LINK_AUTORP_BOUNDARY && pimrp_group_is_autorp(&packet->sg.group))
+		return false;
+	return l3mdev_master_ifindex_rcu(out) == packet->table->vrf;
+}
+
+static enum pimrp_stat flood_refusal(const struct pimrp_packet *packet)
+{
+	const union pimrp_addr *source = &packet->sg.source;
+	const struct pimrp_table *table = packet->table;
+	const struct pimrp_af *af = packet->af;
+
+	if (packet->ttl <= 1)
+		return PIMRP_A_STAT_FLOOD_DROP_TTL;
+	if (!pimrp_addr_is_routable(source, af->addr_len) ||
+	    af->locate(table->pn->net, table->vrf, source).ifindex != packet->dev->ifindex)
+		return PIMRP_A_STAT_FLOOD_DROP_RPF;
+	return history_admit(packet) ? 0 : PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
+}
+
+/* A packet of a flooded group came in on a flood link. */
+void pimrp_flood(const struct pimrp_packet *packet)
+{
+	enum pimrp_stat refusal = flood_refusal(packet);
+	struct pimrp_net *pn = packet->table->pn;
+	unsigned long ifindex;
+	void *roles;
+
+	if (refusal) {
+		pimrp_count(packet->table, refusal);
+		return;
+	}
+
+	xa_for_each(&pn->links, ifindex, roles) {
+		struct net_device *out = dev_get_by_index_rcu(pn->net, ifindex);
+
+		if (!out || !link_takes(packet, out, xa_to_value(roles)))
+			continue;
+		pimrp_count(packet->table, flood_to(packet, out) ? PIMRP_A_STAT_FLOOD_SENT :
+								   PIMRP_A_STAT_FLOOD_DROP_OUTPUT);
+	}
+}

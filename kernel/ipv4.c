@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The IPv4 side of &struct pimrp_af. */
+
+#include <net/ip.h>
+#include <net/route.h>
+
+#include "af.h"
+#include "path.h"
+
+static bool ipv4_parse_packet(struct pimrp_packet *packet)
+{
+	const struct iphdr *ip = ip_hdr(packet->skb);
+
+	if (!ipv4_is_multicast(ip->daddr) || ip->protocol == IPPROTO_IGMP)
+		return false;
+
+	pimrp_addr_set(&packet->sg.source, &ip->saddr, sizeof(ip->saddr));
+	pimrp_addr_set(&packet->sg.group, &ip->daddr, sizeof(ip->daddr));
+	packet->ttl = ip->ttl;
+	return true;
+}
+
+/* ip_local_deliver() has reassembled the packet. */
+static bool ipv4_parse_message(struct pimrp_message *message)
+{
+	const struct iphdr *ip = ip_hdr(message->skb);
+
+	if (ip->protocol != IPPROTO_PIM)
+		return false;
+
+	pimrp_addr_set(&message->source, &ip->saddr, sizeof(ip->saddr));
+	pimrp_addr_set(&message->destination, &ip->daddr, sizeof(ip->daddr));
+	message->offset = ip_hdrlen(message->skb);
+	message->protocol = ip->protocol;
+	return true;
+}
+
+static struct pimrp_location ipv4_locate(struct net *net, int vrf, const union pimrp_addr *addr)
+{
+	struct flowi4 key = { .flowi4_oif = vrf, .daddr = addr->ip4 };
+	struct pimrp_location location = {};
+	struct rtable *rt;
+
+	rt = ip_route_output_key(net, &key);
+	if (IS_ERR(rt))
+		return location;
+
+	if (rt->rt_type == RTN_UNICAST) {
+		location.ifindex = rt->dst.dev->ifindex;
+		location.on_link = !rt->rt_uses_gateway;
+	}
+	location.local = rt->rt_type == RTN_LOCAL;
+	ip_rt_put(rt);
+	return location;
+}
+
+static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *path)
+{
+	struct flowi4 key = {
+		.flowi4_oif = vrf,
+		.flowi4_proto = IPPROTO_PIM,
+		.saddr = path->source.ip4,
+		.daddr = path->rp.ip4,
+	};
+	struct rtable *rt;
+
+	rt = ip_route_output_key(net, &key);
+	if (IS_ERR(rt))
+		return PIMRP_A_STAT_DROP_NO_ROUTE;
+
+	path->dst = &rt->dst;
+	path->source.ip4 = key.saddr;
+	if (rt->rt_type == RTN_LOCAL)
+		return PIMRP_A_STAT_SKIP_LOCAL_RP;
+	return rt->rt_type == RTN_BROADCAST ? PIMRP_A_STAT_DROP_NO_ROUTE : 0;
+}
+
+static struct dst_entry *ipv4_route_multicast(struct net_device *dev,
+					      const union pimrp_addr *group)
+{
+	struct flowi4 key = { .flowi4_oif = dev->ifindex, .daddr = group->ip4 };
+	struct rtable *rt = ip_route_output_key(dev_net(dev), &key);
+
+	return IS_ERR(rt) ? NULL : &rt->dst;
+}
+
+static __sum16 ipv4_pim_checksum(const union pimrp_addr *source,
+				 const union pimrp_addr *destination,
+				 unsigned int len, __wsum sum)
+{
+	return csum_fold(sum);
+}
+
+static void ipv4_fill_header(struct iphdr *ip, const union pimrp_addr *source,
+			     const union pimrp_addr *destination)
+{
+	*ip = (struct iphdr){
+		.version = 4,
+		.ihl = sizeof(*ip) / 4,
+		.protocol = IPPROTO_PIM,
+	};
+	ip->saddr = source->ip4;
+	ip->daddr = destination->ip4;
+}
+
+/* RFC 7761 section 4.9.3 */
+static void ipv4_put_null_header(struct sk_buff *skb, const struct pimrp_sg *sg)
+{
+	struct iphdr *ip = skb_put(skb, sizeof(*ip));
+
+	ipv4_fill_header(ip, &sg->source, &sg->group);
+	ip->tot_len = htons(sizeof(*ip));
+	ip_send_check(ip);
+}
+
+/* DF stays clear: a multicast sender would never hear that its packet is too
+ * big, so the Register is fragmented and the RP gets the packet whole.
+ */
+static int ipv4_send_pim(struct net *net, const struct pimrp_path *path,
+			 struct sk_buff *skb, u8 dsfield)
+{
+	struct iphdr *ip = skb_push(skb, sizeof(*ip));
+
+	skb_reset_network_header(skb);
+	ipv4_fill_header(ip, &path->source, &path->rp);
+	ip->tos = dsfield;
+	ip->ttl = ip4_dst_hoplimit(path->dst);
+	__ip_select_ident(net, ip, 1);
+	return ip_local_out(net, NULL, skb);
+}
+
+static u8 ipv4_dsfield(const struct sk_buff *skb)
+{
+	return ip_hdr(skb)->tos;
+}
+
+static void ipv4_decrement_ttl(struct sk_buff *skb)
+{
+	ip_decrease_ttl(ip_hdr(skb));
+}
+
+static unsigned int ipv4_reassembled_from(const struct sk_buff *skb)
+{
+	return IPCB(skb)->frag_max_size;
+}
+
+static int ipv4_fragment(struct sk_buff *skb, unsigned int size, struct sk_buff_head *pieces)
+{
+	unsigned int header_len = ip_hdrlen(skb);
+	struct ip_frag_state state;
+
+	ip_frag_init(skb, header_len, skb_headroom(skb), size - header_len, false, &state);
+	while (state.left) {
+		struct sk_buff *piece = ip_frag_next(skb, &state);
+
+		if (IS_ERR(piece))
+			return PTR_ERR(piece);
+		__skb_queue_tail(pieces, piece);
+	}
+	return 0;
+}
+
+static bool ipv4_is_forwarded(const struct sk_buff *skb)
+{
+	return IPCB(skb)->flags & IPSKB_FORWARDED;
+}
+
+static int ipv4_finish_forward(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	IPCB(skb)->flags |= IPSKB_FORWARDED;
+	return dst_output(net, sk, skb);
+}
+
+const struct pimrp_af pimrp_ipv4 = {
+	.nfproto = NFPROTO_IPV4,
+	.iana_family = 1,
+	.addr_len = sizeof(struct in_addr),
+	.header_len = sizeof(struct iphdr),
+	.min_fragment = 576,
+	.parse_packet = ipv4_parse_packet,
+	.parse_message = ipv4_parse_message,
+	.locate = ipv4_locate,
+	.route = ipv4_route,
+	.route_multicast = ipv4_route_multicast,
+	.pim_checksum = ipv4_pim_checksum,
+	.put_null_header = ipv4_put_null_header,
+	.send_pim = ipv4_send_pim,
+	.dsfield = ipv4_dsfield,
+	.decrement_ttl = ipv4_decrement_ttl,
+	.reassembled_from = ipv4_reassembled_from,
+	.fragment = ipv4_fragment,
+	.is_forwarded = ipv4_is_forwarded,
+	.finish_forward = ipv4_finish_forward,
+};

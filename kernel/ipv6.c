@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The IPv6 side of &struct pimrp_af. */
+
+#include <linux/pim.h>
+#include <net/dsfield.h>
+#include <net/ip6_checksum.h>
+#include <net/ip6_route.h>
+#include <net/ipv6.h>
+
+#include "af.h"
+#include "compat.h"
+#include "path.h"
+
+/* MLD reports go to the group that they report, from a link-local address. */
+static bool is_mld(const struct ipv6hdr *ip)
+{
+	return ip->nexthdr == NEXTHDR_HOP && ip->hop_limit == 1;
+}
+
+static bool ipv6_parse_packet(struct pimrp_packet *packet)
+{
+	const struct ipv6hdr *ip = ipv6_hdr(packet->skb);
+
+	if (!ipv6_addr_is_multicast(&ip->daddr) || is_mld(ip))
+		return false;
+
+	packet->sg.source.ip6 = ip->saddr;
+	packet->sg.group.ip6 = ip->daddr;
+	packet->ttl = ip->hop_limit;
+	return true;
+}
+
+/* The stack has not yet looked at the extension headers, nor reassembled. */
+static bool ipv6_parse_message(struct pimrp_message *message)
+{
+	const struct ipv6hdr *ip = ipv6_hdr(message->skb);
+	__be16 fragment;
+	int offset;
+
+	message->protocol = ip->nexthdr;
+	offset = ipv6_skip_exthdr(message->skb, sizeof(*ip), &message->protocol, &fragment);
+	if (offset < 0 || offset > message->skb->len || fragment)
+		return false;
+	if (message->protocol != IPPROTO_PIM && message->protocol != IPPROTO_ICMPV6)
+		return false;
+
+	message->source.ip6 = ip->saddr;
+	message->destination.ip6 = ip->daddr;
+	message->offset = offset;
+	return true;
+}
+
+static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union pimrp_addr *addr)
+{
+	struct flowi6 key = { .flowi6_oif = vrf, .daddr = addr->ip6 };
+	struct dst_entry *dst = ip6_route_output(net, NULL, &key);
+	u32 flags = dst_rt6_info(dst)->rt6i_flags;
+	struct pimrp_location location = {};
+
+	if (!dst->error && flags & RTF_LOCAL) {
+		location.local = true;
+	} else if (!dst->error) {
+		location.ifindex = dst->dev->ifindex;
+		location.on_link = !(flags & RTF_GATEWAY);
+	}
+	dst_release(dst);
+	return location;
+}
+
+static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *path)
+{
+	struct flowi6 key = {
+		.flowi6_oif = vrf,
+		.flowi6_proto = IPPROTO_PIM,
+		.saddr = path->source.ip6,
+		.daddr = path->rp.ip6,
+	};
+	struct dst_entry *dst;
+
+	dst = ip6_dst_lookup_flow(net, NULL, &key, NULL);
+	if (dst == ERR_PTR(-EADDRNOTAVAIL))
+		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
+	if (IS_ERR(dst))
+		return PIMRP_A_STAT_DROP_NO_ROUTE;
+
+	path->dst = dst;
+	path->cookie = rt6_get_cookie(dst_rt6_info(dst));
+	path->source.ip6 = key.saddr;
+	return dst_rt6_info(dst)->rt6i_flags & RTF_LOCAL ? PIMRP_A_STAT_SKIP_LOCAL_RP : 0;
+}
+
+static struct dst_entry *ipv6_route_multicast(struct net_device *dev,
+					      const union pimrp_addr *group)
+{
+	struct flowi6 key = { .flowi6_oif = dev->ifindex, .daddr = group->ip6 };
+	struct dst_entry *dst = ip6_route_output(dev_net(dev), NULL, &key);
+
+	if (!dst->error)
+		return dst;
+	dst_release(dst);
+	return NULL;
+}
+
+static __sum16 ipv6_pim_checksum(const union pimrp_addr *source,
+				 const union pimrp_addr *destination,
+				 unsigned int len, __wsum sum)
+{
+	return csum_ipv6_magic(&source->ip6, &destination->ip6, len, IPPROTO_PIM, sum);
+}
+
+static void ipv6_fill_header(struct ipv6hdr *ip, const union pimrp_addr *source,
+			     const union pimrp_addr *destination, u8 dsfield)
+{
+	memset(ip, 0, sizeof(*ip));
+	ip6_flow_hdr(ip, dsfield, 0);
+	ip->nexthdr = IPPROTO_PIM;
+	ip->saddr = source->ip6;
+	ip->daddr = destination->ip6;
+}
+
+/* RFC 7761 section 4.9.3: a PIM header of zeros, but for its checksum, follows. */
+static void ipv6_put_null_header(struct sk_buff *skb, const struct pimrp_sg *sg)
+{
+	struct ipv6hdr *ip = skb_put(skb, sizeof(*ip));
+	struct pimhdr *pim = skb_put_zero(skb, sizeof(*pim));
+
+	ipv6_fill_header(ip, &sg->source, &sg->group, 0);
+	ip->payload_len = htons(sizeof(*pim));
+	pim->csum = (__force __be16)ipv6_pim_checksum(&sg->source, &sg->group, sizeof(*pim), 0);
+}
+
+static int ipv6_send_pim(struct net *net, const struct pimrp_path *path,
+			 struct sk_buff *skb, u8 dsfield)
+{
+	struct ipv6hdr *ip = skb_push(skb, sizeof(*ip));
+
+	skb_reset_network_header(skb);
+	ipv6_fill_header(ip, &path->source, &path->rp, dsfield);
+	ip->hop_limit = ip6_dst_hoplimit(path->dst);
+	skb->ignore_df = true;
+	return ip6_local_out(net, NULL, skb);
+}
+
+static u8 ipv6_dsfield(const struct sk_buff *skb)
+{
+	return ipv6_get_dsfield(ipv6_hdr(skb));
+}
+
+static void ipv6_decrement_ttl(struct sk_buff *skb)
+{
+	ipv6_hdr(skb)->hop_limit--;
+}
+
+static unsigned int ipv6_reassembled_from(const struct sk_buff *skb)
+{
+	return IP6CB(skb)->frag_max_size;
+}
+
+static int ipv6_fragment(struct sk_buff *skb, unsigned int size, struct sk_buff_head *pieces)
+{
+	const struct ipv6hdr *ip = ipv6_hdr(skb);
+	struct ip6_frag_state state;
+	int header_len, room;
+	u8 *nexthdr;
+
+	header_len = ip6_find_1stfragopt(skb, &nexthdr);
+	room = size - header_len - sizeof(struct frag_hdr);
+	if (header_len < 0 || room < 8)
+		return -EMSGSIZE;
+
+	ip6_frag_init(skb, header_len, room, 0, skb_headroom(skb), nexthdr, *nexthdr,
+		      ipv6_select_ident(dev_net(skb->dev), &ip->daddr, &ip->saddr), &state);
+	while (state.left) {
+		struct sk_buff *piece = ip6_frag_next(skb, &state);
+
+		if (IS_ERR(piece))
+			return PTR_ERR(piece);
+		__skb_queue_tail(pieces, piece);
+	}
+	return 0;
+}
+
+static bool ipv6_is_forwarded(const struct sk_buff *skb)
+{
+	return IP6CB(skb)->flags & IP6SKB_FORWARDED;
+}
+
+static int ipv6_finish_forward(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	IP6CB(skb)->flags |= IP6SKB_FORWARDED;
+	return dst_output(net, sk, skb);
+}
+
+const struct pimrp_af pimrp_ipv6 = {
+	.nfproto = NFPROTO_IPV6,
+	.iana_family = 2,
+	.addr_len = sizeof(struct in6_addr),
+	.header_len = sizeof(struct ipv6hdr),
+	.min_fragment = IPV6_MIN_MTU,
+	.parse_packet = ipv6_parse_packet,
+	.parse_message = ipv6_parse_message,
+	.locate = ipv6_locate,
+	.route = ipv6_route,
+	.route_multicast = ipv6_route_multicast,
+	.pim_checksum = ipv6_pim_checksum,
+	.put_null_header = ipv6_put_null_header,
+	.send_pim = ipv6_send_pim,
+	.dsfield = ipv6_dsfield,
+	.decrement_ttl = ipv6_decrement_ttl,
+	.reassembled_from = ipv6_reassembled_from,
+	.fragment = ipv6_fragment,
+	.is_forwarded = ipv6_is_forwarded,
+	.finish_forward = ipv6_finish_forward,
+};

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The roles of links. */
+#ifndef _PIMRP_LINK_H
+#define _PIMRP_LINK_H
+
+#include "table.h"
+
+/* A role's bit is the type of its attribute. */
+#define PIMRP_LINK_FIRST_HOP4		BIT(PIMRP_A_LINK_FIRST_HOP4)
+#define PIMRP_LINK_FIRST_HOP6		BIT(PIMRP_A_LINK_FIRST_HOP6)
+#define PIMRP_LINK_FLOOD		BIT(PIMRP_A_LINK_FLOOD)
+#define PIMRP_LINK_AUTORP_BOUNDARY	BIT(PIMRP_A_LINK_AUTORP_BOUNDARY)
+#define PIMRP_LINK_FIRST_HOP		(PIMRP_LINK_FIRST_HOP4 | PIMRP_LINK_FIRST_HOP6)
+#define PIMRP_LINK_ROLES		GENMASK(PIMRP_A_LINK_MAX, PIMRP_A_LINK_FIRST_HOP4)
+
+/* Above the roles is a copy of the mask, for those that the helper set. */
+#define PIMRP_LINK_MANAGED_SHIFT	15
+
+static inline unsigned long pimrp_link_roles(struct pimrp_net *pn, int ifindex)
+{
+	return xa_to_value(xa_load(&pn->links, ifindex));
+}
+
+int pimrp_links_init(void);
+void pimrp_links_exit(void);
+int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long roles);
+
+#endif /* _PIMRP_LINK_H */

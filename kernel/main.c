@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp: the rendezvous-point layer of PIM. See Documentation/architecture.rst. */
+
+#include <linux/module.h>
+
+#include "compat.h"
+#include "link.h"
+#include "netlink.h"
+
+static int __init pimrp_init(void)
+{
+	int err;
+
+	err = pimrp_tables_init();
+	if (err)
+		return err;
+
+	err = pimrp_links_init();
+	if (err)
+		goto err_tables;
+
+	err = pimrp_nl_init();
+	if (err)
+		goto err_links;
+	return 0;
+
+err_links:
+	pimrp_links_exit();
+err_tables:
+	pimrp_tables_exit();
+	return err;
+}
+
+static void __exit pimrp_exit(void)
+{
+	pimrp_nl_exit();
+	pimrp_links_exit();
+	pimrp_tables_exit();
+	/* For the callbacks that free paths. */
+	rcu_barrier();
+}
+
+module_init(pimrp_init);
+module_exit(pimrp_exit);
+
+MODULE_DESCRIPTION("PIM rendezvous points: group-to-RP mapping and Registers");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(PIMRP_VERSION);
+MODULE_ALIAS_GENL_FAMILY(PIMRP_FAMILY_NAME);

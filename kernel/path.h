@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The way from a source to its RP, as a flow caches it. */
+#ifndef _PIMRP_PATH_H
+#define _PIMRP_PATH_H
+
+#include <net/dst.h>
+
+#include "af.h"
+
+/**
+ * struct pimrp_attachment - how a source's packets reach us
+ * @ifindex: the first-hop link
+ * @own: the router itself sends them out of it
+ */
+struct pimrp_attachment {
+	int ifindex;
+	bool own;
+};
+
+/**
+ * struct pimrp_path - never changed once a flow has it, only replaced
+ * @generation: of the table when it was resolved
+ * @cookie: for dst_check()
+ * @dst: a reference to the route to @rp, or NULL
+ * @problem: 0 if Registers can be sent; if not, the counter that says why
+ * @register_gap: nanoseconds between Registers at the rate limit, or 0
+ * @rp: zero unless the group is sparse
+ * @source: the Registers' source address
+ * @rcu: for freeing
+ */
+struct pimrp_path {
+	u32 generation;
+	u32 cookie;
+	struct dst_entry *dst;
+	enum pimrp_stat problem;
+	u32 register_gap;
+	union pimrp_addr rp;
+	union pimrp_addr source;
+	struct rcu_head rcu;
+};
+
+/* CouldRegister(S,G) of RFC 7761 section 4.4.1, for an RP other than us. */
+static inline bool pimrp_path_could_register(const struct pimrp_path *path)
+{
+	return !path->problem || path->problem == PIMRP_A_STAT_DROP_NO_ROUTE ||
+	       path->problem == PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
+}
+
+static inline bool pimrp_path_is_current(const struct pimrp_path *path, u32 generation)
+{
+	if (path->generation != generation)
+		return false;
+	if (path->dst)
+		return dst_check(path->dst, path->cookie);
+	/* Nothing tells us when a missing route or address appears. */
+	return pimrp_addr_is_zero(&path->rp);
+}
+
+bool pimrp_path_is_attached(const struct pimrp_table *table, const struct pimrp_sg *sg,
+			    struct pimrp_attachment at);
+void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
+			struct pimrp_attachment at, struct pimrp_path *path);
+void pimrp_path_free(struct pimrp_path *path);
+
+#endif /* _PIMRP_PATH_H */

@@ -1,0 +1,136 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of a namespace, and of each VRF in it. */
+#ifndef _PIMRP_TABLE_H
+#define _PIMRP_TABLE_H
+
+#include <linux/jiffies.h>
+#include <linux/percpu.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
+#include <net/netns/generic.h>
+
+#include "flood.h"
+#include "flow.h"
+#include "map.h"
+#include "select.h"
+
+/**
+ * struct pimrp_net - the state of a network namespace
+ * @net: the namespace
+ * @lock: held by whoever changes configuration here; nests inside RTNL
+ * @tables: &struct pimrp_table by VRF; read under RCU
+ * @links: the roles of links, as values, by ifindex; changes need RTNL too
+ * @expiry: removes mappings whose holdtime is over
+ * @hooked: the netfilter hooks are registered
+ */
+struct pimrp_net {
+	struct net *net;
+	struct mutex lock;	/* see above */
+	struct xarray tables;
+	struct xarray links;
+	struct delayed_work expiry;
+	bool hooked;
+};
+
+struct pimrp_stats {
+	unsigned long count[PIMRP_A_STAT_MAX + 1];
+};
+
+/**
+ * struct pimrp_table - the state of one VRF
+ * @pn: its namespace, whose lock covers @generation, @options and @map
+ * @vrf: ifindex of the VRF device, or 0
+ * @generation: grows after each change that a flow's cached path depends on
+ * @options: never NULL
+ * @stats: per CPU
+ * @map: the mappings
+ * @flows: has its own locks
+ * @flooded: needs no lock
+ */
+struct pimrp_table {
+	struct pimrp_net *pn;
+	int vrf;
+	u32 generation;
+	struct pimrp_options __rcu *options;
+	struct pimrp_stats __percpu *stats;
+	struct pimrp_map map;
+	struct pimrp_flows flows;
+	struct pimrp_flood_history flooded;
+};
+
+extern unsigned int pimrp_net_id;
+
+static inline struct pimrp_net *pimrp_net(const struct net *net)
+{
+	return net_generic(net, pimrp_net_id);
+}
+
+/* Under RCU or the namespace's lock. */
+static inline struct pimrp_table *pimrp_table_find(struct pimrp_net *pn, int vrf)
+{
+	return xa_load(&pn->tables, vrf);
+}
+
+static inline struct pimrp_options *pimrp_table_options(const struct pimrp_table *table)
+{
+	return rcu_dereference_check(table->options, lockdep_is_held(&table->pn->lock));
+}
+
+static inline u32 pimrp_table_generation(const struct pimrp_table *table)
+{
+	/* Pairs with table_changed(): what is read next is at least this new. */
+	return smp_load_acquire(&table->generation);
+}
+
+/* Under RCU. */
+static inline struct pimrp_query pimrp_table_query(const struct pimrp_table *table,
+						   const union pimrp_addr *group)
+{
+	return (struct pimrp_query){
+		.root = rcu_dereference(table->map.root),
+		.options = pimrp_table_options(table),
+		.group = group,
+	};
+}
+
+static inline void pimrp_table_select(const struct pimrp_table *table,
+				      const union pimrp_addr *group,
+				      struct pimrp_selection *result)
+{
+	struct pimrp_query query = pimrp_table_query(table, group);
+
+	pimrp_select(&query, result);
+}
+
+static inline void pimrp_count(const struct pimrp_table *table, enum pimrp_stat stat)
+{
+	this_cpu_inc(table->stats->count[stat]);
+}
+
+/* The timer wheel may fire an eighth of the delay late, which is 16 s of a
+ * three-minute holdtime. So wake early, and arm again for what is left.
+ */
+static inline unsigned long pimrp_delay_until(unsigned long deadline)
+{
+	long left = deadline - jiffies;
+
+	return left > 0 ? left - left / 8 : 0;
+}
+
+static inline u32 pimrp_seconds_until(unsigned long deadline)
+{
+	long left = deadline - jiffies;
+
+	return left > 0 ? DIV_ROUND_UP(left, HZ) : 0;
+}
+
+int pimrp_tables_init(void);
+void pimrp_tables_exit(void);
+struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf);
+struct pimrp_table *pimrp_table_for_reading(struct pimrp_net *pn, int vrf);
+void pimrp_table_remove(struct pimrp_net *pn, int vrf);
+void pimrp_table_begin(struct pimrp_table *table, struct pimrp_txn *txn);
+int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err);
+int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_options *options);
+
+#endif /* _PIMRP_TABLE_H */

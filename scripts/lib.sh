@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Shared by the scripts that fetch what the tests need.
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+CACHE=${PIMRP_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pimrp}
+PATH=$CACHE/venv/bin:$PATH:/usr/sbin:/sbin
+export TOP
+
+say()
+{
+	echo "== $*" >&2
+}
+
+die()
+{
+	echo "${0##*/}: $*" >&2
+	exit 1
+}
+
+as_root()
+{
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	else
+		sudo "$@"
+	fi
+}
+
+# Runs a command and shows its output only if it fails.
+quietly()
+{
+	local output
+
+	output=$("$@" 2>&1) && return
+	echo "$output" >&2
+	return 1
+}
+
+apt_refresh()
+{
+	[ -z "${apt_is_fresh:-}" ] || return 0
+	command -v apt-get >/dev/null ||
+		die "the test tools are fetched with apt, which this machine lacks"
+	say "refreshing the package lists"
+	# One unreachable third-party source must not stop us. If it was one
+	# that we need, the download fails and names the package.
+	quietly as_root apt-get update || true
+	apt_is_fresh=1
+}
+
+# apt_install PACKAGE...: installs those that are missing.
+apt_install()
+{
+	local package missing=()
+
+	for package; do
+		dpkg-query -Wf '${Status}\n' "$package" 2>/dev/null |
+			grep -q 'ok installed' || missing+=("$package")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+	apt_refresh
+	say "installing ${missing[*]}"
+	quietly as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# apt_unpack DIR PACKAGE...: extracts packages, running none of their scripts.
+apt_unpack()
+{
+	local dir=$1 debs deb
+
+	shift
+	say "unpacking $* into $CACHE"
+	mkdir -p "$dir"
+	debs=$(mktemp -d "$dir/debs.XXXXXX")
+	(cd "$debs" && quietly apt-get download "$@")
+	for deb in "$debs"/*.deb; do
+		dpkg-deb --fsys-tarfile "$deb" |
+			tar -x --keep-directory-symlink -C "$dir"
+	done
+	rm -r "$debs"
+}
+
+# apt_depends PACKAGE: the first choice of each of its dependencies.
+apt_depends()
+{
+	apt-cache show --no-all-versions "$1" | sed -n 's/^Depends: //p' |
+		tr ',' '\n' | awk '{ print $1 }'
+}
+
+apt_has()
+{
+	apt-cache show --no-all-versions "$1" 2>/dev/null | grep -q '^Filename:'
+}
+
+# pip_install NAME==VERSION...: into a virtual environment in the cache.
+pip_install()
+{
+	local wanted missing=()
+
+	for wanted; do
+		[ -e "$CACHE/venv/have-$wanted" ] || missing+=("$wanted")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+	apt_install python3 python3-venv
+	say "installing ${missing[*]} into $CACHE"
+	[ -x "$CACHE/venv/bin/pip" ] || /usr/bin/python3 -m venv "$CACHE/venv"
+	quietly "$CACHE/venv/bin/pip" install "${missing[@]}"
+	for wanted in "${missing[@]}"; do
+		touch "$CACHE/venv/have-$wanted"
+	done
+}
+
+apt_install_build_tools()
+{
+	apt_install gcc libc6-dev make libcap-dev libev-dev libjson-c-dev libmnl-dev
+}
