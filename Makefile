@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+BUILD ?= build
+VERSION := $(file <VERSION)
+
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wno-unused-parameter \
+	-Wno-missing-field-initializers -Wno-format-nonliteral -Wno-format-truncation \
+	$(if $(WERROR),-Werror)
+USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPIMRP_VERSION='"$(VERSION)"' -Iinclude/uapi -Iuser/lib
+
+LIB_SOURCES := $(wildcard user/lib/*.c)
+PIMRP_SOURCES := $(wildcard user/pimrp/*.c)
+PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c)
+PIMRP_LIBS := -lmnl -ljson-c
+PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lm
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
+
+.PHONY: all user module demo test test-interop lint clean help
+
+all: user module
+
+user: $(BUILD)/pimrp $(BUILD)/pimrpd
+
+$(BUILD)/pimrp: $(call objects,$(PIMRP_SOURCES) $(LIB_SOURCES))
+	$(call quiet,LD) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PIMRP_LIBS)
+
+$(BUILD)/pimrpd: $(call objects,$(PIMRPD_SOURCES) $(LIB_SOURCES))
+	$(call quiet,LD) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PIMRPD_LIBS)
+
+$(BUILD)/obj/%.o: %.c VERSION | $(BUILD)/have-libraries
+	@mkdir -p $(@D)
+	$(call quiet,CC) $(CC) $(USER_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/have-libraries:
+	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h | \
+		$(CC) $(CPPFLAGS) -E -o /dev/null - || { \
+		echo 'A library is missing: apt install libmnl-dev libjson-c-dev libev-dev libcap-dev'; \
+		exit 1; }
+	@mkdir -p $(@D) && touch $@
+
+module:
+	+@scripts/build-module $(KDIR) $(BUILD)/module
+	@cp $(BUILD)/module/pimrp.ko $(BUILD)
+
+demo test test-interop:
+	@selftests/run $@
+
+lint:
+	@scripts/lint
+
+clean:
+	rm -rf $(BUILD)
+
+help:
+	@echo 'make [KDIR=DIR]    build pimrp.ko, pimrp and pimrpd into $(BUILD)/'
+	@echo 'make demo          watch pimrp at work in a guest'
+	@echo 'make test          run the unit tests, and the kselftests in a guest'
+	@echo '                   (TESTS="map autorp:chain" picks some, KERNEL=6.12 a kernel)'
+	@echo 'make test-interop  run against other implementations, in a guest'
+	@echo 'make lint          build strictly for each supported kernel, and run the linters'
+
+-include selftests/unit/Makefile
+-include $(wildcard $(BUILD)/obj/*/*/*.d)

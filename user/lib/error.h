@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A function that fails records why here and returns -1. Its callers may add
+ * where, and whoever faces the user prints the result once.
+ */
+#ifndef PIMRP_ERROR_H
+#define PIMRP_ERROR_H
+
+#include "util.h"
+
+#define EXIT_USAGE	1
+#define EXIT_REFUSED	2
+
+/* Macros, so that the compiler sees the -1 and what it leaves unset. */
+#define usage_error(...)	(error_set(EXIT_USAGE, __VA_ARGS__), -1)
+#define refusal(...)		(error_set(EXIT_REFUSED, __VA_ARGS__), -1)
+#define error_within(...)	(error_prepend(__VA_ARGS__), -1)
+
+__printf(2, 3) void error_set(int status, const char *format, ...);
+__printf(1, 2) void error_prepend(const char *format, ...);
+const char *error_text(void);
+int error_status(void);
+
+#endif /* PIMRP_ERROR_H */

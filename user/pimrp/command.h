@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the objects of the command line share. */
+#ifndef PIMRP_COMMAND_H
+#define PIMRP_COMMAND_H
+
+#include "family.h"
+#include "output.h"
+#include "words.h"
+
+struct flags {
+	struct output_style style;
+	bool stats;
+	bool details;
+	int family;
+};
+
+/**
+ * struct command - one command, from the arguments or from a line of a batch
+ * @flags: those of the program and of this line
+ * @words: what is left to parse; the flags and "vrf NAME" are taken out
+ * @vrf_name: empty if none was given
+ * @vrf: its ifindex, after command_connect()
+ * @nl: shared by a batch, and open after command_connect()
+ * @out: where rows go
+ */
+struct command {
+	struct flags flags;
+	struct words words;
+	char vrf_name[IFNAMSIZ];
+	uint32_t vrf;
+	struct nl *nl;
+	struct output out;
+};
+
+struct verb {
+	const char *name;
+	int (*run)(struct command *command);
+};
+
+/* @verbs ends with an empty one. The first also runs when none is named. */
+struct object {
+	const char *name;
+	const char *usage;
+	const struct verb *verbs;
+};
+
+extern const struct object map_object, link_object, option_object, flow_object, stats_object,
+	monitor_object, autorp_object, neighbour_object, import_object;
+
+int command_find_vrf(struct command *command);
+int command_connect(struct command *command);
+struct nlmsghdr *command_begin(struct command *command, struct nl_request *request, uint8_t cmd,
+			       uint16_t flags);
+void command_put_family(const struct command *command, struct nlmsghdr *message);
+int command_print(struct command *command, struct nl_request *request, nl_handler_t *handler);
+
+/* These describe an object, for its own commands and for the monitor. */
+void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+void describe_link(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+void describe_options(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+
+/* Indexed by PIMRP_A_STAT_*. */
+extern const struct names stat_names;
+
+#endif /* PIMRP_COMMAND_H */

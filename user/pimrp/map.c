@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp map */
+
+#include "command.h"
+#include "mapping.h"
+
+static const char usage[] =
+	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR\n"
+	"               [origin static|autorp|bsr|other] [mode sparse|bidir] [override]\n"
+	"               [negative] [priority N] [hashlen N] [holdtime SECONDS]\n"
+	"       pimrp map { add | replace | del } PREFIX mode { ssm | dense }\n"
+	"       pimrp map { show | flush } [origin ORIGIN]\n"
+	"       pimrp [-d] map get GROUP\n";
+
+/* @decides is said of the group, and @loses of a mapping that did not win. */
+static const struct step {
+	const char *name;
+	const char *decides;
+	const char *loses;
+} steps[] = {
+	[PIMRP_STEP_SCOPE] = { "scope", "a link-local group has no RP",
+			       "the group is link-local" },
+	[PIMRP_STEP_EMBEDDED] = { "embedded", "the group carries its RP",
+				  "the group carries its RP" },
+	[PIMRP_STEP_RANGE] = { "range", "the longest SSM or dense range gives the mode",
+			       "an SSM or dense range comes first" },
+	[PIMRP_STEP_NO_MAPPING] = { "no-mapping", "no mapping contains the group", "" },
+	[PIMRP_STEP_ONLY_MAPPING] = { "only-mapping", "one mapping contains the group", "" },
+	[PIMRP_STEP_OVERRIDE] = { "override", "a static override comes first",
+				  "it is not an override" },
+	[PIMRP_STEP_AUTORP_STATIC] = { "autorp-static", "Auto-RP's own groups take a static RP",
+				       "it is not static" },
+	[PIMRP_STEP_NEGATIVE_FIRST] = { "negative-first", "a negative entry of any length wins",
+					"it is not negative" },
+	[PIMRP_STEP_PREFIX] = { "prefix", "the longest prefix wins", "its prefix is shorter" },
+	[PIMRP_STEP_NEGATIVE] = { "negative", "a negative entry hides Auto-RP's positive ones",
+				  "a negative entry hides it" },
+	[PIMRP_STEP_MODE] = { "mode", "BIDIR is preferred to sparse", "it is not BIDIR" },
+	[PIMRP_STEP_ORIGIN] = { "origin", "the order is bsr, autorp, static, other",
+				"its origin ranks lower" },
+	[PIMRP_STEP_PRIORITY] = { "priority", "the lowest priority value wins",
+				  "its priority value is higher" },
+	[PIMRP_STEP_HASH] = { "hash", "the highest hash wins", "its hash is lower" },
+	[PIMRP_STEP_ADDRESS] = { "address", "the highest RP address wins",
+				 "its RP address is lower" },
+};
+
+static const struct step *step_of(uint64_t number)
+{
+	static const struct step unknown = { "unknown", "unknown", "unknown" };
+
+	return number < ARRAY_SIZE(steps) && steps[number].name ? &steps[number] : &unknown;
+}
+
+static int change(struct command *command, enum pimrp_map_op op)
+{
+	struct mappings mappings = {};
+	int err;
+
+	err = mapping_parse(&command->words, command->flags.family, op, &mappings) ?:
+	      command_connect(command);
+	if (!err && mappings_apply(command->nl, command->vrf, &mappings, false))
+		err = error_within("%s", command->words.items[2]);
+	vector_free(&mappings);
+	return err;
+}
+
+static int map_add(struct command *command)
+{
+	return change(command, PIMRP_MAP_OP_ADD);
+}
+
+static int map_replace(struct command *command)
+{
+	return change(command, PIMRP_MAP_OP_REPLACE);
+}
+
+static int map_del(struct command *command)
+{
+	return change(command, PIMRP_MAP_OP_DEL);
+}
+
+void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags)
+{
+	struct mapping mapping = mapping_from_attrs(attrs);
+	struct mapping usual = mapping_new(&mapping.prefix, mapping.origin);
+	bool is_bsr = mapping.origin == PIMRP_ORIGIN_BSR;
+
+	row_prefix(row, "prefix", &mapping.prefix);
+	row_addr(row, "rp", &mapping.rp);
+	row_string(row, "origin", name_of(&origin_names, mapping.origin));
+	row_string(row, "mode", name_of(&mode_names, mapping.mode));
+	row_flag(row, "override", mapping.override);
+	row_flag(row, "negative", mapping.negative);
+	if (is_bsr || mapping.priority != usual.priority)
+		row_number(row, "priority", mapping.priority);
+	if (is_bsr || mapping.hash_len != usual.hash_len)
+		row_number(row, "hashlen", mapping.hash_len);
+	if (mapping.holdtime) {
+		row_number(row, "holdtime", mapping.holdtime);
+		row_number(row, "expires", mapping.expires);
+	}
+	row_addr(row, "from", &mapping.from);
+	row_flag(row, "managed", flags->details && mapping.managed);
+}
+
+/* Starts the request of "show" or "flush". */
+static int begin_filtered(struct command *command, struct nl_request *request, uint8_t cmd,
+			  uint16_t flags)
+{
+	const struct names stored = { origin_names.name, PIMRP_ORIGIN_DEFAULT + 1 };
+	uint32_t origin = PIMRP_ORIGIN_NONE;
+	struct nlmsghdr *message;
+
+	if (words_accept(&command->words, "origin") &&
+	    words_choice(&command->words, &stored, &origin))
+		return -1;
+	if (command_connect(command))
+		return -1;
+
+	message = command_begin(command, request, cmd, flags);
+	command_put_family(command, message);
+	if (origin)
+		mnl_attr_put_u8(message, PIMRP_A_ORIGIN, origin);
+	return 0;
+}
+
+static void print_mapping(const struct nlmsghdr *message, void *context)
+{
+	struct command *command = context;
+	json_object *row = row_new();
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_MAPPING);
+	describe_mapping(row, &attrs, &command->flags);
+	output_row(&command->out, row);
+}
+
+static int map_show(struct command *command)
+{
+	struct nl_request request;
+
+	return begin_filtered(command, &request, PIMRP_CMD_MAP_GET, NLM_F_DUMP) ?:
+	       command_print(command, &request, print_mapping);
+}
+
+static int map_flush(struct command *command)
+{
+	struct nl_request request;
+
+	return begin_filtered(command, &request, PIMRP_CMD_MAP_FLUSH, 0) ?:
+	       nl_talk(command->nl, &request, NULL, NULL);
+}
+
+struct lookup {
+	const struct flags *flags;
+	json_object *row;
+	json_object *candidates;
+};
+
+static void describe_selection(const struct nlmsghdr *message, void *context)
+{
+	struct lookup *lookup = context;
+	json_object *row = lookup->row;
+	struct addr group, rp;
+	struct nl_attrs attrs;
+	struct prefix prefix;
+
+	family_parse_object(&attrs, message, PIMRP_A_SELECTION);
+	group = nl_addr(&attrs, PIMRP_A_SELECTION_GROUP);
+	rp = nl_addr(&attrs, PIMRP_A_SELECTION_RP);
+	prefix.addr = nl_addr(&attrs, PIMRP_A_SELECTION_PREFIX);
+	prefix.len = nl_number(&attrs, PIMRP_A_SELECTION_PREFIX_LEN);
+
+	row_addr(row, "group", &group);
+	row_string(row, "mode", name_of(&mode_names, nl_number(&attrs, PIMRP_A_SELECTION_MODE)));
+	row_addr(row, "rp", &rp);
+	if (attrs.attr[PIMRP_A_SELECTION_ORIGIN])
+		row_string(row, "origin",
+			   name_of(&origin_names, nl_number(&attrs, PIMRP_A_SELECTION_ORIGIN)));
+	row_prefix(row, "prefix", &prefix);
+
+	if (lookup->flags->details) {
+		const struct step *step = step_of(nl_number(&attrs, PIMRP_A_SELECTION_STEP));
+
+		row_string(row, "step", step->name);
+		row_string(row, "reason", step->decides);
+		lookup->candidates = row_list(row, "candidates");
+	}
+}
+
+static void describe_candidate(const struct nlmsghdr *message, void *context)
+{
+	struct lookup *lookup = context;
+	json_object *row = row_append(lookup->candidates);
+	struct nl_attrs attrs;
+	uint64_t lost_at;
+
+	family_parse_object(&attrs, message, PIMRP_A_MAPPING);
+	describe_mapping(row, &attrs, &(struct flags){});
+	if (attrs.attr[PIMRP_A_MAPPING_HASH])
+		row_number(row, "hash", nl_number(&attrs, PIMRP_A_MAPPING_HASH));
+
+	lost_at = nl_number(&attrs, PIMRP_A_MAPPING_LOST_AT);
+	row_string(row, "result", lost_at ? "lost" : "won");
+	if (lost_at) {
+		row_string(row, "step", step_of(lost_at)->name);
+		row_string(row, "reason", step_of(lost_at)->loses);
+	}
+}
+
+static int ask_about(struct command *command, const struct addr *group, uint8_t cmd,
+		     uint16_t flags, nl_handler_t *handler, struct lookup *lookup)
+{
+	struct nl_request request;
+
+	nl_put_addr(command_begin(command, &request, cmd, flags), PIMRP_A_GROUP, group);
+	return nl_talk(command->nl, &request, handler, lookup);
+}
+
+static int map_get(struct command *command)
+{
+	struct lookup lookup = { .flags = &command->flags };
+	struct addr group;
+	int err;
+
+	if (words_addr(&command->words, command->flags.family, &group))
+		return -1;
+	if (!addr_is_multicast(&group))
+		return usage_error("\"%s\" is not a multicast group", words_last(&command->words));
+	if (command_connect(command))
+		return -1;
+
+	lookup.row = row_new();
+	err = ask_about(command, &group, PIMRP_CMD_SELECT, 0, describe_selection, &lookup);
+	if (!err && lookup.candidates)
+		err = ask_about(command, &group, PIMRP_CMD_MAP_GET, NLM_F_DUMP, describe_candidate,
+				&lookup);
+	if (err)
+		json_object_put(lookup.row);
+	else
+		output_row(&command->out, lookup.row);
+	return output_end(&command->out, err);
+}
+
+const struct object map_object = {
+	"map", usage, (const struct verb[]){
+		{ "show", map_show },
+		{ "add", map_add },
+		{ "replace", map_replace },
+		{ "del", map_del },
+		{ "flush", map_flush },
+		{ "get", map_get },
+		{}
+	}
+};

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp monitor */
+
+#include <errno.h>
+#include <poll.h>
+#include <stdio.h>
+
+#include "command.h"
+
+static const char usage[] = "Usage: pimrp monitor [ all | map | link | option | flow ]\n";
+
+/* @group is the attribute of the object that tells its family, if it has one. */
+static const struct kind {
+	const char *name;
+	uint8_t cmd;
+	uint16_t nest;
+	uint16_t group;
+	void (*describe)(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+} kinds[] = {
+	{ "map", PIMRP_CMD_MAP_NTF, PIMRP_A_MAPPING, PIMRP_A_MAPPING_PREFIX, describe_mapping },
+	{ "link", PIMRP_CMD_LINK_NTF, PIMRP_A_LINK, 0, describe_link },
+	{ "option", PIMRP_CMD_OPTION_NTF, PIMRP_A_OPTIONS, 0, describe_options },
+	{ "flow", PIMRP_CMD_FLOW_NTF, PIMRP_A_FLOW, PIMRP_A_FLOW_GROUP, describe_flow },
+};
+
+struct monitor {
+	struct command *command;
+	const char *only;
+	bool unloaded;
+};
+
+static const char *event_name(const struct kind *kind, const struct nl_attrs *top,
+			      const struct nl_attrs *object)
+{
+	if (kind->cmd == PIMRP_CMD_FLOW_NTF && object->attr[PIMRP_A_FLOW_DELETED])
+		return "del";
+	if (!top->attr[kind->nest])
+		return top->attr[PIMRP_A_EXPIRED] ? "expire" : "del";
+	if (kind->cmd == PIMRP_CMD_MAP_NTF && !top->attr[PIMRP_A_OLD_MAPPING])
+		return "add";
+	return "change";
+}
+
+static void print_event(struct command *command, const struct kind *kind,
+			const struct nl_attrs *top)
+{
+	struct nl_attrs object, old;
+	struct addr group, old_rp;
+	json_object *row;
+
+	nl_parse_nest(&object, top->attr[kind->nest] ?: top->attr[PIMRP_A_OLD_MAPPING]);
+	group = nl_addr(&object, kind->group);
+	if (command->flags.family && group.family && group.family != command->flags.family)
+		return;
+
+	row = row_new();
+	row_string(row, "object", kind->name);
+	row_string(row, "event", event_name(kind, top, &object));
+	kind->describe(row, &object, &command->flags);
+	if (top->attr[kind->nest] && nl_parse_nest(&old, top->attr[PIMRP_A_OLD_MAPPING])) {
+		old_rp = nl_addr(&old, PIMRP_A_MAPPING_RP);
+		row_addr(row, "old-rp", &old_rp);
+	}
+	row_link(row, "vrf", nl_number(top, PIMRP_A_VRF));
+	output_row(&command->out, row);
+	output_end(&command->out, 0);
+}
+
+static void handle_event(const struct nlmsghdr *message, void *context)
+{
+	struct monitor *monitor = context;
+	struct command *command = monitor->command;
+	struct nl_attrs top;
+	uint8_t cmd = family_parse(&top, message);
+
+	if (family_is_named_in(message) && cmd == CTRL_CMD_DELFAMILY)
+		monitor->unloaded = true;
+	if (message->nlmsg_type != command->nl->family ||
+	    (*command->vrf_name && nl_number(&top, PIMRP_A_VRF) != command->vrf))
+		return;
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (kinds[i].cmd == cmd && (!monitor->only || streq(monitor->only, kinds[i].name)))
+			print_event(command, &kinds[i], &top);
+}
+
+/* Each event is a line, and so in JSON an array of its own. */
+static int run_monitor(struct command *command, const char *only)
+{
+	struct monitor monitor = { command, only };
+	struct nl *nl = command->nl;
+
+	if (command_connect(command) || family_watch(nl) || nl_subscribe(nl, nl->events))
+		return -1;
+
+	command->out.unlabelled = 2;
+	while (!monitor.unloaded) {
+		if (poll(&(struct pollfd){ nl_fd(nl), POLLIN }, 1, -1) < 0 && errno != EINTR)
+			return refusal("cannot wait for events: %m");
+		if (nl_read_events(nl, handle_event, &monitor))
+			fprintf(stderr, "pimrp: %s\n", error_text());
+		if (fflush(stdout))
+			return refusal("cannot write the output: %m");
+	}
+	return refusal("the pimrp module was unloaded");
+}
+
+static int monitor_all(struct command *command)
+{
+	return run_monitor(command, NULL);
+}
+
+static int monitor_one(struct command *command)
+{
+	return run_monitor(command, words_last(&command->words));
+}
+
+const struct object monitor_object = {
+	"monitor", usage, (const struct verb[]){
+		{ "all", monitor_all },
+		{ "map", monitor_one },
+		{ "link", monitor_one },
+		{ "option", monitor_one },
+		{ "flow", monitor_one },
+		{}
+	}
+};

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp stats */
+
+#include "command.h"
+
+static const char usage[] = "Usage: pimrp stats [show]\n";
+
+static const char *const names[] = {
+	[PIMRP_A_STAT_MAPPINGS] = "mappings",
+	[PIMRP_A_STAT_MAPPINGS_EXPIRED] = "mappings-expired",
+	[PIMRP_A_STAT_MAPPING_LIMIT] = "mapping-limit",
+	[PIMRP_A_STAT_RP_LIMIT] = "rp-limit",
+	[PIMRP_A_STAT_FLOWS] = "flows",
+	[PIMRP_A_STAT_FLOWS_CREATED] = "flows-created",
+	[PIMRP_A_STAT_FLOWS_EXPIRED] = "flows-expired",
+	[PIMRP_A_STAT_REGISTERS_SENT] = "registers-sent",
+	[PIMRP_A_STAT_NULL_REGISTERS_SENT] = "null-registers-sent",
+	[PIMRP_A_STAT_REGISTERS_SUPPRESSED] = "registers-suppressed",
+	[PIMRP_A_STAT_PACKET_TOO_BIG_SENT] = "packet-too-big-sent",
+	[PIMRP_A_STAT_STOPS_RECEIVED] = "stops-received",
+	[PIMRP_A_STAT_STOPS_MALFORMED] = "stops-malformed",
+	[PIMRP_A_STAT_STOPS_BAD_CHECKSUM] = "stops-bad-checksum",
+	[PIMRP_A_STAT_STOPS_WRONG_RP] = "stops-wrong-rp",
+	[PIMRP_A_STAT_STOPS_NO_FLOW] = "stops-no-flow",
+	[PIMRP_A_STAT_SKIP_NOT_SPARSE] = "skip-not-sparse",
+	[PIMRP_A_STAT_SKIP_NOT_CONNECTED] = "skip-not-connected",
+	[PIMRP_A_STAT_SKIP_OTHER_LINK] = "skip-other-link",
+	[PIMRP_A_STAT_SKIP_LOCAL_RP] = "skip-local-rp",
+	[PIMRP_A_STAT_DROP_NO_MAPPING] = "drop-no-mapping",
+	[PIMRP_A_STAT_DROP_TTL] = "drop-ttl",
+	[PIMRP_A_STAT_DROP_SOURCE_SCOPE] = "drop-source-scope",
+	[PIMRP_A_STAT_DROP_NO_ROUTE] = "drop-no-route",
+	[PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS] = "drop-no-source-address",
+	[PIMRP_A_STAT_DROP_RATE_LIMIT] = "drop-rate-limit",
+	[PIMRP_A_STAT_DROP_FLOW_LIMIT] = "drop-flow-limit",
+	[PIMRP_A_STAT_DROP_TOO_BIG] = "drop-too-big",
+	[PIMRP_A_STAT_DROP_OFFLOAD] = "drop-offload",
+	[PIMRP_A_STAT_DROP_NO_MEMORY] = "drop-no-memory",
+	[PIMRP_A_STAT_DROP_OUTPUT] = "drop-output",
+	[PIMRP_A_STAT_FLOOD_SENT] = "flood-sent",
+	[PIMRP_A_STAT_FLOOD_DROP_RPF] = "flood-drop-rpf",
+	[PIMRP_A_STAT_FLOOD_DROP_TTL] = "flood-drop-ttl",
+	[PIMRP_A_STAT_FLOOD_DROP_DUPLICATE] = "flood-drop-duplicate",
+	[PIMRP_A_STAT_FLOOD_DROP_OUTPUT] = "flood-drop-output",
+	[PIMRP_A_STAT_BOUNDARY_DROP] = "boundary-drop",
+};
+
+const struct names stat_names = { names, ARRAY_SIZE(names) };
+
+static void print_stats(const struct nlmsghdr *message, void *context)
+{
+	struct command *command = context;
+	json_object *row = row_new();
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_STATS);
+	for (size_t type = 0; type < ARRAY_SIZE(names); type++)
+		if (names[type] && attrs.attr[type])
+			row_number(row, names[type], nl_number(&attrs, type));
+	output_row(&command->out, row);
+}
+
+static int stats_show(struct command *command)
+{
+	struct nl_request request;
+
+	if (command_connect(command))
+		return -1;
+	command->out.key_per_line = true;
+	command_begin(command, &request, PIMRP_CMD_STATS_GET, 0);
+	return command_print(command, &request, print_stats);
+}
+
+const struct object stats_object = {
+	"stats", usage, (const struct verb[]){ { "show", stats_show }, {} }
+};
