@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* pimrpd.conf, parsed. */
+#ifndef PIMRPD_CONFIG_H
+#define PIMRPD_CONFIG_H
+
+#include "autorp_config.h"
+#include "options.h"
+#include "roles.h"
+#include "textfile.h"
+
+struct link_config {
+	char name[IFNAMSIZ];
+	struct roles roles;
+};
+
+/* The operation of a "map" line is REPLACE, or WITHDRAW for "map del". */
+struct map_line {
+	struct mapping mapping;
+	unsigned int line;
+};
+
+/**
+ * struct vrf_config - the lines for one VRF
+ * @name: empty for the default VRF
+ * @links: each name once
+ * @maps: sorted by key, each once
+ * @options: from all "option" lines
+ * @option_line: the last of those
+ * @autorp: its roles and filters
+ */
+struct vrf_config {
+	char name[IFNAMSIZ];
+	VECTOR(struct link_config) links;
+	VECTOR(struct map_line) maps;
+	struct options options;
+	unsigned int option_line;
+	struct autorp_config autorp;
+};
+
+/* The first VRF is the default one. */
+struct config {
+	VECTOR(struct vrf_config) vrfs;
+};
+
+int config_read(struct config *config, struct textfile *file);
+int config_load(struct config *config, const char *path);
+void config_free(struct config *config);
+const struct vrf_config *config_of_vrf(const struct config *config, const char *name);
+const struct map_line *config_find_map(const struct vrf_config *vrf, const struct mapping *key);
+
+#endif /* PIMRPD_CONFIG_H */

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrpd: arguments, signals, and the order of start-up. */
+
+#include <getopt.h>
+#include <signal.h>
+
+#include "log.h"
+#include "privilege.h"
+#include "server.h"
+
+static const char usage[] =
+	"Usage: pimrpd [-c FILE] [-t] [-q] [-V]\n"
+	"  -c FILE  the configuration, in place of /etc/pimrp/pimrpd.conf\n"
+	"  -t       only check it\n"
+	"  -q       log only warnings and errors\n"
+	"  -V       print the version\n";
+
+static const char *config_path = "/etc/pimrp/pimrpd.conf";
+
+static void on_reload(struct ev_loop *loop, ev_signal *signal, int events)
+{
+	struct config config = {};
+
+	if (streq(config_path, "-"))
+		log_error("", "standard input cannot be read again");
+	else if (config_load(&config, config_path) || daemon_reconfigure(signal->data, &config))
+		log_error("", "%s; the running configuration stays", error_text());
+	else
+		log_info("", "reloaded %s", config_path);
+	config_free(&config);
+}
+
+static void on_stop(struct ev_loop *loop, ev_signal *signal, int events)
+{
+	ev_break(loop, EVBREAK_ALL);
+}
+
+static void watch_signals(struct daemon *daemon)
+{
+	static ev_signal watchers[3];
+	const int signals[ARRAY_SIZE(watchers)] = { SIGHUP, SIGTERM, SIGINT };
+
+	/* Whoever reads our log or a reply may go away. */
+	signal(SIGPIPE, SIG_IGN);
+	for (size_t i = 0; i < ARRAY_SIZE(watchers); i++) {
+		ev_signal_init(&watchers[i], signals[i] == SIGHUP ? on_reload : on_stop, signals[i]);
+		watchers[i].data = daemon;
+		ev_signal_start(EV_DEFAULT, &watchers[i]);
+	}
+}
+
+static int serve(struct daemon *daemon)
+{
+	int err;
+
+	if (!ev_default_loop(EVFLAG_NOENV))
+		return refusal("cannot start the event loop: %m");
+
+	watch_signals(daemon);
+	if (privilege_drop() || server_start(daemon))
+		return -1;
+
+	err = daemon_start(daemon);
+	if (!err) {
+		log_info("", "version " PIMRP_VERSION " is ready");
+		ev_run(EV_DEFAULT, 0);
+	}
+	server_stop();
+	daemon_stop(daemon);
+	return err;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option long_options[] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{}
+	};
+	struct daemon daemon = {};
+	bool check_only = false;
+	int option, err;
+
+	while ((option = getopt_long(argc, argv, "c:tqhV", long_options, NULL)) != -1) {
+		if (option == 'c') {
+			config_path = optarg;
+		} else if (option == 't') {
+			check_only = true;
+		} else if (option == 'q') {
+			log_threshold = LOG_WARNING;
+		} else {
+			fputs(option == 'V' ? "pimrpd " PIMRP_VERSION "\n" : usage,
+			      option == '?' ? stderr : stdout);
+			return option == '?' ? EXIT_USAGE : 0;
+		}
+	}
+
+	err = optind < argc ? usage_error("unexpected word \"%s\"", argv[optind]) :
+			      config_load(&daemon.config, config_path);
+	if (!err && !check_only)
+		err = serve(&daemon);
+	if (err)
+		log_error("", "%s", error_text());
+	config_free(&daemon.config);
+	return err ? error_status() : 0;
+}

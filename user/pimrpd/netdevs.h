@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The namespace's links and addresses, as rtnetlink last listed them. */
+#ifndef PIMRPD_NETDEVS_H
+#define PIMRPD_NETDEVS_H
+
+#include <net/if.h>
+
+#include "netlink.h"
+
+/**
+ * struct netdev - a link or VRF
+ * @ifindex: its number
+ * @name: its name
+ * @vrf: the ifindex of its VRF; a VRF's own for a VRF
+ * @mtu: in bytes
+ * @running: up, with a carrier
+ */
+struct netdev {
+	int ifindex;
+	char name[IFNAMSIZ];
+	int vrf;
+	uint32_t mtu;
+	bool running;
+};
+
+struct netdev_addr {
+	int ifindex;
+	struct addr addr;
+};
+
+struct netdevs {
+	VECTOR(struct netdev) links;
+	VECTOR(struct netdev_addr) addrs;
+};
+
+int netdevs_subscribe(struct nl *events);
+int netdevs_load(struct netdevs *netdevs, struct nl *rtnl);
+void netdevs_free(struct netdevs *netdevs);
+const struct netdev *netdevs_by_name(const struct netdevs *netdevs, const char *name);
+const struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex);
+bool netdevs_have_addr(const struct netdevs *netdevs, int vrf, const struct addr *addr);
+
+#endif /* PIMRPD_NETDEVS_H */

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the PIM service offers to the others. */
+#ifndef PIMRPD_PIM_SERVICE_H
+#define PIMRPD_PIM_SERVICE_H
+
+#include "neighbours.h"
+#include "router.h"
+
+const struct neighbours *pim_neighbours(const struct router *router);
+struct roles pim_elect(struct router *router, const struct router_link *link, struct roles have);
+
+#endif /* PIMRPD_PIM_SERVICE_H */

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A service's sockets: one on each of the router's links that it wants. */
+
+#include <unistd.h>
+
+#include "log.h"
+#include "ports.h"
+
+static void on_readable(struct ev_loop *loop, ev_io *io, int events)
+{
+	const struct port *port = io->data;
+	const struct ports *ports = port->owner;
+	struct datagram datagram;
+
+	for (int i = 0; i < READ_BUDGET && socket_receive(io->fd, ports->protocol, &datagram); i++)
+		ports->receive(ports->context, port->ifindex, &datagram);
+}
+
+static int open_socket(const struct ports *ports, int ifindex)
+{
+	int fd = socket_open(ports->family, ports->protocol, ports->udp_port, ifindex);
+
+	for (size_t i = 0; fd >= 0 && i < ARRAY_SIZE(ports->groups); i++) {
+		if (ports->groups[i].family && socket_join(fd, ifindex, &ports->groups[i])) {
+			close(fd);
+			return -1;
+		}
+	}
+	return fd;
+}
+
+static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
+{
+	struct port *added;
+	int fd;
+
+	ports_for_each(port, ports)
+		if (port->ifindex == dev->ifindex)
+			return port;
+
+	fd = open_socket(ports, dev->ifindex);
+	if (fd < 0) {
+		log_warning(ports->router->name, "%s on %s: %s", ports->name, dev->name, error_text());
+		return NULL;
+	}
+
+	added = must(malloc(sizeof(*added)));
+	*added = (struct port){ .owner = ports, .ifindex = dev->ifindex, .next = ports->first };
+	io_start(&added->io, fd, EV_READ, on_readable, added);
+	ports->first = added;
+	return added;
+}
+
+static void close_port(struct port **slot)
+{
+	struct port *port = *slot;
+
+	*slot = port->next;
+	io_close(&port->io);
+	free(port);
+}
+
+/* Opens and closes sockets to match the links. Returns whether one has come up. */
+bool ports_update(struct ports *ports)
+{
+	struct port **slot = &ports->first;
+	bool came_up = false;
+
+	while (*slot) {
+		const struct router_link *link = router_link(ports->router, (*slot)->ifindex);
+
+		if (link && ports->wants(ports->context, link))
+			slot = &(*slot)->next;
+		else
+			close_port(slot);
+	}
+
+	vector_for_each(link, &ports->router->links) {
+		struct port *port;
+
+		port = ports->wants(ports->context, link) ? find_or_open(ports, &link->dev) : NULL;
+		if (port) {
+			came_up |= link->dev.running && !port->running;
+			port->running = link->dev.running;
+		}
+	}
+	return came_up;
+}
+
+void ports_close(struct ports *ports)
+{
+	while (ports->first)
+		close_port(&ports->first);
+}
+
+/* Nothing is sent on a link that is down, and that is no error. */
+int port_send(const struct port *port, const struct datagram *datagram)
+{
+	const struct ports *ports = port->owner;
+
+	if (!port->running || !socket_send(port->io.fd, datagram))
+		return 0;
+
+	log_warning(ports->router->name, "%s on %s: %s", ports->name,
+		    router_link(ports->router, port->ifindex)->dev.name, error_text());
+	return -1;
+}

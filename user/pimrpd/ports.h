@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A service's sockets: one on each of the router's links that it wants. */
+#ifndef PIMRPD_PORTS_H
+#define PIMRPD_PORTS_H
+
+#include "loop.h"
+#include "router.h"
+#include "socket.h"
+
+struct port {
+	struct ports *owner;
+	int ifindex;
+	bool running;
+	ev_io io;
+	struct port *next;
+};
+
+/**
+ * struct ports - the sockets; the service fills in all but @first
+ * @router: whose links they are on
+ * @name: the service's, for the log
+ * @family: of the sockets
+ * @protocol: IPPROTO_UDP, or the protocol of raw sockets
+ * @udp_port: or 0
+ * @groups: to join; those that are not "no address"
+ * @wants: whether a link is to have a socket
+ * @receive: takes a datagram
+ * @context: for those two
+ * @first: the list
+ */
+struct ports {
+	struct router *router;
+	const char *name;
+	int family;
+	int protocol;
+	uint16_t udp_port;
+	struct addr groups[2];
+	bool (*wants)(void *context, const struct router_link *link);
+	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
+	void *context;
+	struct port *first;
+};
+
+#define ports_for_each(each, ports) \
+	for (struct port *each = (ports)->first; each; each = each->next)
+
+bool ports_update(struct ports *ports);
+void ports_close(struct ports *ports);
+int port_send(const struct port *port, const struct datagram *datagram);
+
+#endif /* PIMRPD_PORTS_H */

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The helper's part in one VRF. */
+#ifndef PIMRPD_ROUTER_H
+#define PIMRPD_ROUTER_H
+
+#include "config.h"
+#include "learned.h"
+#include "neighbours.h"
+#include "netdevs.h"
+
+/**
+ * struct host - what the routers of all VRFs share
+ * @module: for requests; its family is 0 while the module is not loaded
+ * @rtnl: for requests
+ * @netdevs: up to date whenever a service is called
+ */
+struct host {
+	struct nl module;
+	struct nl rtnl;
+	struct netdevs netdevs;
+};
+
+/* A link that the configuration lists, and that is in the VRF now. */
+struct router_link {
+	struct netdev dev;
+	const struct link_config *config;
+};
+
+enum service_id {
+	SERVICE_PIM,
+	SERVICE_AUTORP,
+	SERVICE_COUNT
+};
+
+/**
+ * struct router - one VRF
+ * @host: the namespace
+ * @vrf: its ifindex, or 0
+ * @name: empty for the default VRF
+ * @config: its lines in the file
+ * @links: see &struct router_link
+ * @service: the state of each &struct service
+ */
+struct router {
+	struct host *host;
+	int vrf;
+	char name[IFNAMSIZ];
+	const struct vrf_config *config;
+	VECTOR(struct router_link) links;
+	void *service[SERVICE_COUNT];
+};
+
+/**
+ * struct service - a protocol or task, with its sockets and timers
+ * @name: the object that "pimrp NAME show" asks for
+ * @create: make its state
+ * @resync: optional; the module holds these mappings, and may be a new one
+ * @links_changed: the router's links, or their addresses, may have changed
+ * @configure: the router has a new configuration, and the old one is going
+ * @event: optional; the module sent an event for this VRF
+ * @neighbour_up: optional; a PIM router, maybe our own daemon, is new or restarted
+ * @show: optional; append rows to a list
+ * @destroy: free the state. What the module holds stays there.
+ */
+struct service {
+	const char *name;
+	void *(*create)(struct router *router);
+	void (*resync)(void *state, const struct mappings *in_module);
+	void (*links_changed)(void *state);
+	void (*configure)(void *state);
+	void (*event)(void *state, uint8_t cmd, const struct nl_attrs *attrs);
+	void (*neighbour_up)(void *state, const struct neighbour *neighbour);
+	void (*show)(void *state, json_object *rows);
+	void (*destroy)(void *state);
+};
+
+extern const struct service pim_service, autorp_service;
+
+struct router *router_create(struct host *host, int vrf, const char *name);
+void router_destroy(struct router *router);
+void router_configure(struct router *router, const struct vrf_config *config);
+void router_update_links(struct router *router);
+void router_event(struct router *router, uint8_t cmd, const struct nl_attrs *attrs);
+bool router_show(struct router *router, const char *name, json_object *rows);
+
+/* For the services. */
+const struct router_link *router_link(const struct router *router, int ifindex);
+void router_neighbour_up(struct router *router, const struct neighbour *neighbour);
+int datagram_from_event(struct datagram *datagram, const struct nl_attrs *event);
+bool router_has_addr(const struct router *router, const struct addr *addr);
+void router_init_learned(struct router *router, struct learned *learned, enum pimrp_origin origin);
+size_t router_mapping_limit(const struct router *router);
+
+#endif /* PIMRPD_ROUTER_H */

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The serving end of the control socket. It only shows state, so it is open to
+ * every user, as reading from the module is. No client can make us wait.
+ */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "control.h"
+#include "log.h"
+#include "server.h"
+
+#define MAX_CLIENTS 8
+
+/* A slot is in use while its watcher is active. */
+struct client {
+	ev_io io;
+	ev_timer deadline;
+	json_object *reply;
+	const char *unsent;
+	size_t unsent_len;
+};
+
+static struct {
+	struct daemon *daemon;
+	struct sockaddr_un address;
+	ev_io io;
+	struct client clients[MAX_CLIENTS];
+	size_t next_evicted;
+} server;
+
+static void client_close(struct client *client)
+{
+	if (!ev_is_active(&client->io))
+		return;
+	io_close(&client->io);
+	timer_set(&client->deadline, NEVER);
+	json_object_put(client->reply);
+	client->reply = NULL;
+}
+
+static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	client_close(timer->data);
+}
+
+static json_object *answer(char *request)
+{
+	const char *name = strsep(&request, " ");
+	struct router *router;
+	json_object *rows;
+
+	router = daemon_router(server.daemon, request ? (int)strtol(request, NULL, 10) : -1);
+	if (!router)
+		return must(json_object_new_string("no such VRF"));
+
+	rows = must(json_object_new_array());
+	if (router_show(router, name, rows))
+		return rows;
+	json_object_put(rows);
+	return must(json_object_new_string("this pimrpd does not know that object"));
+}
+
+static void on_writable(struct ev_loop *loop, ev_io *io, int events)
+{
+	struct client *client = io->data;
+	ssize_t len = send(io->fd, client->unsent, client->unsent_len, MSG_NOSIGNAL);
+
+	if (len > 0) {
+		client->unsent += len;
+		client->unsent_len -= len;
+	}
+	if (!client->unsent_len || (len < 0 && errno != EAGAIN))
+		client_close(client);
+}
+
+static void on_request(struct ev_loop *loop, ev_io *io, int events)
+{
+	char request[CONTROL_MAX_REQUEST + 1] = "";
+	struct client *client = io->data;
+
+	if (read(io->fd, request, CONTROL_MAX_REQUEST) <= 0) {
+		client_close(client);
+		return;
+	}
+
+	client->reply = answer(request);
+	client->unsent = json_object_to_json_string_length(client->reply, JSON_C_TO_STRING_PLAIN,
+							   &client->unsent_len);
+	ev_io_stop(loop, io);
+	io_start(io, io->fd, EV_WRITE, on_writable, client);
+}
+
+/* Idle connections must not lock a new client out, so one of them gives way. */
+static struct client *take_slot(void)
+{
+	struct client *client;
+
+	for (client = server.clients; client < server.clients + MAX_CLIENTS; client++)
+		if (!ev_is_active(&client->io))
+			return client;
+
+	client = &server.clients[server.next_evicted++ % MAX_CLIENTS];
+	client_close(client);
+	return client;
+}
+
+static void on_connection(struct ev_loop *loop, ev_io *io, int events)
+{
+	int fd = accept4(io->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	struct client *client;
+
+	if (fd < 0)
+		return;
+
+	client = take_slot();
+	io_start(&client->io, fd, EV_READ, on_request, client);
+	timer_init(&client->deadline, on_deadline, client);
+	timer_set(&client->deadline, clock_now() + CONTROL_TIMEOUT * SECOND);
+}
+
+/* Returns 1 if another helper has the lock. Ours lasts until we exit. */
+static int lock_namespace(void)
+{
+	struct sockaddr_un lock;
+	int fd;
+
+	if (control_address(&lock, "lock"))
+		return -1;
+	if (!mkdir(CONTROL_DIR, 0755))
+		chmod(CONTROL_DIR, 0755);
+
+	fd = open(lock.sun_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	if (fd < 0)
+		return refusal("cannot create %s: %m", lock.sun_path);
+	if (!flock(fd, LOCK_EX | LOCK_NB))
+		return 0;
+	close(fd);
+	return 1;
+}
+
+static int listen_on_socket(void)
+{
+	const char *path = server.address.sun_path;
+	int fd;
+
+	if (control_address(&server.address, "sock"))
+		return -1;
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return refusal("cannot open a socket: %m");
+
+	unlink(path);
+	if (bind(fd, (struct sockaddr *)&server.address, sizeof(server.address)) ||
+	    chmod(path, 0666) || listen(fd, MAX_CLIENTS)) {
+		error_set(EXIT_REFUSED, "cannot listen on %s: %m", path);
+		close(fd);
+		return -1;
+	}
+	io_start(&server.io, fd, EV_READ, on_connection, NULL);
+	return 0;
+}
+
+/* Fails only if a helper runs here already. Routing does not need the socket,
+ * and in a user namespace its directory may be out of our reach.
+ */
+int server_start(struct daemon *daemon)
+{
+	int locked = lock_namespace();
+
+	if (locked > 0)
+		return refusal("another pimrpd runs in this network namespace");
+
+	server.daemon = daemon;
+	if (locked < 0 || listen_on_socket())
+		log_warning("", "%s; pimrp will not be able to show our state", error_text());
+	return 0;
+}
+
+void server_stop(void)
+{
+	for (size_t i = 0; i < MAX_CLIENTS; i++)
+		client_close(&server.clients[i]);
+	if (ev_is_active(&server.io))
+		unlink(server.address.sun_path);
+	io_close(&server.io);
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Datagram and raw sockets of either family, each tied to one link. */
+#ifndef PIMRPD_SOCKET_H
+#define PIMRPD_SOCKET_H
+
+#include "addr.h"
+
+/**
+ * struct datagram - a payload and how it travels
+ * @source: "no address" leaves it to the kernel
+ * @destination: unicast or multicast
+ * @port: for UDP
+ * @ttl: 0 for the system's default
+ * @data: for a raw socket, from after the IP header
+ * @len: of @data
+ */
+struct datagram {
+	struct addr source;
+	struct addr destination;
+	uint16_t port;
+	uint8_t ttl;
+	const uint8_t *data;
+	size_t len;
+};
+
+int socket_open(int family, int protocol, uint16_t port, int ifindex);
+int socket_join(int fd, int ifindex, const struct addr *group);
+int socket_send(int fd, const struct datagram *datagram);
+bool socket_receive(int fd, int protocol, struct datagram *datagram);
+
+#endif /* PIMRPD_SOCKET_H */
