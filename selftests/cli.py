@@ -1,0 +1,176 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""The command line: its output, its errors and exit statuses, and batches."""
+
+import json
+import os
+from pathlib import Path
+
+from lib import guest, ksft
+from lib.family import IPV4
+from lib.ksft import contains, equal, eventually, has
+from lib.net import Network, Node
+from lib.process import Monitor, scratch_dir
+from lib.traffic import Source
+
+EVERYTHING = ("map show", "link show", "option show")
+
+# Each command, and the word that its error must name.
+MISTAKES = {
+    "mop show": "mop",
+    "map shw": "shw",
+    "map show extra": "extra",
+    "map show origin embedded": "embedded",
+    "map add": "add",
+    "map add 10.0.0.0/8 rp 1.1.1.1": "10.0.0.0/8",
+    "map add 239.0.0.1/8 rp 1.1.1.1": "239.0.0.1/8",
+    "map add 239.0.0.0/33 rp 1.1.1.1": "239.0.0.0/33",
+    "map add 239.0.0.0/ rp 1.1.1.1": "239.0.0.0/",
+    "map add 239.0.0.0/8": "rp",
+    "map add 239.0.0.0/8 rp": "rp",
+    "map add 239.0.0.0/8 rp 1.1.1": "1.1.1",
+    "map add 239.0.0.0/8 rp 224.1.1.1": "224.1.1.1",
+    "map add 239.0.0.0/8 rp 2001:db8::1": "2001:db8::1",
+    "map add 239.0.0.0/8 rp 1.1.1.1 rp 2.2.2.2": "rp",
+    "map add 239.0.0.0/8 rp 1.1.1.1 orig bsr": "orig",
+    "map add 239.0.0.0/8 rp 1.1.1.1 priority 256": "256",
+    "map add 239.0.0.0/8 rp 1.1.1.1 hashlen 33": "33",
+    "map add 239.0.0.0/8 rp 1.1.1.1 holdtime 1s": "1s",
+    "map add 239.0.0.0/8 rp 1.1.1.1 holdtime -1": "-1",
+    "map add 239.0.0.0/8 rp 1.1.1.1 holdtime 18446744073709551617": "18446744073709551617",
+    "map add 239.0.0.0/8 rp 1.1.1.1 origin bsr override": "override",
+    "map add 239.0.0.0/8 rp 1.1.1.1 origin static negative": "negative",
+    "map add 239.0.0.0/8 mode ssm rp 1.1.1.1": "rp",
+    "-6 map add 239.0.0.0/8 rp 1.1.1.1": "239.0.0.0/8",
+    "map get 10.0.0.1": "10.0.0.1",
+    "map flush vrf": "vrf",
+    "link set h": "h",
+    "link set h first-hop on flood yes": "yes",
+    "link set h first-hop auto": "auto",
+    "link set a-name-that-is-too-long flood on": "a-name-that-is-too-long",
+    "option set embedded off selection best": "best",
+    "option set embedded off colour red": "colour",
+    "option set keepalive 0": "0",
+    "option set register-source 127.0.0.1": "127.0.0.1",
+    "flow flush all": "all",
+    "stats -x": "-x",
+}
+
+REFUSALS = {
+    "map add 232.0.0.0/8 mode dense": "exists already",
+    "map del 232.0.0.0/8 mode dense": "no such mapping",
+    "map del 239.0.0.0/8 rp 1.1.1.1": "no such mapping",
+    "map show vrf red": 'no VRF "red"',
+    "map show vrf h": "no such VRF",
+    "link set eth9 flood on": 'no link "eth9"',
+    "link set lo first-hop on": "loopback",
+    "option set embedded off register-probe 30": "less than half",
+    "autorp show": "not running",
+}
+
+
+def check_errors(commands, status, quote):
+    node = Network("r-h").r
+    before = node.pimrp(*EVERYTHING)
+    done = node.cli("-j -force -batch -", stdin="\n".join(commands), status=status)
+    errors = done.stderr.splitlines()
+    equal((len(errors), done.stdout), (len(commands), ""))
+    for number, (error, word) in enumerate(zip(errors, commands.values(), strict=True), 1):
+        contains(error, f"standard input:{number}: ", quote + word + quote)
+    equal(node.pimrp(*EVERYTHING), before)
+
+
+def test_a_mistake_names_its_word_and_changes_nothing():
+    check_errors(MISTAKES, 1, '"')
+
+
+def test_a_refusal_gives_its_reason_and_changes_nothing():
+    check_errors(REFUSALS, 2, "")
+
+
+def test_json_of_the_design():
+    node = Node()
+    node.cli("map add 224.0.0.0/4 rp 3.3.3.3 origin autorp")
+    equal(node.cli("-j map get 239.1.1.1").stdout,
+          '[{"group":"239.1.1.1","mode":"sparse","rp":"3.3.3.3","origin":"autorp",'
+          '"prefix":"224.0.0.0/4"}]\n')
+    equal(node.cli("-j map get ff0e::1").stdout, '[{"group":"ff0e::1","mode":"none"}]\n')
+    equal(node.cli("-j flow show").stdout, "[]\n")
+    pretty = node.cli("-j -p map show").stdout
+    assert pretty.count("\n") > 18
+    equal(json.loads(pretty), node.show("map show"))
+
+
+def test_text_reads_back_as_commands():
+    node, copy = Node(), Node()
+    lines = ["239.0.0.0/8 rp 1.1.1.1 origin static mode bidir override",
+             "239.0.0.0/8 rp 1.1.1.1 origin autorp mode sparse negative",
+             "239.0.0.0/8 rp 1.1.1.1 origin bsr mode sparse priority 7 hashlen 0"]
+    node.pimrp(*(f"map add {line}" for line in lines), "map del 232.0.0.0/8 mode ssm",
+               "option set selection draft register-source 1.1.1.1 register-source 2001:db8::1")
+    equal(node.cli("-4 map show").stdout.splitlines(), lines)
+    copy.cli("option set " + node.cli("option show").stdout)
+    equal(copy.show("option show"), node.show("option show"))
+    has(copy.show("option show")[0], register_source="1.1.1.1", register_source6="2001:db8::1")
+
+
+def test_flush_takes_a_family_and_an_origin():
+    node = Node()
+    node.pimrp("map add 239.0.0.0/8 rp 1.1.1.1", "map add 239.0.0.0/8 rp 1.1.1.1 origin bsr",
+               "map add ff0e::/16 rp 2001:db8::1 origin bsr", "-4 map flush origin bsr")
+    equal([(e["prefix"], e["origin"]) for e in node.show("map show") if "rp" in e],
+          [("239.0.0.0/8", "static"), ("ff0e::/16", "bsr")])
+    node.pimrp("map flush")
+    equal([entry["mode"] for entry in node.show("map show")], ["ssm"] * 17)
+
+
+def test_a_batch_stops_at_an_error_unless_forced():
+    batch = scratch_dir() / "batch"
+    batch.write_bytes(b"\xef\xbb\xbfmap add 225.0.0.0/8 rp 1.1.1.1 # first\r\n\r\nmap oops\r\n"
+                      b"map\tadd 226.0.0.0/8 rp 1.1.1.1")
+    for flag, added in (("", 1), ("-force", 2)):
+        node = Node()
+        contains(node.cli(f"{flag} -batch {batch}", status=1).stderr, f"{batch}:3:", '"oops"')
+        equal(len(node.show("map show origin static")), added)
+
+
+def test_another_namespace_by_name():
+    node, name = Node(), Path("/run/netns/pimrp-test")
+    name.parent.mkdir(exist_ok=True)
+    name.symlink_to(node.path)
+    ksft.defer(name.unlink)
+    Node().cli(f"-n {name.name} map add 239.0.0.0/8 rp 1.1.1.1")
+    equal(node.rp_of("239.1.1.1"), "1.1.1.1")
+    contains(node.cli("-n nowhere map show", status=2).stderr, '"nowhere"')
+
+
+def test_help_and_version():
+    node = Node()
+    objects = node.cli("help").stdout.split("OBJECT:")[1].splitlines()[0].split()
+    assert {"map", "link", "option", "flow", "stats", "monitor"} <= set(objects)
+    usages = node.cli("-batch -", stdin="".join(f"{name} help\n" for name in objects)).stdout
+    equal(usages.count("Usage: "), len(objects))
+    equal(node.cli("-V").stdout, "pimrp " + (ksft.TOP / "VERSION").read_text())
+    contains(node.cli("", status=1).stderr, "Usage")
+
+
+def test_an_odd_link_name_stays_text():
+    node = Node()
+    name = os.fsdecode(b'a"\\\x1b\xff')
+    node.run(["ip", "link", "add", name, "type", "dummy"])
+    node.run([ksft.program("pimrp"), "link", "set", name, "flood", "on"])
+    has(node.show("link show")[0], dev='a"\\\\x1b\\xff', flood=True, first_hop=False)
+
+
+def test_monitor_reports_each_object():
+    net = Network("src-r-rp")
+    monitor = Monitor(net.r)
+    net.r.pimrp("link set src first-hop on", "option set keepalive 1",
+                "map add 224.0.0.0/4 rp 10.255.0.3")
+    Source(net.src, IPV4).send("239.1.1.1")
+    eventually(lambda: [(e["object"], e["event"], e.get("state")) for e in monitor.events()],
+               [("link", "change", None), ("option", "change", None), ("map", "add", None),
+                ("flow", "change", "join"), ("flow", "del", "noinfo")])
+
+
+guest.main(globals())

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The entry point of the test programs that need the module."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from . import ksft, process
+
+ALARMS = re.compile(r"WARNING:|BUG[: ]|Oops|Call Trace|rcu.*stall|soft lockup|refcount_t|"
+                    r"unregister_netdevice: waiting|hw csum failure|dst_release")
+
+
+class KernelLog:
+    def __init__(self):
+        self.fd = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
+        os.lseek(self.fd, 0, os.SEEK_END)
+
+    def check(self):
+        """Fails if the kernel has complained since the last check."""
+        lines = []
+        while True:
+            try:
+                record = os.read(self.fd, 8192).decode(errors="replace")
+            except BlockingIOError:
+                break
+            lines.append(record.partition(";")[2].splitlines()[0])
+        assert not any(map(ALARMS.search, lines)), "\n".join(["the kernel log has:", *lines])
+
+
+def in_our_guest():
+    return "pimrp_guest" in Path("/proc/cmdline").read_text().split()
+
+
+def unload_module():
+    """The module is loaded again by load_module(), or when the case ends."""
+    if not in_our_guest() or not os.environ.get("PIMRP_MODULE"):
+        raise ksft.Skip("only the guest of selftests/vm/run may reload the module")
+    ksft.defer(load_module)
+    subprocess.run(["rmmod", "pimrp"], check=True)
+
+
+def module_is_loaded():
+    return Path("/sys/module/pimrp").exists()
+
+
+def load_module():
+    if not module_is_loaded():
+        subprocess.run(["insmod", os.environ["PIMRP_MODULE"]], check=True)
+
+
+def main(namespace):
+    if os.geteuid() != 0 or not module_is_loaded():
+        ksft.skip_program("needs root and the module; \"make test\" gives both, in a guest")
+    ksft.run(namespace, on_failure=process.note_logs, after=KernelLog().check)

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Real PIM daemons, as scripts/fetch-peer unpacked them."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+from pathlib import Path
+
+from . import guest, ksft
+from .family import IPV4
+from .process import Process, scratch_dir
+
+STARTUP = 90
+
+
+def peer_program(peer, name):
+    path = Path(os.environ.get("PIMRP_CACHE", "/"), f"peer-{peer}", "run", name)
+    if not guest.in_our_guest() or not path.exists():
+        raise ksft.Skip(f"needs {peer} from scripts/fetch-peer, in the guest")
+    return path
+
+
+def _add_frr_accounts():
+    """The guest's /etc is a throw-away overlay."""
+    for path, line in (("/etc/passwd", "frr:x:7001:7001::/nonexistent:/bin/false"),
+                       ("/etc/group", "frr:x:7001:"), ("/etc/group", "frrvty:x:7002:frr")):
+        text = Path(path).read_text()
+        if "\n" + line.split(":")[0] + ":" not in text:
+            Path(path).write_text(text + line + "\n")
+
+
+class Frr:
+    """zebra and one family's PIM daemon, with PIM on all of the node's links.
+
+    The pathspace is the node's name. start() lets several come up together.
+    """
+
+    def __init__(self, node, family=IPV4, peer="frr", config=(), zebra=True):
+        self.node, self.family, self.peer, self.config = node, family, peer, config
+        self.ip, self.daemon = family.pick("ip", "ipv6"), family.pick("pimd", "pim6d")
+        self.dir = Path("/var/run/frr", node.name)
+        self.vty = None
+        peer_program(peer, "zebra")
+        if zebra:
+            _add_frr_accounts()
+            for directory in (self.dir.parent, self.dir, Path("/var/lib/frr"), Path("/var/tmp/frr")):
+                directory.mkdir(exist_ok=True)
+                shutil.chown(directory, "frr", "frr")
+            ksft.defer(shutil.rmtree, self.dir)
+            self._spawn("zebra")
+
+    def _spawn(self, name):
+        return Process(self.node, [peer_program(self.peer, name), "-N", self.node.name, "-P", "0",
+                                   "-f", "/dev/null", "--log", "stdout"])
+
+    def launch(self):
+        ksft.eventually((self.dir / "zserv.api").exists, deadline=STARTUP)
+        self.process = self._spawn(self.daemon)
+
+    def _connect(self):
+        self.vty = self.node.socket(socket.AF_UNIX)
+        self.vty.settimeout(STARTUP)
+        return self.vty.connect_ex(str(self.dir / f"{self.daemon}.vty")) == 0
+
+    def set_up(self):
+        ksft.eventually(self._connect, deadline=STARTUP)
+        self.command("enable")
+        lines = []
+        for link in ["lo", *self.node.subnets]:
+            lines += self.interface(link)
+        self.configure(*lines, *self.config)
+
+    def interface(self, link):
+        lines = [f"interface {link}", f"{self.ip} pim", f"{self.ip} pim hello 1 20"]
+        if link != "lo":
+            lines.append(self.family.pick("ip igmp", "ipv6 mld"))
+        return [*lines, "exit"]
+
+    def restart(self):
+        self.process.stop(signal.SIGKILL)
+        self.launch()
+        self.set_up()
+
+    def command(self, line):
+        self.vty.sendall(line.encode() + b"\0")
+        reply = b""
+        while reply[-4:-1] != b"\0\0\0":
+            more = self.vty.recv(65536)
+            assert more, f"{self.daemon} on {self.node.name} has gone"
+            reply += more
+        assert reply[-1] == 0, f"{line!r}: {reply[:-4].decode()}"
+        return reply[:-4].decode()
+
+    def configure(self, *lines):
+        for line in ("configure terminal", *lines, "end"):
+            self.command(line)
+
+    def show(self, what):
+        return json.loads(self.command(f"show {self.ip} {what} json") or "{}")
+
+    def neighbours(self, vrf=""):
+        """Their number."""
+        return sum(map(len, self.show(f"pim {vrf} neighbor").values()))
+
+    def static_rps(self, vrf=""):
+        """The set of (prefix, RP)."""
+        return {(entry.get("group") or entry["prefixList"], rp)
+                for rp, entries in self.show(f"pim {vrf} rp-info").items()
+                for entry in entries if entry["source"] == "Static"}
+
+    def has_joined(self, group, source="*", vrf=""):
+        """Whether ipmr has a route for it that leads somewhere."""
+        route = self.show(f"mroute {vrf}").get(group, {}).get(source, {})
+        return bool(route.get("installed") and set(route.get("oil", {})) - {"pimreg", "pim6reg"})
+
+
+def start(*daemons):
+    for daemon in daemons:
+        daemon.launch()
+    for daemon in daemons:
+        daemon.set_up()
+    return daemons
+
+
+def frr_on(network, nodes, family=IPV4, peer="frr", config=()):
+    """Starts FRR on the nodes, and waits until they are neighbours."""
+    for node in nodes:
+        node.frr = Frr(node, family, peer, config)
+    start(*(node.frr for node in nodes))
+    for node in nodes:
+        wanted = sum(other in nodes and other is not node
+                     for segment in network.segments if node in segment for other in segment)
+        ksft.eventually(lambda node=node, wanted=wanted: node.frr.neighbours() >= wanted,
+                        deadline=STARTUP)
+
+
+class Pimd(Process):
+    """troglobit pimd. Its files in /run are its own, by a private mount."""
+
+    def __init__(self, node, config):
+        self.config = scratch_dir() / "pimd.conf"
+        self.config.write_text(config)
+        super().__init__(node, ["unshare", "--mount", "sh", "-c",
+                                'mount -t tmpfs run /run && exec "$@"', "sh",
+                                peer_program("pimd", "pimd"), "--foreground", "-c", self.config])
+        self.title = f"{node.name}: pimd"
+
+    def dump(self):
+        """Its interfaces, routes and RP set, as text."""
+        path = Path(f"/proc/{self.popen.pid}/root/run/pimd/pimd.dump")
+        ksft.eventually(path.parent.parent.joinpath("pimd.pid").exists)
+        path.unlink(missing_ok=True)
+        self.popen.send_signal(signal.SIGUSR1)
+        return ksft.eventually(lambda: path.exists() and path.read_text())

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Programs that run in the background of a case."""
+
+import json
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+from . import ksft
+
+_running = []
+
+
+def scratch_dir():
+    path = Path(tempfile.mkdtemp(prefix="pimrp-", dir="/dev/shm"))
+    ksft.defer(shutil.rmtree, path)
+    return path
+
+
+def note_logs():
+    for process in _running:
+        ksft.note(f"--- {process.title}\n" + "\n".join(process.log().splitlines()[-15:]))
+
+
+class Process:
+    """Its output goes to a file, and it is killed when the case ends."""
+
+    def __init__(self, node, argv, **options):
+        self.title = f"{node.name}: {Path(argv[0]).name}"
+        self.log_path = scratch_dir() / "log"
+        with node.entered(), self.log_path.open("w") as log:
+            self.popen = subprocess.Popen(argv, stdin=subprocess.DEVNULL, stdout=log,
+                                          stderr=log, **options)
+        _running.append(self)
+        ksft.defer(_running.remove, self)
+        ksft.defer(self.stop, signal.SIGKILL)
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def wait_for_log(self, text, times=1):
+        ksft.eventually(lambda: self.log().count(text) >= times or self.popen.poll() is not None)
+        assert self.log().count(text) >= times, f"{self.title} ended without {text!r}"
+
+    def stop(self, signum=signal.SIGTERM):
+        self.popen.send_signal(signum)
+        return self.popen.wait(ksft.DEADLINE)
+
+
+class Helper(Process):
+    """A pimrpd that is ready."""
+
+    def __init__(self, node, config):
+        self.config = scratch_dir() / "pimrpd.conf"
+        self.config.write_text(config)
+        super().__init__(node, [ksft.program("pimrpd"), "-c", self.config])
+        ksft.defer(self._check_survived)
+        self.wait_for_log("is ready")
+
+    def _check_survived(self):
+        assert self.popen.poll() in (None, 0, -signal.SIGKILL), f"{self.title}:\n{self.log()}"
+
+    def reload(self, config, outcome="reloaded"):
+        before = self.log().count(outcome)
+        self.config.write_text(config)
+        self.popen.send_signal(signal.SIGHUP)
+        self.wait_for_log(outcome, before + 1)
+
+
+class Monitor(Process):
+    """A "pimrp -j monitor" that is listening."""
+
+    def __init__(self, node, *args):
+        super().__init__(node, [ksft.program("pimrp"), "-j", "monitor", *args])
+        waiting_in = Path(f"/proc/{self.popen.pid}/wchan")
+        ksft.eventually(lambda: "poll" in waiting_in.read_text())
+
+    def events(self):
+        lines = self.log().split("\n")[:-1]
+        return [event for line in lines for event in json.loads(line)]

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Included by the top Makefile. All that runs on the host is built with ASan and
+# UBSan: the unit tests, and the two programs for selftests/host.
+
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+UNIT := $(BUILD)/unit
+
+# The module's sources see the shim in place of the kernel's headers.
+SHIM_HEADERS := $(addprefix $(UNIT)/shim/linux/,$(addsuffix .h,bitops in in6 jiffies list \
+	minmax mutex overflow rbtree rcupdate sched slab string types))
+SHIM_FLAGS := -I$(UNIT)/shim -Ikernel -include selftests/unit/shim.h -Wno-sign-compare
+MODULE_SOURCES := $(addprefix kernel/,addr.c map.c option.c select.c trie.c)
+
+# Any other test links to what it needs of the helper.
+HELPER_TESTS := $(filter-out map_test,$(basename $(notdir $(wildcard selftests/unit/*_test.c))))
+
+sanitized = $(patsubst %.c,$(UNIT)/obj/%.o,$(1))
+link_sanitized = $(call quiet,LD) $(CC) $(SANITIZE) -o $@ $^ $(PIMRPD_LIBS) $(1)
+
+.PHONY: host-tests
+host-tests: $(addprefix $(UNIT)/,map_test $(HELPER_TESTS) pimrp pimrpd)
+
+$(UNIT)/pimrp: $(call sanitized,$(PIMRP_SOURCES) $(LIB_SOURCES))
+	$(link_sanitized)
+
+$(UNIT)/pimrpd: $(call sanitized,$(PIMRPD_SOURCES) $(LIB_SOURCES))
+	$(link_sanitized)
+
+$(UNIT)/helper.a: $(call sanitized,$(filter-out %/main.c,$(PIMRPD_SOURCES)) $(LIB_SOURCES))
+	$(call quiet,AR) rm -f $@ && $(AR) qcs $@ $^
+
+$(addprefix $(UNIT)/,$(HELPER_TESTS)): $(UNIT)/%: $(UNIT)/obj/selftests/unit/%.o $(UNIT)/helper.a
+	$(call link_sanitized,-lcmocka)
+
+SHIMMED := $(call sanitized,$(MODULE_SOURCES) $(addprefix selftests/unit/,map_test.c model.c shim.c))
+$(UNIT)/map_test: $(SHIMMED)
+	$(call link_sanitized,-lcmocka)
+
+UNIT_FLAGS = -Iuser/pimrpd
+$(SHIMMED): UNIT_FLAGS = $(SHIM_FLAGS)
+$(SHIMMED): | $(SHIM_HEADERS)
+$(call sanitized,$(PIMRP_SOURCES) $(LIB_SOURCES)): UNIT_FLAGS =
+
+$(SHIM_HEADERS):
+	@mkdir -p $(@D) && touch $@
+
+$(UNIT)/obj/%.o: %.c VERSION
+	@mkdir -p $(@D)
+	$(call quiet,CC) $(CC) $(WARNINGS) $(UNIT_FLAGS) $(USER_FLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+-include $(wildcard $(UNIT)/obj/*/*.d $(UNIT)/obj/*/*/*.d)
