@@ -45,7 +45,7 @@ struct object {
 };
 
 extern const struct object map_object, link_object, option_object, flow_object, stats_object,
-	monitor_object, autorp_object, neighbour_object, import_object;
+	monitor_object, autorp_object, bsr_object, neighbour_object, import_object;
 
 int command_find_vrf(struct command *command);
 int command_connect(struct command *command);

@@ -74,4 +74,5 @@ static int helper_show(struct command *command)
 static const struct verb show_only[] = { { "show", helper_show }, {} };
 
 const struct object autorp_object = { "autorp", "Usage: pimrp autorp show\n", show_only };
+const struct object bsr_object = { "bsr", "Usage: pimrp bsr show\n", show_only };
 const struct object neighbour_object = { "neighbour", "Usage: pimrp neighbour show\n", show_only };

@@ -104,6 +104,22 @@ struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix 
 	return (struct adverts){ end > first ? &set->items[first] : NULL, end - first };
 }
 
+/* The view that follows @previous, or the first one. It is empty at the end. */
+struct adverts adverts_next_prefix(const struct adverts *set, const struct adverts *previous)
+{
+	size_t next = previous ? previous->items - set->items + previous->count : 0;
+
+	if (next == set->count)
+		return (struct adverts){};
+	return adverts_of_prefix(set, &set->items[next].prefix);
+}
+
+void adverts_append(struct adverts *to, const struct adverts *more)
+{
+	vector_for_each(advert, more)
+		*vector_add(to) = *advert;
+}
+
 struct adverts adverts_merged(const struct adverts *set, const struct adverts *news,
 			      enum merge_rule rule)
 {

@@ -12,6 +12,7 @@
  * @prefix: first part of the key
  * @rp: second part
  * @from: the router that said so
+ * @rp_count: BSR only; the prefix's RPs in all if other fragments have some, or 0
  * @expires: or NEVER
  * @holdtime: as it was on the wire
  * @priority: BSR only
@@ -25,6 +26,7 @@ struct advert {
 	struct prefix prefix;
 	struct addr rp;
 	struct addr from;
+	uint8_t rp_count;
 	msec_t expires;
 	uint16_t holdtime;
 	uint8_t priority;
@@ -47,6 +49,11 @@ enum merge_rule {
 	MERGE_EACH_PREFIX,	/* news replaces every advert of its prefix */
 };
 
+/* Makes @range a view of each prefix's adverts in turn. */
+#define adverts_for_each_prefix(range, set)					\
+	for (struct adverts range = adverts_next_prefix(set, NULL); range.count;	\
+	     range = adverts_next_prefix(set, &range))
+
 int advert_cmp(const void *a, const void *b);
 bool advert_equivalent(const struct advert *a, const struct advert *b);
 struct mapping advert_to_mapping(const struct advert *advert, enum pimrp_origin origin, msec_t now);
@@ -55,6 +62,8 @@ void advert_describe(json_object *row, const struct advert *advert, msec_t now);
 
 void adverts_make_set(struct adverts *adverts);
 struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix *prefix);
+struct adverts adverts_next_prefix(const struct adverts *set, const struct adverts *previous);
+void adverts_append(struct adverts *to, const struct adverts *more);
 struct adverts adverts_merged(const struct adverts *set, const struct adverts *news,
 			      enum merge_rule rule);
 bool adverts_merge(struct adverts *set, struct adverts *news, enum merge_rule rule, size_t limit);

@@ -48,9 +48,14 @@ static int parse_link(struct parser *parser, struct vrf_config *vrf)
 		return -1;
 
 	link = link_named(vrf, name);
-	while (words_peek(words))
-		if (role_parse(words, &link->roles, true))
+	while (words_peek(words)) {
+		uint32_t border = link->bsr_border;
+
+		if (words_accept(words, "bsr-border") ? words_choice(words, &switch_names, &border) :
+							role_parse(words, &link->roles, true))
 			return -1;
+		link->bsr_border = border;
+	}
 	return 0;
 }
 
@@ -95,16 +100,23 @@ static int parse_autorp(struct parser *parser, struct vrf_config *vrf)
 	return autorp_config_parse(&parser->words, &vrf->autorp);
 }
 
+static int parse_bsr(struct parser *parser, struct vrf_config *vrf)
+{
+	return bsr_config_parse(&parser->words, &vrf->bsr);
+}
+
 /* RFC 6226 section 11: which ranges each mechanism may map. */
 static int parse_filter(struct parser *parser, struct vrf_config *vrf)
 {
+	const struct names mechanisms = NAMES("autorp", "bsr");
 	struct words *words = &parser->words;
 	struct filter_rule rule = {};
+	uint32_t is_bsr;
 
-	if (filter_parse_action(words, &rule) || words_expect(words, "autorp") ||
-	    filter_parse_match(words, AF_INET, &rule))
+	if (filter_parse_action(words, &rule) || words_choice(words, &mechanisms, &is_bsr) ||
+	    filter_parse_match(words, is_bsr ? AF_UNSPEC : AF_INET, &rule))
 		return -1;
-	*vector_add(&vrf->autorp.mapping_filter) = rule;
+	*vector_add(is_bsr ? &vrf->bsr.mapping_filter : &vrf->autorp.mapping_filter) = rule;
 	return 0;
 }
 
@@ -117,6 +129,7 @@ static const struct {
 	{ "map", parse_map },
 	{ "option", parse_option },
 	{ "autorp", parse_autorp },
+	{ "bsr", parse_bsr },
 	{ "filter", parse_filter },
 };
 
@@ -220,6 +233,7 @@ void config_free(struct config *config)
 		vector_free(&vrf->links);
 		vector_free(&vrf->maps);
 		autorp_config_free(&vrf->autorp);
+		bsr_config_free(&vrf->bsr);
 	}
 	vector_free(&config->vrfs);
 }

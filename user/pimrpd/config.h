@@ -4,6 +4,7 @@
 #define PIMRPD_CONFIG_H
 
 #include "autorp_config.h"
+#include "bsr_config.h"
 #include "options.h"
 #include "roles.h"
 #include "textfile.h"
@@ -11,6 +12,7 @@
 struct link_config {
 	char name[IFNAMSIZ];
 	struct roles roles;
+	bool bsr_border;
 };
 
 /* The operation of a "map" line is REPLACE, or WITHDRAW for "map del". */
@@ -27,6 +29,7 @@ struct map_line {
  * @options: from all "option" lines
  * @option_line: the last of those
  * @autorp: its roles and filters
+ * @bsr: likewise
  */
 struct vrf_config {
 	char name[IFNAMSIZ];
@@ -35,6 +38,7 @@ struct vrf_config {
 	struct options options;
 	unsigned int option_line;
 	struct autorp_config autorp;
+	struct bsr_config bsr;
 };
 
 /* The first VRF is the default one. */

@@ -2,7 +2,13 @@
 /*
  * Listens to PIM on the links, to know the neighbours and the DR. It never sends
  * a Hello: that would draw Joins which only the PIM daemon can serve.
+ *
+ * Other services get their PIM messages from the same sockets, so that none
+ * overtakes the Hello that makes its sender a neighbour.
  */
+
+#include <linux/filter.h>
+#include <unistd.h>
 
 #include "log.h"
 #include "pim_service.h"
@@ -12,10 +18,17 @@
 /* Every router has spoken within Hello_Period and Triggered_Hello_Delay. */
 #define SETTLING_TIME (35 * SECOND)
 
+struct subscriber {
+	pim_handler_t *handler;
+	void *context;
+};
+
 /**
  * struct state - the service
  * @router: its owner
  * @ports: for IPv4 and for IPv6
+ * @routed: likewise; sockets that only send, or -1 until they are needed
+ * @subscribers: by type of message
  * @neighbours: on all links
  * @timer: for those, and for the end of settling
  * @settled_at: until then we may not have heard everybody; 0 afterwards
@@ -24,6 +37,8 @@
 struct state {
 	struct router *router;
 	struct ports ports[2];
+	int routed[2];
+	struct subscriber subscribers[PIM_TYPE_MASK + 1];
 	struct neighbours neighbours;
 	ev_timer timer;
 	msec_t settled_at;
@@ -35,6 +50,77 @@ const struct neighbours *pim_neighbours(const struct router *router)
 	const struct state *state = router->service[SERVICE_PIM];
 
 	return &state->neighbours;
+}
+
+static int attach_filter(int fd, struct sock_filter *code, size_t len)
+{
+	struct sock_fprog program = { len, code };
+
+	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
+static void keep_registers_out(const struct ports *ports)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
+		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+
+	/* Only in IPv4 is there a header to skip. */
+	if (ports->family == AF_INET6)
+		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
+	ports_for_each(port, ports)
+		if (attach_filter(port->io.fd, code, ARRAY_SIZE(code)))
+			log_warning(ports->router->name, "cannot filter a PIM socket: %m");
+}
+
+/* The kernel may choose the source, and so must do IPv6's checksum. */
+static int open_routed(int family, int vrf)
+{
+	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
+	int fd = socket_open(family, IPPROTO_PIM, 0, vrf), offset = PIM_CHECKSUM_OFFSET;
+
+	if (fd < 0)
+		return -1;
+	if (!attach_filter(fd, &nothing, 1) &&
+	    (family == AF_INET ||
+	     !setsockopt(fd, IPPROTO_IPV6, IPV6_CHECKSUM, &offset, sizeof(offset))))
+		return fd;
+
+	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
+	close(fd);
+	return -1;
+}
+
+static struct port *port_on(struct state *state, int ifindex, int family)
+{
+	ports_for_each(port, &state->ports[family == AF_INET6])
+		if (port->ifindex == ifindex)
+			return port;
+	return NULL;
+}
+
+/* Sends on a link, or by the VRF's routes if @ifindex is 0. */
+int pim_send(struct router *router, int ifindex, const struct datagram *datagram)
+{
+	struct state *state = router->service[SERVICE_PIM];
+	int family = datagram->destination.family, *fd = &state->routed[family == AF_INET6];
+	const struct port *port = port_on(state, ifindex, family);
+
+	if (ifindex)
+		return port ? port_send(port, datagram) : -1;
+
+	if (*fd < 0)
+		*fd = open_routed(family, router->vrf);
+	if (*fd >= 0 && !socket_send(*fd, datagram))
+		return 0;
+	log_warning(router->name, "pim: %s", error_text());
+	return -1;
 }
 
 static bool is_fresh(struct state *state, int ifindex, bool role_was_set)
@@ -137,31 +223,48 @@ static bool is_from_us(const struct state *state, int ifindex, const struct addr
 static void receive(void *context, int ifindex, const struct datagram *datagram)
 {
 	struct state *state = context;
+	const struct subscriber *subscriber;
+	enum pim_type type;
 
-	if (datagram->len && (datagram->data[0] & 0x0f) == PIM_HELLO &&
-	    !is_from_us(state, ifindex, &datagram->source))
+	if (!datagram->len || is_from_us(state, ifindex, &datagram->source))
+		return;
+
+	type = datagram->data[0] & PIM_TYPE_MASK;
+	subscriber = &state->subscribers[type];
+	if (type == PIM_HELLO)
 		receive_hello(state, ifindex, datagram, false);
+	if (subscriber->handler)
+		subscriber->handler(subscriber->context, ifindex, datagram);
 }
 
 static bool wants_link(void *context, const struct router_link *link)
 {
+	struct state *state = context;
+
+	for (size_t i = 0; i < ARRAY_SIZE(state->subscribers); i++)
+		if (state->subscribers[i].handler)
+			return true;
 	return link->config->roles.elected;
 }
 
 static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 {
 	struct state *state = context;
-	const struct router_link *link;
 	struct datagram datagram;
+	struct port *port;
 	int ifindex;
 
 	if (cmd != PIMRP_CMD_HELLO_NTF)
 		return;
 
 	ifindex = datagram_from_event(&datagram, attrs);
-	link = router_link(state->router, ifindex);
-	if (link && wants_link(state, link))
-		receive_hello(state, ifindex, &datagram, true);
+	port = port_on(state, ifindex, datagram.source.family);
+	if (!port)
+		return;
+
+	/* This Hello may answer one that we have not read yet. */
+	ev_invoke(EV_DEFAULT, &port->io, EV_READ);
+	receive_hello(state, ifindex, &datagram, true);
 }
 
 static void *create(struct router *router)
@@ -173,6 +276,7 @@ static void *create(struct router *router)
 	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
 		int family = i ? AF_INET6 : AF_INET;
 
+		state->routed[i] = -1;
 		state->ports[i] = (struct ports){
 			.router = router,
 			.name = "pim",
@@ -201,9 +305,22 @@ static void update(void *context)
 	struct state *state = context;
 
 	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
-		ports_update(&state->ports[i]);
+		if (ports_update(&state->ports[i]))
+			keep_registers_out(&state->ports[i]);
 	vector_remove_if(neighbour, &state->neighbours, link_is_gone(state, neighbour->ifindex));
 	run(state, false);
+}
+
+/* @handler gets what other routers send, unchecked, but never a Register. NULL
+ * ends the subscription. While there is any, we listen on all of the links.
+ */
+void pim_subscribe(struct router *router, enum pim_type type, pim_handler_t *handler,
+		   void *context)
+{
+	struct state *state = router->service[SERVICE_PIM];
+
+	state->subscribers[type] = (struct subscriber){ handler, context };
+	update(state);
 }
 
 static void show(void *context, json_object *rows)
@@ -231,8 +348,11 @@ static void destroy(void *context)
 	struct state *state = context;
 
 	timer_set(&state->timer, NEVER);
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
 		ports_close(&state->ports[i]);
+		if (state->routed[i] >= 0)
+			close(state->routed[i]);
+	}
 	vector_free(&state->neighbours);
 	vector_free(&state->fresh);
 	free(state);

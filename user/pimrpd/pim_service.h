@@ -6,6 +6,11 @@
 #include "neighbours.h"
 #include "router.h"
 
+typedef void pim_handler_t(void *context, int ifindex, const struct datagram *datagram);
+
+void pim_subscribe(struct router *router, enum pim_type type, pim_handler_t *handler,
+		   void *context);
+int pim_send(struct router *router, int ifindex, const struct datagram *datagram);
 const struct neighbours *pim_neighbours(const struct router *router);
 struct roles pim_elect(struct router *router, const struct router_link *link, struct roles have);
 

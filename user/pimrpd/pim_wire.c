@@ -54,7 +54,9 @@ int pim_decode(const struct datagram *datagram, struct pim_message *message)
 	struct reader reader = { datagram->data, datagram->len };
 	uint32_t header = read_number(&reader, PIM_HEADER_SIZE);
 
-	*message = (struct pim_message){ datagram, header >> 24 & 0x0f, header >> 16, reader };
+	*message = (struct pim_message){
+		datagram, header >> 24 & PIM_TYPE_MASK, header >> 16, reader
+	};
 	if (header >> 28 != PIM_VERSION)
 		return refusal("it is not PIM version 2");
 	if (message->type != PIM_REGISTER && pim_checksum(datagram))
@@ -130,4 +132,47 @@ int pim_decode_hello(const struct pim_message *message, struct pim_hello *hello)
 		}
 	}
 	return 0;
+}
+
+/* Starts a message afresh. pim_seal() ends it. */
+void pim_write_header(struct writer *writer, enum pim_type type, uint8_t flags)
+{
+	writer->len = 0;
+	write_number(writer, PIM_VERSION << 28 | type << 24 | flags << 16, PIM_HEADER_SIZE);
+}
+
+static void write_family(struct writer *writer, int family)
+{
+	write_number(writer, family == AF_INET ? IANA_IPV4 : IANA_IPV6, 1);
+	write_number(writer, 0, 1);
+}
+
+void pim_write_unicast(struct writer *writer, const struct addr *addr)
+{
+	write_family(writer, addr->family);
+	write_addr(writer, addr);
+}
+
+void pim_write_group(struct writer *writer, const struct prefix *prefix, uint8_t flags)
+{
+	write_family(writer, prefix->addr.family);
+	write_number(writer, flags, 1);
+	write_number(writer, prefix->len, 1);
+	write_addr(writer, &prefix->addr);
+}
+
+/* Sets the checksum, which in IPv6 covers the addresses: seal again for others. */
+struct datagram pim_seal(struct writer *writer, const struct addr *source,
+			 const struct addr *destination)
+{
+	struct datagram datagram = {
+		*source, *destination, .data = writer->data, .len = writer->len
+	};
+	uint8_t *field = writer->data + PIM_CHECKSUM_OFFSET;
+	uint16_t checksum;
+
+	memset(field, 0, sizeof(checksum));
+	checksum = htons(pim_checksum(&datagram));
+	memcpy(field, &checksum, sizeof(checksum));
+	return datagram;
 }

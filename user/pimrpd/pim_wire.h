@@ -7,6 +7,8 @@
 #include "socket.h"
 
 #define PIM_HEADER_SIZE		4
+#define PIM_CHECKSUM_OFFSET	2
+#define PIM_TYPE_MASK		0x0f
 #define PIM_HOLDTIME_FOREVER	0xffff
 #define PIM_MAX_SECONDARIES	16
 
@@ -46,5 +48,11 @@ int pim_decode(const struct datagram *datagram, struct pim_message *message);
 bool pim_read_unicast(struct reader *reader, int family, struct addr *addr);
 bool pim_read_group(struct reader *reader, int family, struct prefix *prefix, uint8_t *flags);
 int pim_decode_hello(const struct pim_message *message, struct pim_hello *hello);
+
+void pim_write_header(struct writer *writer, enum pim_type type, uint8_t flags);
+void pim_write_unicast(struct writer *writer, const struct addr *addr);
+void pim_write_group(struct writer *writer, const struct prefix *prefix, uint8_t flags);
+struct datagram pim_seal(struct writer *writer, const struct addr *source,
+			 const struct addr *destination);
 
 #endif /* PIMRPD_PIM_WIRE_H */

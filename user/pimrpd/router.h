@@ -29,6 +29,7 @@ struct router_link {
 enum service_id {
 	SERVICE_PIM,
 	SERVICE_AUTORP,
+	SERVICE_BSR,
 	SERVICE_COUNT
 };
 
@@ -74,7 +75,7 @@ struct service {
 	void (*destroy)(void *state);
 };
 
-extern const struct service pim_service, autorp_service;
+extern const struct service pim_service, autorp_service, bsr_service;
 
 struct router *router_create(struct host *host, int vrf, const char *name);
 void router_destroy(struct router *router);
