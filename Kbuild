@@ -2,10 +2,12 @@
 
 obj-m := pimrp.o
 
-pimrp-y := addr.o firsthop.o flood.o flow.o flow_table.o hooks.o ipv4.o link.o \
-	main.o map.o netlink.o netlink_flow.o netlink_link.o netlink_map.o \
-	netlink_message.o netlink_option.o netlink_stats.o option.o path.o pim.o register.o \
-	select.o table.o trie.o
+pimrp-y := main.o table.o option.o link.o records.o
+pimrp-y += addr.o trie.o map.o select.o
+pimrp-y += hooks.o ipv4.o pim.o path.o tunnel.o forward.o sg_table.o
+pimrp-y += firsthop.o flow.o register.o daemon.o flood.o
+pimrp-y += rp.o source.o twins.o anycast.o mroute.o
+pimrp-y += netlink.o $(addprefix netlink_,flow.o link.o map.o message.o option.o records.o stats.o)
 pimrp-y += $(if $(CONFIG_IPV6),ipv6.o pmtu.o)
 pimrp-y := $(addprefix kernel/,$(pimrp-y))
 

@@ -106,6 +106,11 @@ static inline bool pimrp_prefix_equal(const struct pimrp_prefix *a,
 	return a->len == b->len && pimrp_addr_equal(&a->addr, &b->addr);
 }
 
+static inline bool pimrp_prefix_has(const struct pimrp_prefix *prefix, const union pimrp_addr *addr)
+{
+	return pimrp_addr_common_bits(&prefix->addr, addr) >= prefix->len;
+}
+
 void pimrp_addr_mask(union pimrp_addr *addr, unsigned int len);
 bool pimrp_addr_is_multicast(const union pimrp_addr *addr, unsigned int addr_len);
 bool pimrp_addr_is_routable(const union pimrp_addr *addr, unsigned int addr_len);

@@ -39,12 +39,14 @@ struct pimrp_packet {
 };
 
 /**
- * struct pimrp_message - a packet for this router that may be PIM or ICMPv6
+ * struct pimrp_message - a PIM or ICMPv6 packet, to or from this router
  * @skb: still the stack's
  * @source: from the IP header
  * @destination: likewise
  * @offset: of the upper-layer header
  * @protocol: of that header
+ * @ttl: or hop limit
+ * @dsfield: its DSCP and ECN bits
  */
 struct pimrp_message {
 	struct sk_buff *skb;
@@ -52,6 +54,24 @@ struct pimrp_message {
 	union pimrp_addr destination;
 	unsigned int offset;
 	u8 protocol;
+	u8 ttl;
+	u8 dsfield;
+};
+
+#define PIMRP_DEFAULT_TTL (-1)
+
+/* What the IP header of a message of ours has beside its addresses. */
+struct pimrp_envelope {
+	u8 dsfield;
+	int ttl;
+};
+
+/* The packet in a Register: its addresses, and its sizes as its header has them. */
+struct pimrp_inner {
+	struct pimrp_sg sg;
+	unsigned int header_len;
+	unsigned int len;
+	bool checksum_ok;
 };
 
 /**
@@ -75,12 +95,16 @@ struct pimrp_location {
  * @min_fragment: the smallest size that packets are cut to
  * @parse_packet: fill in the addresses and TTL; false unless it is multicast data
  * @parse_message: fill in all but the skb; false unless it is PIM or ICMPv6
+ * @reassemble: of PIM for this router, if the stack does that only after the
+ *	input hook; optional. Returns a netfilter verdict.
+ * @parse_inner: read the IP header at an offset; false if there is none
  * @locate: look an address up in a VRF's unicast routes
  * @route: fill in the dst, cookie and, if it is zero, the source of a path.
  *	Returns 0 or the counter for what is wrong.
  * @route_multicast: the dst for a group on a link, or NULL
  * @pim_checksum: finish the checksum of a PIM message
- * @put_null_header: append the dummy header of a Null-Register
+ * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it
+ * @readdress: give a writable packet a new destination, and its present length
  * @send_pim: add an IP header to a PIM message, and send it along its dst
  * @dsfield: a packet's DSCP and ECN bits
  * @decrement_ttl: of a writable packet
@@ -97,6 +121,9 @@ struct pimrp_af {
 	u16 min_fragment;
 	bool (*parse_packet)(struct pimrp_packet *packet);
 	bool (*parse_message)(struct pimrp_message *message);
+	unsigned int (*reassemble)(struct sk_buff *skb);
+	bool (*parse_inner)(const struct sk_buff *skb, unsigned int offset, bool is_null,
+			    struct pimrp_inner *inner);
 	struct pimrp_location (*locate)(struct net *net, int vrf, const union pimrp_addr *addr);
 	enum pimrp_stat (*route)(struct net *net, int vrf, struct pimrp_path *path);
 	struct dst_entry *(*route_multicast)(struct net_device *dev,
@@ -104,9 +131,10 @@ struct pimrp_af {
 	__sum16 (*pim_checksum)(const union pimrp_addr *source,
 				const union pimrp_addr *destination,
 				unsigned int len, __wsum sum);
-	void (*put_null_header)(struct sk_buff *skb, const struct pimrp_sg *sg);
+	void (*fill_dummy)(void *header, const struct pimrp_sg *sg, unsigned int payload_len);
+	void (*readdress)(struct sk_buff *skb, const union pimrp_addr *destination);
 	int (*send_pim)(struct net *net, const struct pimrp_path *path,
-			struct sk_buff *skb, u8 dsfield);
+			struct sk_buff *skb, struct pimrp_envelope envelope);
 	u8 (*dsfield)(const struct sk_buff *skb);
 	void (*decrement_ttl)(struct sk_buff *skb);
 	unsigned int (*reassembled_from)(const struct sk_buff *skb);

@@ -6,7 +6,7 @@
 #include "af.h"
 
 void pimrp_firsthop_data(const struct pimrp_packet *packet);
-void pimrp_firsthop_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
-				  const struct pimrp_message *message);
+bool pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+			 const union pimrp_addr *rp);
 
 #endif /* _PIMRP_FIRSTHOP_H */

@@ -13,6 +13,7 @@
 #include <linux/jhash.h>
 #include <net/l3mdev.h>
 
+#include "forward.h"
 #include "link.h"
 
 /* One word of history, so that it is read and written without a lock. */
@@ -22,31 +23,10 @@
 #define SLOT_TTL	GENMASK_ULL(7, 0)
 
 #define TICKS_PER_SECOND	8
-#define DIGESTED_BYTES		64
-
-void pimrp_flood_history_init(struct pimrp_flood_history *history)
-{
-	get_random_bytes(&history->key, sizeof(history->key));
-}
 
 static u16 ticks_now(void)
 {
 	return jiffies / (HZ / TICKS_PER_SECOND);
-}
-
-/* Leaves out the IP header, which differs from copy to copy. */
-static u64 packet_digest(const struct pimrp_packet *packet)
-{
-	unsigned int offset = packet->af->header_len;
-	struct {
-		struct pimrp_sg sg;
-		u64 len;
-		u8 payload[DIGESTED_BYTES];
-	} __aligned(SIPHASH_ALIGNMENT) input = { .sg = packet->sg, .len = packet->skb->len };
-
-	skb_copy_bits(packet->skb, offset, input.payload,
-		      min_t(unsigned int, packet->skb->len - offset, DIGESTED_BYTES));
-	return siphash(&input, sizeof(input), &packet->table->flooded.key);
 }
 
 static u16 packet_sender(const struct pimrp_packet *packet)
@@ -81,7 +61,7 @@ static u64 history_recall(const struct pimrp_packet *packet, u64 digest)
  */
 static bool history_admit(const struct pimrp_packet *packet)
 {
-	u64 digest = packet_digest(packet), seen = history_recall(packet, digest);
+	u64 digest = pimrp_packet_digest(packet), seen = history_recall(packet, digest);
 	u16 sender = packet_sender(packet);
 
 	if (seen && FIELD_GET(SLOT_SENDER, seen) != sender &&
@@ -114,36 +94,7 @@ bool pimrp_flood_covers(const struct pimrp_packet *packet)
 /* Whether the packet that ipmr is forwarding has just been flooded. */
 bool pimrp_flood_has_sent(const struct pimrp_packet *packet)
 {
-	return pimrp_flood_covers(packet) && history_recall(packet, packet_digest(packet));
-}
-
-/* Forwards a copy as ipmr would, through the firewall's forward chain. */
-static bool flood_to(const struct pimrp_packet *packet, struct net_device *out)
-{
-	const struct pimrp_af *af = packet->af;
-	struct dst_entry *dst;
-	struct sk_buff *skb;
-	int err;
-
-	dst = af->route_multicast(out, &packet->sg.group);
-	if (!dst)
-		return false;
-
-	skb = skb_clone(packet->skb, GFP_ATOMIC);
-	if (!skb || skb_warn_if_lro(skb) || skb_cow(skb, LL_RESERVED_SPACE(out) + dst->header_len)) {
-		kfree_skb(skb);
-		dst_release(dst);
-		return false;
-	}
-
-	skb_dst_drop(skb);
-	skb_dst_set(skb, dst);
-	skb_forward_csum(skb);
-	skb_clear_tstamp(skb);
-	af->decrement_ttl(skb);
-	err = NF_HOOK(af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, packet->dev, out,
-		      af->finish_forward);
-	return !net_xmit_eval(err);
+	return pimrp_flood_covers(packet) && history_recall(packet, pimrp_packet_digest(packet));
 }
 
 static bool link_takes(const struct pimrp_packet *packet, const struct net_device *out,
@@ -185,10 +136,12 @@ void pimrp_flood(const struct pimrp_packet *packet)
 
 	xa_for_each(&pn->links, ifindex, roles) {
 		struct net_device *out = dev_get_by_index_rcu(pn->net, ifindex);
+		bool sent;
 
 		if (!out || !link_takes(packet, out, xa_to_value(roles)))
 			continue;
-		pimrp_count(packet->table, flood_to(packet, out) ? PIMRP_A_STAT_FLOOD_SENT :
-								   PIMRP_A_STAT_FLOOD_DROP_OUTPUT);
+		sent = pimrp_forward(packet, skb_clone(packet->skb, GFP_ATOMIC), out);
+		pimrp_count(packet->table, sent ? PIMRP_A_STAT_FLOOD_SENT :
+						  PIMRP_A_STAT_FLOOD_DROP_OUTPUT);
 	}
 }

@@ -3,21 +3,16 @@
 #ifndef _PIMRP_FLOOD_H
 #define _PIMRP_FLOOD_H
 
-#include <linux/siphash.h>
-
 #include "af.h"
 
 /**
  * struct pimrp_flood_history - the packets that were flooded lately
- * @key: for their digests
  * @slots: by digest; a newer packet overwrites an older one
  */
 struct pimrp_flood_history {
-	siphash_key_t key;
 	atomic64_t slots[1024];
 };
 
-void pimrp_flood_history_init(struct pimrp_flood_history *history);
 bool pimrp_flood_covers(const struct pimrp_packet *packet);
 void pimrp_flood(const struct pimrp_packet *packet);
 bool pimrp_flood_has_sent(const struct pimrp_packet *packet);

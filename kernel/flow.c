@@ -10,29 +10,21 @@
 #include <linux/slab.h>
 
 #include "compat.h"
+#include "flow.h"
 #include "netlink.h"
 #include "register.h"
-#include "table.h"
+
+/* See stop_timer(). */
+#define NEW_RP_GRACE (2 * HZ)
 
 static struct pimrp_path *flow_locked_path(const struct pimrp_flow *flow)
 {
-	return rcu_dereference_protected(flow->path, lockdep_is_held(&flow->lock));
-}
-
-/* When the Keepalive Timer runs out. */
-unsigned long pimrp_flow_expires(const struct pimrp_flow *flow)
-{
-	return READ_ONCE(flow->last_seen) +
-	       pimrp_option(pimrp_table_options(flow->table), KEEPALIVE) * HZ;
+	return rcu_dereference_protected(flow->path, lockdep_is_held(&flow->entry.lock));
 }
 
 static void flow_arm_timer(struct pimrp_flow *flow)
 {
-	unsigned long deadline = pimrp_flow_expires(flow);
-
-	if (pimrp_flow_is_pruned(flow->state) && time_before(flow->stop_expires, deadline))
-		deadline = flow->stop_expires;
-	mod_timer(&flow->timer, jiffies + pimrp_delay_until(deadline));
+	pimrp_sg_arm_timer(&flow->entry, pimrp_flow_is_pruned(flow->state), flow->stop_expires);
 }
 
 static void flow_enter(struct pimrp_flow *flow, enum pimrp_flow_state state)
@@ -68,10 +60,10 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 {
 	struct pimrp_path *old = flow_locked_path(flow), *new, resolved;
 
-	if (pimrp_path_is_current(old, pimrp_table_generation(flow->table)))
+	if (pimrp_path_is_current(old, pimrp_table_generation(flow->entry.table)))
 		return old;
 
-	pimrp_path_resolve(flow->table, &flow->sg, flow->at, &resolved);
+	pimrp_path_resolve(flow->entry.table, &flow->entry.sg, flow->at, &resolved);
 	if (!resolved.dst && resolved.problem == old->problem &&
 	    resolved.generation == old->generation)
 		return old;
@@ -81,6 +73,8 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 		return NULL;
 	rcu_assign_pointer(flow->path, new);
 
+	if (!pimrp_addr_equal(&old->rp, &new->rp))
+		flow->rp_changed = jiffies ?: 1;
 	if (!pimrp_addr_equal(&old->rp, &new->rp) || initial_state(old) != initial_state(new))
 		flow_enter(flow, initial_state(new));
 	pimrp_path_free(old);
@@ -92,58 +86,68 @@ const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
 {
 	const struct pimrp_path *path = rcu_dereference(flow->path);
 
-	if (likely(pimrp_path_is_current(path, pimrp_table_generation(flow->table))))
+	if (likely(pimrp_path_is_current(path, pimrp_table_generation(flow->entry.table))))
 		return path;
 
-	spin_lock_bh(&flow->lock);
-	path = flow->dead ? NULL : flow_refresh(flow);
-	spin_unlock_bh(&flow->lock);
+	spin_lock_bh(&flow->entry.lock);
+	path = flow->entry.dead ? NULL : flow_refresh(flow);
+	spin_unlock_bh(&flow->entry.lock);
 	return path;
+}
+
+/* A new RP that has not heard of the change yet stops us, and section 4.4.2
+ * accepts a minute of silence for that. We ask it again shortly instead.
+ */
+static unsigned long stop_timer(const struct pimrp_flow *flow)
+{
+	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
+	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
+
+	if (flow->rp_changed && jiffies - flow->rp_changed < NEW_RP_GRACE)
+		return NEW_RP_GRACE;
+	return suppress / 2 + get_random_u32_below(suppress) -
+	       pimrp_option(options, REGISTER_PROBE) * HZ;
 }
 
 /* A Register-Stop came from @rp. */
 void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
 {
-	const struct pimrp_options *options = pimrp_table_options(flow->table);
-	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
-	u32 probe = pimrp_option(options, REGISTER_PROBE) * HZ;
 	const struct pimrp_path *path;
 
-	spin_lock_bh(&flow->lock);
-	path = flow->dead ? NULL : flow_refresh(flow);
+	spin_lock_bh(&flow->entry.lock);
+	path = flow->entry.dead ? NULL : flow_refresh(flow);
 	if (path && pimrp_addr_equal(&path->rp, rp) &&
 	    (flow->state == PIMRP_FLOW_JOIN || flow->state == PIMRP_FLOW_JOIN_PENDING))
-		flow_enter_timed(flow, PIMRP_FLOW_PRUNE,
-				 suppress / 2 + get_random_u32_below(suppress) - probe);
-	spin_unlock_bh(&flow->lock);
+		flow_enter_timed(flow, PIMRP_FLOW_PRUNE, stop_timer(flow));
+	spin_unlock_bh(&flow->entry.lock);
 }
 
 static void flow_kill(struct pimrp_flow *flow)
 {
-	WRITE_ONCE(flow->dead, true);
-	timer_delete(&flow->timer);
-	pimrp_flows_remove(&flow->table->flows, flow);
+	pimrp_sg_kill(&flow->entry.table->flows, &flow->entry);
 	flow_enter(flow, PIMRP_FLOW_NOINFO);
 	pimrp_path_free(flow_locked_path(flow));
-	kfree_rcu(flow, rcu);
 }
 
-void pimrp_flow_delete(struct pimrp_flow *flow)
+/* Deletes the flow if it is on the link @ifindex, or if that is 0. */
+void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex)
 {
-	spin_lock_bh(&flow->lock);
-	if (!flow->dead)
+	struct pimrp_flow *flow = pimrp_flow_of(entry);
+
+	spin_lock_bh(&entry->lock);
+	if (!entry->dead && (!ifindex || ifindex == flow->at.ifindex))
 		flow_kill(flow);
-	spin_unlock_bh(&flow->lock);
+	spin_unlock_bh(&entry->lock);
 }
 
 /* Returns the path on which a Null-Register is due, if one is. */
 static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
 {
-	const struct pimrp_options *options = pimrp_table_options(flow->table);
+	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
 	const struct pimrp_path *path;
 
-	if (time_after_eq(jiffies, pimrp_flow_expires(flow))) {
-		pimrp_count(flow->table, PIMRP_A_STAT_FLOWS_EXPIRED);
+	if (time_after_eq(jiffies, pimrp_sg_expires(&flow->entry))) {
+		pimrp_count(flow->entry.table, PIMRP_A_STAT_FLOWS_EXPIRED);
 		flow_kill(flow);
 		return NULL;
 	}
@@ -163,37 +167,31 @@ static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
 
 static void flow_timer(struct timer_list *timer)
 {
-	struct pimrp_flow *flow = container_of(timer, struct pimrp_flow, timer);
+	struct pimrp_flow *flow = container_of(timer, struct pimrp_flow, entry.timer);
 	const struct pimrp_path *probe;
 
 	rcu_read_lock();
-	spin_lock(&flow->lock);
-	probe = flow->dead ? NULL : flow_run_timers(flow);
-	spin_unlock(&flow->lock);
+	spin_lock(&flow->entry.lock);
+	probe = flow->entry.dead ? NULL : flow_run_timers(flow);
+	spin_unlock(&flow->entry.lock);
 
 	if (probe)
 		pimrp_register_send_null(flow, probe);
 	rcu_read_unlock();
 }
 
-static int flow_start(struct pimrp_flow *flow, enum pimrp_flow_state state, u32 limit)
+static int flow_insert(struct pimrp_flow *flow)
 {
+	struct pimrp_table *table = flow->entry.table;
 	int err;
 
-	/* Packets on other CPUs use the flow from the moment that it is in. */
-	flow->state = state;
-	flow->last_seen = jiffies;
-	spin_lock_init(&flow->lock);
-	timer_setup(&flow->timer, flow_timer, 0);
-
-	spin_lock_bh(&flow->lock);
-	err = pimrp_flows_insert(&flow->table->flows, flow, limit);
+	spin_lock_bh(&flow->entry.lock);
+	err = pimrp_sg_insert(&table->flows, &flow->entry);
 	if (!err) {
-		pimrp_count(flow->table, PIMRP_A_STAT_FLOWS_CREATED);
-		flow_arm_timer(flow);
+		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
 		pimrp_nl_flow_event(flow);
 	}
-	spin_unlock_bh(&flow->lock);
+	spin_unlock_bh(&flow->entry.lock);
 	return err;
 }
 
@@ -203,24 +201,23 @@ static int flow_start(struct pimrp_flow *flow, enum pimrp_flow_state state, u32 
 struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
 				     struct pimrp_attachment at, enum pimrp_stat *problem)
 {
-	u32 limit = pimrp_option(pimrp_table_options(table), MAX_FLOWS);
 	struct pimrp_path resolved, *path;
 	struct pimrp_flow *flow;
 	int err = -ENOMEM;
 
 	pimrp_path_resolve(table, sg, at, &resolved);
 	*problem = resolved.problem;
-	if (!pimrp_path_could_register(&resolved) && *problem != PIMRP_A_STAT_SKIP_LOCAL_RP)
+	if (!pimrp_path_could_register(&resolved))
 		return NULL;
 
 	path = path_keep(&resolved);
 	flow = kzalloc(sizeof(*flow), GFP_ATOMIC | __GFP_NOWARN);
 	if (path && flow) {
-		flow->table = table;
-		flow->sg = *sg;
+		pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
 		flow->at = at;
+		flow->state = initial_state(path);
 		RCU_INIT_POINTER(flow->path, path);
-		err = flow_start(flow, initial_state(path), limit);
+		err = flow_insert(flow);
 		if (!err)
 			return flow;
 	}
@@ -230,5 +227,5 @@ struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pim
 	kfree(path);
 	kfree(flow);
 	*problem = err == -ENOSPC ? PIMRP_A_STAT_DROP_FLOW_LIMIT : PIMRP_A_STAT_DROP_NO_MEMORY;
-	return err == -EEXIST ? pimrp_flows_find(&table->flows, sg) : NULL;
+	return err == -EEXIST ? pimrp_flow_find(table, sg) : NULL;
 }

@@ -4,12 +4,14 @@
 #include <linux/netfilter_ipv4.h>
 #include <net/l3mdev.h>
 
+#include "daemon.h"
 #include "firsthop.h"
 #include "hooks.h"
 #include "link.h"
-#include "netlink.h"
-#include "pim.h"
 #include "pmtu.h"
+#include "rp.h"
+#include "source.h"
+#include "tunnel.h"
 
 /* After the operator's rules, so that what they drop is never acted on. */
 #define HOOK_PRIORITY (NF_IP_PRI_LAST - 1)
@@ -20,27 +22,24 @@ static struct pimrp_table *table_of(const struct nf_hook_state *state,
 	return pimrp_table_find(pimrp_net(state->net), l3mdev_master_ifindex_rcu(dev));
 }
 
-/* Fills in @packet if it is routable multicast on a link of ours, and returns
- * the roles of that link.
- */
-static unsigned long classify(struct pimrp_packet *packet, struct sk_buff *skb,
-			      const struct nf_hook_state *state, struct net_device *dev)
+/* Fills in @packet, and returns true, if it is routable multicast. */
+static bool is_data(struct pimrp_packet *packet, struct sk_buff *skb,
+		    const struct nf_hook_state *state, struct net_device *dev)
 {
-	unsigned long roles;
-
 	packet->skb = skb;
 	packet->af = pimrp_af(state->pf == NFPROTO_IPV6);
 	if (!packet->af->parse_packet(packet) || pimrp_group_is_link_scoped(&packet->sg.group))
-		return 0;
-
-	roles = dev ? pimrp_link_roles(pimrp_net(state->net), dev->ifindex) : 0;
-	if (!roles)
-		return 0;
+		return false;
 
 	packet->dev = dev;
 	packet->own = state->hook == NF_INET_LOCAL_OUT;
-	packet->table = table_of(state, dev);
-	return packet->table ? roles : 0;
+	packet->table = dev ? table_of(state, dev) : NULL;
+	return packet->table;
+}
+
+static unsigned long roles_of(const struct pimrp_packet *packet)
+{
+	return pimrp_link_roles(packet->table->pn, packet->dev->ifindex);
 }
 
 static bool stopped_at_boundary(const struct pimrp_packet *packet, unsigned long roles)
@@ -58,7 +57,10 @@ static unsigned int handle_data(struct sk_buff *skb, const struct nf_hook_state 
 	struct pimrp_packet packet;
 	unsigned long roles;
 
-	roles = classify(&packet, skb, state, dev);
+	if (!is_data(&packet, skb, state, dev))
+		return NF_ACCEPT;
+
+	roles = roles_of(&packet);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
 
@@ -89,55 +91,96 @@ static unsigned int hook_output(void *priv, struct sk_buff *skb,
 	struct pimrp_message message;
 	struct pimrp_table *table;
 
+	/* Our own messages have no socket. */
 	message.skb = skb;
-	if (state->out && af->parse_message(&message) && pimrp_pim_type(&message) == PIM_TYPE_HELLO) {
+	if (skb->sk && state->out && af->parse_message(&message)) {
 		table = table_of(state, state->out);
-		if (table)
-			pimrp_nl_message_event(table, PIMRP_CMD_HELLO_NTF, af, &message,
-					       state->out->ifindex);
+		if (table && pimrp_daemon_output(table, af, &message, state->out)) {
+			/* NF_DROP would make the daemon's sendmsg() fail. */
+			consume_skb(skb);
+			return NF_STOLEN;
+		}
 	}
 	return handle_data(skb, state, state->out);
 }
 
-/* Keeps ipmr from crossing a boundary, and from repeating what was flooded. */
+/* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
 static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 				 const struct nf_hook_state *state)
 {
+	struct pimrp_source *source;
 	struct pimrp_packet packet;
+	enum pimrp_stat duplicate;
 	unsigned long roles;
 
-	roles = classify(&packet, skb, state, state->out);
+	if (!is_data(&packet, skb, state, state->out))
+		return NF_ACCEPT;
+
+	roles = roles_of(&packet);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
+	if (!packet.af->is_forwarded(skb))
+		return NF_ACCEPT;
 
-	if (roles & PIMRP_LINK_FLOOD && packet.af->is_forwarded(skb) &&
-	    pimrp_flood_has_sent(&packet)) {
-		pimrp_count(packet.table, PIMRP_A_STAT_FLOOD_DROP_DUPLICATE);
-		return NF_DROP;
-	}
-	return NF_ACCEPT;
+	source = pimrp_source_find(packet.table, &packet.sg);
+	if (source && !pimrp_source_native(source, &packet))
+		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
+	else if (roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
+		duplicate = PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
+	else
+		return NF_ACCEPT;
+
+	pimrp_count(packet.table, duplicate);
+	return NF_DROP;
 }
 
-/* We only listen here. A PIM daemon still gets every message. */
+/* It may come in on any link, as the RP's route to us need not mirror ours. */
+static enum pimrp_stat receive_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
+					     const struct pimrp_message *message)
+{
+	struct pimrp_selection selection;
+	struct pimrp_sg sg;
+
+	if (!pimrp_pim_parse_register_stop(af, message, &sg))
+		return PIMRP_A_STAT_STOPS_MALFORMED;
+	if (!pimrp_pim_checksum_ok(af, message))
+		return PIMRP_A_STAT_STOPS_BAD_CHECKSUM;
+
+	pimrp_table_select(table, &sg.group, &selection);
+	if (selection.mode != PIMRP_MODE_SPARSE)
+		return PIMRP_A_STAT_STOPS_WRONG_RP;
+	if (!pimrp_addr_equal(&selection.rp, &message->source))
+		return pimrp_rp_member_stop(table, &sg, &selection.rp, &message->source) ?
+		       PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED : PIMRP_A_STAT_STOPS_WRONG_RP;
+	return pimrp_firsthop_stop(table, &sg, &selection.rp) ? PIMRP_A_STAT_STOPS_RECEIVED :
+								PIMRP_A_STAT_STOPS_NO_FLOW;
+}
+
+/* A PIM daemon still gets every message but the Registers that we serve. */
 static unsigned int hook_input(void *priv, struct sk_buff *skb,
 			       const struct nf_hook_state *state)
 {
 	const struct pimrp_af *af = pimrp_af(state->pf == NFPROTO_IPV6);
 	struct pimrp_message message;
 	struct pimrp_table *table;
+	int type;
+
+	if (af->reassemble && af->reassemble(skb) == NF_STOLEN)
+		return NF_STOLEN;
 
 	message.skb = skb;
-	if (!af->parse_message(&message))
-		return NF_ACCEPT;
-
-	table = table_of(state, state->in);
+	table = af->parse_message(&message) ? table_of(state, state->in) : NULL;
 	if (!table)
 		return NF_ACCEPT;
 
-	if (message.protocol == IPPROTO_ICMPV6)
+	type = pimrp_pim_type(&message);
+	if (type == PIM_TYPE_REGISTER)
+		return pimrp_rp_register(table, af, &message);
+
+	if (type == PIM_TYPE_REGISTER_STOP && message.ttl != PIMRP_DAEMON_TTL)
+		pimrp_count(table, receive_register_stop(table, af, &message));
+	else if (message.protocol == IPPROTO_ICMPV6)
 		pimrp_pmtu_learn(table, &message);
-	else if (pimrp_pim_type(&message) == PIM_TYPE_REGISTER_STOP)
-		pimrp_firsthop_register_stop(table, af, &message);
 	return NF_ACCEPT;
 }
 
@@ -171,7 +214,6 @@ int pimrp_hooks_register(struct pimrp_net *pn)
 	return err;
 }
 
-/* @pn->hooked stays set, so that a device's last events cannot hook again. */
 void pimrp_hooks_unregister(struct pimrp_net *pn)
 {
 	if (pn->hooked)

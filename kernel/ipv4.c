@@ -32,6 +32,32 @@ static bool ipv4_parse_message(struct pimrp_message *message)
 	pimrp_addr_set(&message->destination, &ip->daddr, sizeof(ip->daddr));
 	message->offset = ip_hdrlen(message->skb);
 	message->protocol = ip->protocol;
+	message->ttl = ip->ttl;
+	message->dsfield = ip->tos;
+	return true;
+}
+
+/* RFC 7761 section 4.9.3: of a Null-Register's dummy header only the addresses
+ * count, and its checksum unless that is zero.
+ */
+static bool ipv4_parse_inner(const struct sk_buff *skb, unsigned int offset, bool is_null,
+			     struct pimrp_inner *inner)
+{
+	struct iphdr ip;
+
+	if (skb_copy_bits(skb, offset, &ip, sizeof(ip)))
+		return false;
+
+	pimrp_addr_set(&inner->sg.source, &ip.saddr, sizeof(ip.saddr));
+	pimrp_addr_set(&inner->sg.group, &ip.daddr, sizeof(ip.daddr));
+	inner->header_len = is_null ? sizeof(ip) : 4 * ip.ihl;
+	inner->len = is_null ? sizeof(ip) : ntohs(ip.tot_len);
+	if ((!is_null && ip.version != 4) || inner->header_len < sizeof(ip) ||
+	    inner->header_len > skb->len - offset)
+		return false;
+
+	inner->checksum_ok = (is_null && !ip.check) ||
+			     !csum_fold(skb_checksum(skb, offset, inner->header_len, 0));
 	return true;
 }
 
@@ -70,8 +96,6 @@ static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *p
 
 	path->dst = &rt->dst;
 	path->source.ip4 = key.saddr;
-	if (rt->rt_type == RTN_LOCAL)
-		return PIMRP_A_STAT_SKIP_LOCAL_RP;
 	return rt->rt_type == RTN_BROADCAST ? PIMRP_A_STAT_DROP_NO_ROUTE : 0;
 }
 
@@ -104,12 +128,21 @@ static void ipv4_fill_header(struct iphdr *ip, const union pimrp_addr *source,
 }
 
 /* RFC 7761 section 4.9.3 */
-static void ipv4_put_null_header(struct sk_buff *skb, const struct pimrp_sg *sg)
+static void ipv4_fill_dummy(void *header, const struct pimrp_sg *sg, unsigned int payload_len)
 {
-	struct iphdr *ip = skb_put(skb, sizeof(*ip));
+	struct iphdr *ip = header;
 
 	ipv4_fill_header(ip, &sg->source, &sg->group);
-	ip->tot_len = htons(sizeof(*ip));
+	ip->tot_len = htons(sizeof(*ip) + payload_len);
+	ip_send_check(ip);
+}
+
+static void ipv4_readdress(struct sk_buff *skb, const union pimrp_addr *destination)
+{
+	struct iphdr *ip = ip_hdr(skb);
+
+	ip->daddr = destination->ip4;
+	ip->tot_len = htons(skb->len);
 	ip_send_check(ip);
 }
 
@@ -117,14 +150,14 @@ static void ipv4_put_null_header(struct sk_buff *skb, const struct pimrp_sg *sg)
  * big, so the Register is fragmented and the RP gets the packet whole.
  */
 static int ipv4_send_pim(struct net *net, const struct pimrp_path *path,
-			 struct sk_buff *skb, u8 dsfield)
+			 struct sk_buff *skb, struct pimrp_envelope envelope)
 {
 	struct iphdr *ip = skb_push(skb, sizeof(*ip));
 
 	skb_reset_network_header(skb);
 	ipv4_fill_header(ip, &path->source, &path->rp);
-	ip->tos = dsfield;
-	ip->ttl = ip4_dst_hoplimit(path->dst);
+	ip->tos = envelope.dsfield;
+	ip->ttl = envelope.ttl == PIMRP_DEFAULT_TTL ? ip4_dst_hoplimit(path->dst) : envelope.ttl;
 	__ip_select_ident(net, ip, 1);
 	return ip_local_out(net, NULL, skb);
 }
@@ -179,11 +212,13 @@ const struct pimrp_af pimrp_ipv4 = {
 	.min_fragment = 576,
 	.parse_packet = ipv4_parse_packet,
 	.parse_message = ipv4_parse_message,
+	.parse_inner = ipv4_parse_inner,
 	.locate = ipv4_locate,
 	.route = ipv4_route,
 	.route_multicast = ipv4_route_multicast,
 	.pim_checksum = ipv4_pim_checksum,
-	.put_null_header = ipv4_put_null_header,
+	.fill_dummy = ipv4_fill_dummy,
+	.readdress = ipv4_readdress,
 	.send_pim = ipv4_send_pim,
 	.dsfield = ipv4_dsfield,
 	.decrement_ttl = ipv4_decrement_ttl,

@@ -6,6 +6,7 @@
 #include <net/ip6_checksum.h>
 #include <net/ip6_route.h>
 #include <net/ipv6.h>
+#include <net/protocol.h>
 
 #include "af.h"
 #include "compat.h"
@@ -30,7 +31,7 @@ static bool ipv6_parse_packet(struct pimrp_packet *packet)
 	return true;
 }
 
-/* The stack has not yet looked at the extension headers, nor reassembled. */
+/* The stack has not yet looked at the extension headers. */
 static bool ipv6_parse_message(struct pimrp_message *message)
 {
 	const struct ipv6hdr *ip = ipv6_hdr(message->skb);
@@ -47,6 +48,49 @@ static bool ipv6_parse_message(struct pimrp_message *message)
 	message->source.ip6 = ip->saddr;
 	message->destination.ip6 = ip->daddr;
 	message->offset = offset;
+	message->ttl = ip->hop_limit;
+	message->dsfield = ipv6_get_dsfield(ip);
+	return true;
+}
+
+/* Runs the stack's own reassembly one step early, so that we see a large
+ * Register whole. That of netfilter would make the module depend on conntrack's,
+ * and change how the router forwards other fragments.
+ */
+static unsigned int ipv6_reassemble(struct sk_buff *skb)
+{
+	const struct inet6_protocol *reassembly;
+	struct frag_hdr fragment;
+
+	if (likely(ipv6_hdr(skb)->nexthdr != NEXTHDR_FRAGMENT) ||
+	    skb_copy_bits(skb, sizeof(struct ipv6hdr), &fragment, sizeof(fragment)) ||
+	    fragment.nexthdr != IPPROTO_PIM || !(fragment.frag_off & htons(IP6_OFFSET | IP6_MF)))
+		return NF_ACCEPT;
+
+	reassembly = rcu_dereference(inet6_protos[IPPROTO_FRAGMENT]);
+	return reassembly->handler(skb) > 0 ? NF_ACCEPT : NF_STOLEN;
+}
+
+/* RFC 7761 section 4.9.3: a Null-Register may have a dummy PIM header, whose
+ * checksum then counts.
+ */
+static bool ipv6_parse_inner(const struct sk_buff *skb, unsigned int offset, bool is_null,
+			     struct pimrp_inner *inner)
+{
+	struct pimhdr dummy;
+	struct ipv6hdr ip;
+
+	if (skb_copy_bits(skb, offset, &ip, sizeof(ip)) || (!is_null && ip.version != 6))
+		return false;
+
+	inner->sg.source.ip6 = ip.saddr;
+	inner->sg.group.ip6 = ip.daddr;
+	inner->header_len = sizeof(ip);
+	inner->len = sizeof(ip) + (is_null ? 0 : ntohs(ip.payload_len));
+	inner->checksum_ok = !is_null || ip.nexthdr != IPPROTO_PIM ||
+			     skb_copy_bits(skb, offset + sizeof(ip), &dummy, sizeof(dummy)) ||
+			     !csum_ipv6_magic(&ip.saddr, &ip.daddr, sizeof(dummy), IPPROTO_PIM,
+					      csum_partial(&dummy, sizeof(dummy), 0));
 	return true;
 }
 
@@ -86,7 +130,7 @@ static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *p
 	path->dst = dst;
 	path->cookie = rt6_get_cookie(dst_rt6_info(dst));
 	path->source.ip6 = key.saddr;
-	return dst_rt6_info(dst)->rt6i_flags & RTF_LOCAL ? PIMRP_A_STAT_SKIP_LOCAL_RP : 0;
+	return 0;
 }
 
 static struct dst_entry *ipv6_route_multicast(struct net_device *dev,
@@ -118,25 +162,31 @@ static void ipv6_fill_header(struct ipv6hdr *ip, const union pimrp_addr *source,
 	ip->daddr = destination->ip6;
 }
 
-/* RFC 7761 section 4.9.3: a PIM header of zeros, but for its checksum, follows. */
-static void ipv6_put_null_header(struct sk_buff *skb, const struct pimrp_sg *sg)
+static void ipv6_fill_dummy(void *header, const struct pimrp_sg *sg, unsigned int payload_len)
 {
-	struct ipv6hdr *ip = skb_put(skb, sizeof(*ip));
-	struct pimhdr *pim = skb_put_zero(skb, sizeof(*pim));
+	struct ipv6hdr *ip = header;
 
 	ipv6_fill_header(ip, &sg->source, &sg->group, 0);
-	ip->payload_len = htons(sizeof(*pim));
-	pim->csum = (__force __be16)ipv6_pim_checksum(&sg->source, &sg->group, sizeof(*pim), 0);
+	ip->payload_len = htons(payload_len);
+}
+
+static void ipv6_readdress(struct sk_buff *skb, const union pimrp_addr *destination)
+{
+	struct ipv6hdr *ip = ipv6_hdr(skb);
+
+	ip->daddr = destination->ip6;
+	ip->payload_len = htons(skb->len - sizeof(*ip));
 }
 
 static int ipv6_send_pim(struct net *net, const struct pimrp_path *path,
-			 struct sk_buff *skb, u8 dsfield)
+			 struct sk_buff *skb, struct pimrp_envelope envelope)
 {
 	struct ipv6hdr *ip = skb_push(skb, sizeof(*ip));
 
 	skb_reset_network_header(skb);
-	ipv6_fill_header(ip, &path->source, &path->rp, dsfield);
-	ip->hop_limit = ip6_dst_hoplimit(path->dst);
+	ipv6_fill_header(ip, &path->source, &path->rp, envelope.dsfield);
+	ip->hop_limit = envelope.ttl == PIMRP_DEFAULT_TTL ? ip6_dst_hoplimit(path->dst) :
+							    envelope.ttl;
 	skb->ignore_df = true;
 	return ip6_local_out(net, NULL, skb);
 }
@@ -199,11 +249,14 @@ const struct pimrp_af pimrp_ipv6 = {
 	.min_fragment = IPV6_MIN_MTU,
 	.parse_packet = ipv6_parse_packet,
 	.parse_message = ipv6_parse_message,
+	.reassemble = ipv6_reassemble,
+	.parse_inner = ipv6_parse_inner,
 	.locate = ipv6_locate,
 	.route = ipv6_route,
 	.route_multicast = ipv6_route_multicast,
 	.pim_checksum = ipv6_pim_checksum,
-	.put_null_header = ipv6_put_null_header,
+	.fill_dummy = ipv6_fill_dummy,
+	.readdress = ipv6_readdress,
 	.send_pim = ipv6_send_pim,
 	.dsfield = ipv6_dsfield,
 	.decrement_ttl = ipv6_decrement_ttl,

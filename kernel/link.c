@@ -5,6 +5,7 @@
 #include <linux/rtnetlink.h>
 #include <net/l3mdev.h>
 
+#include "flow.h"
 #include "link.h"
 #include "netlink.h"
 
@@ -24,9 +25,11 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 	synchronize_net();
 	xa_for_each(&pn->tables, vrf, table) {
 		if (lost_roles & PIMRP_LINK_FIRST_HOP4)
-			pimrp_flows_flush(table, dev->ifindex, sizeof(struct in_addr));
+			pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, dev->ifindex,
+					     sizeof(struct in_addr));
 		if (lost_roles & PIMRP_LINK_FIRST_HOP6)
-			pimrp_flows_flush(table, dev->ifindex, sizeof(struct in6_addr));
+			pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, dev->ifindex,
+					     sizeof(struct in6_addr));
 	}
 }
 

@@ -59,6 +59,22 @@ int pimrp_nl_get_addr(const struct nlattr *attr, union pimrp_addr *addr,
 	return len;
 }
 
+/* Completes @prefix, whose address is set. Without @attr it is of full length. */
+int pimrp_nl_get_prefix_len(const struct nlattr *attr, struct pimrp_prefix *prefix,
+			    unsigned int addr_len, struct netlink_ext_ack *extack)
+{
+	union pimrp_addr masked = prefix->addr;
+
+	prefix->len = attr ? nla_get_u8(attr) : 8 * addr_len;
+	if (prefix->len > 8 * addr_len)
+		return pimrp_nl_invalid(extack, attr, "the prefix is longer than its address");
+
+	pimrp_addr_mask(&masked, prefix->len);
+	if (!pimrp_addr_equal(&masked, &prefix->addr))
+		return pimrp_nl_invalid(extack, attr, "the prefix has bits set past its length");
+	return 0;
+}
+
 /* Puts @addr in the family of @group, unless it is zero. */
 int pimrp_nl_put_addr(struct sk_buff *skb, int type, const union pimrp_addr *addr,
 		      const union pimrp_addr *group)
@@ -85,6 +101,10 @@ int pimrp_nl_change(struct genl_info *info,
 	struct pimrp_net *pn = pimrp_net(genl_info_net(info));
 	struct pimrp_table *table;
 	int vrf, err;
+
+	err = pimrp_mroutes_follow(pn->net);
+	if (err)
+		return err;
 
 	mutex_lock(&pn->lock);
 	vrf = pimrp_nl_get_vrf(pn->net, info->attrs, info->extack);
@@ -218,25 +238,38 @@ static const struct nla_policy flow_policy[] = {
 	FAMILY_POLICY,
 };
 
-#define OP(command, attributes, ...) {					\
-	.cmd = PIMRP_CMD_##command,					\
-	.policy = attributes, .maxattr = ARRAY_SIZE(attributes) - 1,	\
-	__VA_ARGS__							\
-}
+static const struct nla_policy anycast_apply_policy[] = {
+	VRF_POLICY,
+	MANAGED_POLICY,
+	[PIMRP_A_ANYCAST] = NLA_POLICY_NESTED(pimrp_anycast_policy),
+};
+
+static const struct nla_policy accept_apply_policy[] = {
+	VRF_POLICY,
+	MANAGED_POLICY,
+	[PIMRP_A_ACCEPT] = NLA_POLICY_NESTED(pimrp_accept_policy),
+};
+
+#define OP(command, attributes) \
+	.cmd = PIMRP_CMD_##command, .policy = attributes, .maxattr = ARRAY_SIZE(attributes) - 1
+#define CHANGE(function) .doit = function, .flags = GENL_UNS_ADMIN_PERM
 
 static const struct genl_ops ops[] = {
-	OP(MAP_APPLY, map_apply_policy, .doit = pimrp_nl_map_apply, .flags = GENL_UNS_ADMIN_PERM),
-	OP(MAP_FLUSH, map_flush_policy, .doit = pimrp_nl_map_flush, .flags = GENL_UNS_ADMIN_PERM),
-	OP(MAP_GET, map_get_policy, .dumpit = pimrp_nl_map_dump),
-	OP(SELECT, select_policy, .doit = pimrp_nl_select),
-	OP(LINK_SET, link_set_policy, .doit = pimrp_nl_link_set, .flags = GENL_UNS_ADMIN_PERM),
-	OP(LINK_GET, vrf_policy, .dumpit = pimrp_nl_link_dump),
-	OP(OPTION_SET, option_set_policy, .doit = pimrp_nl_option_set,
-	   .flags = GENL_UNS_ADMIN_PERM),
-	OP(OPTION_GET, vrf_policy, .doit = pimrp_nl_option_get),
-	OP(FLOW_GET, flow_policy, .dumpit = pimrp_nl_flow_dump),
-	OP(FLOW_FLUSH, flow_policy, .doit = pimrp_nl_flow_flush, .flags = GENL_UNS_ADMIN_PERM),
-	OP(STATS_GET, vrf_policy, .doit = pimrp_nl_stats_get),
+	{ OP(MAP_APPLY, map_apply_policy), CHANGE(pimrp_nl_map_apply) },
+	{ OP(MAP_FLUSH, map_flush_policy), CHANGE(pimrp_nl_map_flush) },
+	{ OP(MAP_GET, map_get_policy), .dumpit = pimrp_nl_map_dump },
+	{ OP(SELECT, select_policy), .doit = pimrp_nl_select },
+	{ OP(LINK_SET, link_set_policy), CHANGE(pimrp_nl_link_set) },
+	{ OP(LINK_GET, vrf_policy), .dumpit = pimrp_nl_link_dump },
+	{ OP(OPTION_SET, option_set_policy), CHANGE(pimrp_nl_option_set) },
+	{ OP(OPTION_GET, vrf_policy), .doit = pimrp_nl_option_get },
+	{ OP(FLOW_GET, flow_policy), .dumpit = pimrp_nl_flow_dump },
+	{ OP(FLOW_FLUSH, flow_policy), CHANGE(pimrp_nl_flow_flush) },
+	{ OP(STATS_GET, vrf_policy), .doit = pimrp_nl_stats_get },
+	{ OP(ANYCAST_APPLY, anycast_apply_policy), CHANGE(pimrp_nl_records_apply) },
+	{ OP(ANYCAST_GET, vrf_policy), .dumpit = pimrp_nl_records_dump },
+	{ OP(ACCEPT_APPLY, accept_apply_policy), CHANGE(pimrp_nl_records_apply) },
+	{ OP(ACCEPT_GET, vrf_policy), .dumpit = pimrp_nl_records_dump },
 };
 
 static const struct genl_multicast_group groups[] = {

@@ -7,6 +7,9 @@
 
 #include "table.h"
 
+struct pimrp_flow;
+struct pimrp_source;
+
 #define PIMRP_ADDR_POLICY \
 	NLA_POLICY_RANGE(NLA_BINARY, sizeof(struct in_addr), sizeof(struct in6_addr))
 
@@ -22,6 +25,8 @@ typedef int pimrp_nl_fill_t(struct sk_buff *skb, const void *object);
 extern const struct nla_policy pimrp_mapping_policy[PIMRP_A_MAPPING_FROM + 1];
 extern const struct nla_policy pimrp_link_policy[PIMRP_A_LINK_MAX + 1];
 extern const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1];
+extern const struct nla_policy pimrp_anycast_policy[PIMRP_A_ANYCAST_MEMBER + 1];
+extern const struct nla_policy pimrp_accept_policy[PIMRP_A_ACCEPT_GROUP_LEN + 1];
 
 int pimrp_nl_init(void);
 void pimrp_nl_exit(void);
@@ -30,6 +35,8 @@ int pimrp_nl_get_vrf(struct net *net, struct nlattr **attrs, struct netlink_ext_
 int pimrp_nl_get_family(struct nlattr **attrs, struct netlink_ext_ack *extack);
 int pimrp_nl_get_addr(const struct nlattr *attr, union pimrp_addr *addr,
 		      struct netlink_ext_ack *extack);
+int pimrp_nl_get_prefix_len(const struct nlattr *attr, struct pimrp_prefix *prefix,
+			    unsigned int addr_len, struct netlink_ext_ack *extack);
 int pimrp_nl_put_addr(struct sk_buff *skb, int type, const union pimrp_addr *addr,
 		      const union pimrp_addr *group);
 
@@ -69,6 +76,10 @@ void pimrp_nl_option_event(const struct pimrp_table *table);
 int pimrp_nl_flow_flush(struct sk_buff *skb, struct genl_info *info);
 int pimrp_nl_flow_dump(struct sk_buff *skb, struct netlink_callback *cb);
 void pimrp_nl_flow_event(const struct pimrp_flow *flow);
+void pimrp_nl_source_event(const struct pimrp_source *source);
+
+int pimrp_nl_records_apply(struct sk_buff *skb, struct genl_info *info);
+int pimrp_nl_records_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 void pimrp_nl_message_event(const struct pimrp_table *table, u8 cmd, const struct pimrp_af *af,
 			    const struct pimrp_message *message, int ifindex);

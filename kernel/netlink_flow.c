@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Netlink: flows. */
+/* Netlink: flows, at the first hop and at the RP. */
 
 #include "compat.h"
+#include "flow.h"
 #include "netlink.h"
+#include "source.h"
 
-/* A chain is newest first, so a dump resumes at the first older serial. */
+#define CHAINS HASH_SIZE(((struct pimrp_sg_table *)NULL)->by_group)
+
+/* @chain counts through the first hop's chains and then the RP's. A chain is
+ * newest first, so a dump resumes at the first older serial.
+ */
 struct flow_cursor {
 	u64 last_serial;
-	unsigned int bucket;
+	unsigned int chain;
 };
 
 static int flush(struct pimrp_table *table, struct genl_info *info)
@@ -16,7 +22,8 @@ static int flush(struct pimrp_table *table, struct genl_info *info)
 
 	if (addr_len < 0)
 		return addr_len;
-	pimrp_flows_flush(table, 0, addr_len);
+	pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, 0, addr_len);
+	pimrp_sg_table_flush(&table->sources, pimrp_source_flush, 0, addr_len);
 	return 0;
 }
 
@@ -25,29 +32,38 @@ int pimrp_nl_flow_flush(struct sk_buff *skb, struct genl_info *info)
 	return pimrp_nl_change(info, flush);
 }
 
-static int fill_flow(struct sk_buff *skb, const void *object)
+/* Starts the nest with what both kinds have. Returns NULL if it does not fit. */
+static struct nlattr *start_entry(struct sk_buff *skb, const struct pimrp_sg_entry *entry,
+				  const union pimrp_addr *rp, const union pimrp_addr *sender,
+				  u64 registers)
 {
 	struct nlattr *nest = nla_nest_start(skb, PIMRP_A_FLOW);
-	const struct pimrp_flow *flow = object;
-	const struct pimrp_path *path = rcu_dereference(flow->path);
-	const union pimrp_addr *group = &flow->sg.group;
-	enum pimrp_flow_state state = READ_ONCE(flow->state);
+	const union pimrp_addr *group = &entry->sg.group;
 
-	if (!nest || pimrp_nl_put_addr(skb, PIMRP_A_FLOW_SOURCE, &flow->sg.source, group) ||
+	if (!nest || pimrp_nl_put_addr(skb, PIMRP_A_FLOW_SOURCE, &entry->sg.source, group) ||
 	    pimrp_nl_put_addr(skb, PIMRP_A_FLOW_GROUP, group, group) ||
-	    pimrp_nl_put_addr(skb, PIMRP_A_FLOW_RP, &path->rp, group) ||
-	    pimrp_nl_put_addr(skb, PIMRP_A_FLOW_REGISTER_SOURCE, &path->source, group) ||
-	    nla_put_u32(skb, PIMRP_A_FLOW_IFINDEX, flow->at.ifindex) ||
+	    pimrp_nl_put_addr(skb, PIMRP_A_FLOW_RP, rp, group) ||
+	    pimrp_nl_put_addr(skb, PIMRP_A_FLOW_REGISTER_SOURCE, sender, group) ||
+	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_REGISTERS, registers, PIMRP_A_FLOW_PAD) ||
+	    nla_put_u32(skb, PIMRP_A_FLOW_EXPIRES, pimrp_seconds_until(pimrp_sg_expires(entry))) ||
+	    (READ_ONCE(entry->dead) && nla_put_flag(skb, PIMRP_A_FLOW_DELETED)))
+		return NULL;
+	return nest;
+}
+
+static int fill_flow(struct sk_buff *skb, const void *entry)
+{
+	const struct pimrp_flow *flow = pimrp_flow_of(entry);
+	const struct pimrp_path *path = rcu_dereference(flow->path);
+	enum pimrp_flow_state state = READ_ONCE(flow->state);
+	struct nlattr *nest;
+
+	nest = start_entry(skb, entry, &path->rp, &path->source, atomic_long_read(&flow->registers));
+	if (!nest || nla_put_u32(skb, PIMRP_A_FLOW_IFINDEX, flow->at.ifindex) ||
 	    nla_put_u8(skb, PIMRP_A_FLOW_STATE, state) ||
 	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, atomic_long_read(&flow->packets),
 			      PIMRP_A_FLOW_PAD) ||
-	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_REGISTERS, atomic_long_read(&flow->registers),
-			      PIMRP_A_FLOW_PAD) ||
-	    nla_put_u32(skb, PIMRP_A_FLOW_EXPIRES, pimrp_seconds_until(pimrp_flow_expires(flow))))
-		return -EMSGSIZE;
-
-	if ((path->problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, path->problem)) ||
-	    (READ_ONCE(flow->dead) && nla_put_flag(skb, PIMRP_A_FLOW_DELETED)))
+	    (path->problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, path->problem)))
 		return -EMSGSIZE;
 	if (pimrp_flow_is_pruned(state) &&
 	    nla_put_u32(skb, PIMRP_A_FLOW_STOP_TIMER,
@@ -57,23 +73,52 @@ static int fill_flow(struct sk_buff *skb, const void *object)
 	return 0;
 }
 
+/* Under the source's lock. */
+static int fill_source(struct sk_buff *skb, const void *entry)
+{
+	const struct pimrp_source *source = pimrp_source_of(entry);
+	struct nlattr *nest;
+
+	nest = start_entry(skb, entry, &source->asked, &source->sender, source->registers);
+	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_source_state(source)))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int dump_entry(struct sk_buff *skb, struct netlink_callback *cb,
+		      struct pimrp_sg_entry *entry, bool at_rp)
+{
+	int vrf = entry->table->vrf, err;
+
+	if (!at_rp) {
+		/* Show what the next packet would find. */
+		pimrp_flow_path(pimrp_flow_of(entry));
+		return pimrp_nl_dump_one(skb, cb, PIMRP_CMD_FLOW_GET, vrf, fill_flow, entry);
+	}
+
+	spin_lock_bh(&entry->lock);
+	err = pimrp_nl_dump_one(skb, cb, PIMRP_CMD_FLOW_GET, vrf, fill_source, entry);
+	spin_unlock_bh(&entry->lock);
+	return err;
+}
+
 /* Returns whether the whole chain fitted. */
-static bool dump_bucket(struct sk_buff *skb, struct netlink_callback *cb,
-			struct pimrp_table *table, unsigned int addr_len)
+static bool dump_chain(struct sk_buff *skb, struct netlink_callback *cb,
+		       struct pimrp_table *table, unsigned int addr_len)
 {
 	struct flow_cursor *cursor = (struct flow_cursor *)cb->ctx;
-	struct pimrp_flow *flow;
+	bool at_rp = cursor->chain >= CHAINS;
+	struct pimrp_sg_table *set = at_rp ? &table->sources : &table->flows;
+	struct pimrp_sg_entry *entry;
 
-	hlist_for_each_entry_rcu(flow, &table->flows.by_group[cursor->bucket], group_node) {
-		if ((cursor->last_serial && flow->serial >= cursor->last_serial) ||
-		    (addr_len && addr_len != pimrp_group_addr_len(&flow->sg.group)))
+	hlist_for_each_entry_rcu(entry, &set->by_group[cursor->chain % CHAINS], group_node) {
+		if ((cursor->last_serial && entry->serial >= cursor->last_serial) ||
+		    (addr_len && addr_len != pimrp_group_addr_len(&entry->sg.group)))
 			continue;
-
-		/* Show what the next packet would find. */
-		pimrp_flow_path(flow);
-		if (pimrp_nl_dump_one(skb, cb, PIMRP_CMD_FLOW_GET, table->vrf, fill_flow, flow))
+		if (dump_entry(skb, cb, entry, at_rp))
 			return false;
-		cursor->last_serial = flow->serial;
+		cursor->last_serial = entry->serial;
 	}
 	return true;
 }
@@ -90,16 +135,25 @@ int pimrp_nl_flow_dump(struct sk_buff *skb, struct netlink_callback *cb)
 
 	rcu_read_lock();
 	table = pimrp_nl_table_rcu(sock_net(skb->sk), attrs, cb->extack);
-	while (!IS_ERR(table) && cursor->bucket < HASH_SIZE(table->flows.by_group) &&
-	       dump_bucket(skb, cb, table, addr_len))
-		*cursor = (struct flow_cursor){ .bucket = cursor->bucket + 1 };
+	while (!IS_ERR(table) && cursor->chain < 2 * CHAINS && dump_chain(skb, cb, table, addr_len))
+		*cursor = (struct flow_cursor){ .chain = cursor->chain + 1 };
 	rcu_read_unlock();
 	return PTR_ERR_OR_ZERO(table) ?: skb->len;
 }
 
-/* Under RCU and the flow's lock. */
+static void entry_event(const struct pimrp_sg_entry *entry, pimrp_nl_fill_t *fill)
+{
+	lockdep_assert_held(&entry->lock);
+	pimrp_nl_event(entry->table->pn->net, PIMRP_CMD_FLOW_NTF, entry->table->vrf, fill, entry,
+		       GFP_ATOMIC);
+}
+
 void pimrp_nl_flow_event(const struct pimrp_flow *flow)
 {
-	pimrp_nl_event(flow->table->pn->net, PIMRP_CMD_FLOW_NTF, flow->table->vrf,
-		       fill_flow, flow, GFP_ATOMIC);
+	entry_event(&flow->entry, fill_flow);
+}
+
+void pimrp_nl_source_event(const struct pimrp_source *source)
+{
+	entry_event(&source->entry, fill_source);
 }

@@ -67,24 +67,16 @@ static int parse_prefix(struct nlattr **tb, struct pimrp_prefix *prefix,
 			struct netlink_ext_ack *extack)
 {
 	const struct nlattr *len_attr = tb[PIMRP_A_MAPPING_PREFIX_LEN];
-	union pimrp_addr masked;
-	int addr_len;
+	int addr_len, err;
 
 	addr_len = get_group(tb[PIMRP_A_MAPPING_PREFIX], &prefix->addr, extack);
 	if (addr_len < 0)
 		return addr_len;
 
-	prefix->len = get_u8_or(len_attr, 8 * addr_len);
-	if (prefix->len > 8 * addr_len)
-		return pimrp_nl_invalid(extack, len_attr, "the prefix is longer than its address");
-	if (prefix->len < (pimrp_group_is_ipv6(&prefix->addr) ? 8 : 4))
+	err = pimrp_nl_get_prefix_len(len_attr, prefix, addr_len, extack);
+	if (!err && prefix->len < (pimrp_group_is_ipv6(&prefix->addr) ? 8 : 4))
 		return pimrp_nl_invalid(extack, len_attr, "the prefix is not all multicast");
-
-	masked = prefix->addr;
-	pimrp_addr_mask(&masked, prefix->len);
-	if (!pimrp_addr_equal(&masked, &prefix->addr))
-		return pimrp_nl_invalid(extack, len_attr, "the prefix has bits set past its length");
-	return 0;
+	return err;
 }
 
 /* An address that goes with the prefix of @mapping; it may be absent. */

@@ -3,8 +3,9 @@
 
 #include "netlink.h"
 
-static struct netlink_range_validation rate_range = { .max = PIMRP_MAX_REGISTER_RATE };
+static struct netlink_range_validation rate_range = { .max = PIMRP_MAX_RATE };
 static struct netlink_range_validation timer_range = { .min = 1, .max = PIMRP_MAX_TIMER };
+static struct netlink_range_validation timeout_range = { .max = PIMRP_MAX_TIMER };
 static struct netlink_range_validation size_range = { .min = 1, .max = PIMRP_MAX_TABLE_SIZE };
 
 const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
@@ -22,6 +23,9 @@ const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_MAX_MAPPINGS] = NLA_POLICY_FULL_RANGE(NLA_U32, &size_range),
 	[PIMRP_A_OPTION_MAX_RPS] = NLA_POLICY_RANGE(NLA_U32, 1, PIMRP_MAX_RPS),
 	[PIMRP_A_OPTION_MAX_FLOWS] = NLA_POLICY_FULL_RANGE(NLA_U32, &size_range),
+	[PIMRP_A_OPTION_MAX_MEMBERS] = NLA_POLICY_RANGE(NLA_U32, 1, PIMRP_MAX_MEMBERS),
+	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &timeout_range),
+	[PIMRP_A_OPTION_STOP_RATE] = NLA_POLICY_FULL_RANGE(NLA_U32, &rate_range),
 };
 
 /* Where in &struct pimrp_options an attribute's payload is kept. */

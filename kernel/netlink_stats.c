@@ -13,6 +13,8 @@ static u64 stat_value(const struct pimrp_table *table, enum pimrp_stat stat)
 		return READ_ONCE(counts->configured) + READ_ONCE(counts->learned);
 	if (stat == PIMRP_A_STAT_FLOWS)
 		return READ_ONCE(table->flows.count);
+	if (stat == PIMRP_A_STAT_RP_SOURCES)
+		return READ_ONCE(table->sources.count);
 
 	for_each_possible_cpu(cpu)
 		sum += READ_ONCE(per_cpu_ptr(table->stats, cpu)->count[stat]);

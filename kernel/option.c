@@ -15,6 +15,10 @@ const struct pimrp_options pimrp_default_options = {
 		[PIMRP_A_OPTION_MAX_MAPPINGS] = PIMRP_DEFAULT_MAX_MAPPINGS,
 		[PIMRP_A_OPTION_MAX_RPS] = 255,
 		[PIMRP_A_OPTION_MAX_FLOWS] = 65536,
+		[PIMRP_A_OPTION_MAX_MEMBERS] = 32,
+		/* Less than the probe time, so that a dead member costs nothing. */
+		[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = 3,
+		[PIMRP_A_OPTION_STOP_RATE] = 1000,
 	},
 };
 

@@ -4,6 +4,7 @@
 #include <net/l3mdev.h>
 
 #include "path.h"
+#include "rate.h"
 #include "table.h"
 
 /* DirectlyConnected(S) of RFC 7761: the route to the source leaves by the link
@@ -18,27 +19,46 @@ bool pimrp_path_is_attached(const struct pimrp_table *table, const struct pimrp_
 	return source.local ? at.own : source.on_link && source.ifindex == at.ifindex;
 }
 
-static enum pimrp_stat route_to_rp(const struct pimrp_table *table, bool ipv6,
-				   struct pimrp_path *path)
+static enum pimrp_stat check_route(const struct pimrp_table *table, const struct pimrp_af *af,
+				   const struct pimrp_path *path)
 {
-	const struct pimrp_af *af = pimrp_af(ipv6);
-	struct net *net = table->pn->net;
-	enum pimrp_stat problem;
-
-	path->source = pimrp_table_options(table)->register_source[ipv6];
-	if (!pimrp_addr_is_zero(&path->source) && !af->locate(net, table->vrf, &path->source).local)
-		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
-
-	problem = af->route(net, table->vrf, path);
-	if (problem)
-		return problem;
-
 	/* A lookup that misses in a VRF goes on to the main table. */
 	if (l3mdev_master_ifindex_rcu(path->dst->dev) != table->vrf)
 		return PIMRP_A_STAT_DROP_NO_ROUTE;
 	if (!pimrp_addr_is_routable(&path->source, af->addr_len))
 		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
 	return 0;
+}
+
+/* Routes from the path's source, which is chosen if it is zero, to its RP. On
+ * success the caller gets the reference to the dst. An RP that is this router
+ * is reached through the loopback device, and so needs no case of its own.
+ */
+enum pimrp_stat pimrp_path_route(const struct pimrp_table *table, const struct pimrp_af *af,
+				 struct pimrp_path *path)
+{
+	enum pimrp_stat problem;
+
+	problem = af->route(table->pn->net, table->vrf, path) ?: check_route(table, af, path);
+	if (problem) {
+		dst_release(path->dst);
+		path->dst = NULL;
+		memset(&path->source, 0, sizeof(path->source));
+	}
+	return problem;
+}
+
+static enum pimrp_stat route_to_rp(const struct pimrp_table *table, bool ipv6,
+				   struct pimrp_path *path)
+{
+	const union pimrp_addr *source = &pimrp_table_options(table)->register_source[ipv6];
+	const struct pimrp_af *af = pimrp_af(ipv6);
+
+	if (!pimrp_addr_is_zero(source) && !af->locate(table->pn->net, table->vrf, source).local)
+		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
+
+	path->source = *source;
+	return pimrp_path_route(table, af, path);
 }
 
 static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
@@ -64,21 +84,10 @@ static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pim
 void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
 			struct pimrp_attachment at, struct pimrp_path *path)
 {
-	u32 rate;
-
 	memset(path, 0, sizeof(*path));
 	path->generation = pimrp_table_generation(table);
-	rate = pimrp_option(pimrp_table_options(table), REGISTER_RATE);
-	path->register_gap = rate ? NSEC_PER_SEC / rate : 0;
+	path->register_gap = pimrp_rate_gap(pimrp_option(pimrp_table_options(table), REGISTER_RATE));
 	path->problem = resolve(table, sg, at, path);
-
-	/* The route to an address of ours stays, to tell when that has gone. */
-	if (path->problem && path->problem != PIMRP_A_STAT_SKIP_LOCAL_RP) {
-		dst_release(path->dst);
-		path->dst = NULL;
-		path->cookie = 0;
-		memset(&path->source, 0, sizeof(path->source));
-	}
 }
 
 static void path_free_rcu(struct rcu_head *head)

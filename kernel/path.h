@@ -39,7 +39,7 @@ struct pimrp_path {
 	struct rcu_head rcu;
 };
 
-/* CouldRegister(S,G) of RFC 7761 section 4.4.1, for an RP other than us. */
+/* CouldRegister(S,G) of RFC 7761 section 4.4.1. */
 static inline bool pimrp_path_could_register(const struct pimrp_path *path)
 {
 	return !path->problem || path->problem == PIMRP_A_STAT_DROP_NO_ROUTE ||
@@ -58,6 +58,8 @@ static inline bool pimrp_path_is_current(const struct pimrp_path *path, u32 gene
 
 bool pimrp_path_is_attached(const struct pimrp_table *table, const struct pimrp_sg *sg,
 			    struct pimrp_attachment at);
+enum pimrp_stat pimrp_path_route(const struct pimrp_table *table, const struct pimrp_af *af,
+				 struct pimrp_path *path);
 void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
 			struct pimrp_attachment at, struct pimrp_path *path);
 void pimrp_path_free(struct pimrp_path *path);

@@ -6,9 +6,9 @@
 #include <net/ip6_route.h>
 #include <net/ipv6.h>
 
+#include "flow.h"
 #include "pim.h"
 #include "pmtu.h"
-#include "table.h"
 
 /* Tells the source if @skb is more than the tunnel's @mtu. The packet is
  * registered all the same, in fragments, since nobody will send it again.
@@ -45,7 +45,7 @@ static bool quotes_our_register(struct pimrp_table *table, const struct sk_buff 
 
 	sg.source.ip6 = inner.saddr;
 	sg.group.ip6 = inner.daddr;
-	flow = pimrp_flows_find(&table->flows, &sg);
+	flow = pimrp_flow_find(table, &sg);
 	if (!flow)
 		return false;
 

@@ -6,82 +6,39 @@
 
 #include <linux/netdevice.h>
 #include <net/ip.h>
-#include <net/route.h>
 
 #include "compat.h"
-#include "pim.h"
 #include "pmtu.h"
+#include "rate.h"
 #include "register.h"
-#include "table.h"
-
-/* How far a flow may run ahead of register-rate, which absorbs jitter. */
-#define RATE_BURST_NS (100 * NSEC_PER_MSEC)
-
-static unsigned int tunnel_overhead(const struct pimrp_af *af)
-{
-	return af->header_len + sizeof(struct pimreghdr);
-}
-
-static unsigned int tunnel_headroom(const struct pimrp_af *af, const struct pimrp_path *path)
-{
-	return LL_RESERVED_SPACE(path->dst->dev) + path->dst->header_len + tunnel_overhead(af);
-}
-
-/* The generic cell rate algorithm: one word of state, and so no lock. */
-static bool rate_allows(struct pimrp_flow *flow, const struct pimrp_path *path)
-{
-	s64 now, next;
-
-	if (likely(!path->register_gap))
-		return true;
-
-	now = ktime_get_ns();
-	next = atomic64_read(&flow->next_register);
-	do {
-		if (next - now > RATE_BURST_NS)
-			return false;
-	} while (!atomic64_try_cmpxchg(&flow->next_register, &next,
-				       max(next, now) + path->register_gap));
-	return true;
-}
-
-/* Consumes @skb, which holds the inner packet. The Register is a new packet of
- * the router's own, and passes the firewall's output and postrouting chains.
- */
-static bool tunnel_send(const struct pimrp_table *table, const struct pimrp_af *af,
-			const struct pimrp_path *path, struct sk_buff *skb,
-			__be32 flags, u8 dsfield)
-{
-	int err;
-
-	skb_scrub_packet(skb, true);
-	skb_clear_hash(skb);
-	memset(skb->cb, 0, sizeof(skb->cb));
-	skb->ip_summed = CHECKSUM_NONE;
-	skb->encapsulation = 0;
-	skb->priority = rt_tos2priority(dsfield);
-	skb->dev = path->dst->dev;
-	skb_dst_set_noref(skb, path->dst);
-
-	pimrp_pim_push_register(af, skb, path, flags);
-	err = af->send_pim(table->pn->net, path, skb, dsfield);
-	return !net_xmit_eval(err);
-}
+#include "tunnel.h"
 
 static enum pimrp_stat prepare_piece(struct pimrp_flow *flow, const struct pimrp_path *path,
 				     const struct pimrp_af *af, struct sk_buff *skb)
 {
-	if (skb->len > IP_MAX_MTU - tunnel_overhead(af))
+	if (skb->len > IP_MAX_MTU - pimrp_tunnel_overhead(af))
 		return PIMRP_A_STAT_DROP_TOO_BIG;
-	if (!rate_allows(flow, path))
+	if (!pimrp_rate_allows(&flow->next_register, path->register_gap))
 		return PIMRP_A_STAT_DROP_RATE_LIMIT;
-	if (skb_cow(skb, tunnel_headroom(af, path)))
+	if (skb_cow(skb, pimrp_tunnel_headroom(af, path)))
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
 
 	if (af->nfproto == NFPROTO_IPV6)
-		pimrp_pmtu_check(flow->table, skb, dst_mtu(path->dst) - tunnel_overhead(af));
+		pimrp_pmtu_check(flow->entry.table, skb,
+				 dst_mtu(path->dst) - pimrp_tunnel_overhead(af));
 	af->decrement_ttl(skb);
 	return 0;
+}
+
+static bool send_register(const struct pimrp_flow *flow, const struct pimrp_path *path,
+			  const struct pimrp_af *af, struct sk_buff *skb, bool is_null)
+{
+	struct pimrp_envelope envelope = PIMRP_CONTROL_ENVELOPE;
+
+	if (!is_null)
+		envelope.dsfield = af->dsfield(skb);
+	pimrp_pim_push_register(af, skb, path, is_null);
+	return pimrp_tunnel_send(flow->entry.table, af, path, skb, envelope);
 }
 
 /* Consumes @skb, and counts what became of it. */
@@ -92,13 +49,13 @@ static void register_piece(struct pimrp_flow *flow, const struct pimrp_path *pat
 
 	if (outcome) {
 		kfree_skb(skb);
-	} else if (tunnel_send(flow->table, af, path, skb, 0, af->dsfield(skb))) {
+	} else if (send_register(flow, path, af, skb, false)) {
 		atomic_long_inc(&flow->registers);
 		outcome = PIMRP_A_STAT_REGISTERS_SENT;
 	} else {
 		outcome = PIMRP_A_STAT_DROP_OUTPUT;
 	}
-	pimrp_count(flow->table, outcome);
+	pimrp_count(flow->entry.table, outcome);
 }
 
 /* With no features to offer, this also completes each segment's checksum. */
@@ -171,7 +128,7 @@ enum pimrp_stat pimrp_register_send(struct pimrp_flow *flow, const struct pimrp_
 	struct sk_buff *skb;
 
 	__skb_queue_head_init(&pieces);
-	problem = split_packet(packet, tunnel_headroom(packet->af, path), &pieces);
+	problem = split_packet(packet, pimrp_tunnel_headroom(packet->af, path), &pieces);
 	if (problem) {
 		__skb_queue_purge(&pieces);
 		return problem;
@@ -184,8 +141,8 @@ enum pimrp_stat pimrp_register_send(struct pimrp_flow *flow, const struct pimrp_
 
 static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pimrp_path *path)
 {
-	const struct pimrp_af *af = pimrp_af(pimrp_group_is_ipv6(&flow->sg.group));
-	unsigned int headroom = tunnel_headroom(af, path);
+	const struct pimrp_af *af = pimrp_af(pimrp_group_is_ipv6(&flow->entry.sg.group));
+	unsigned int headroom = pimrp_tunnel_headroom(af, path);
 	struct sk_buff *skb;
 
 	skb = alloc_skb(headroom + af->header_len + sizeof(struct pimhdr), GFP_ATOMIC);
@@ -193,13 +150,13 @@ static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pim
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
 
 	skb_reserve(skb, headroom);
-	af->put_null_header(skb, &flow->sg);
-	if (!tunnel_send(flow->table, af, path, skb, PIM_NULL_REGISTER, IPTOS_PREC_INTERNETCONTROL))
+	pimrp_pim_put_dummy(af, skb, &flow->entry.sg);
+	if (!send_register(flow, path, af, skb, true))
 		return PIMRP_A_STAT_DROP_OUTPUT;
 	return PIMRP_A_STAT_NULL_REGISTERS_SENT;
 }
 
 void pimrp_register_send_null(struct pimrp_flow *flow, const struct pimrp_path *path)
 {
-	pimrp_count(flow->table, path->problem ?: send_null(flow, path));
+	pimrp_count(flow->entry.table, path->problem ?: send_null(flow, path));
 }

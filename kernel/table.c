@@ -3,10 +3,12 @@
 
 #include <linux/netdevice.h>
 #include <linux/slab.h>
+#include <net/l3mdev.h>
 
+#include "flow.h"
 #include "hooks.h"
 #include "netlink.h"
-#include "table.h"
+#include "source.h"
 
 unsigned int pimrp_net_id __read_mostly;
 
@@ -33,16 +35,21 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	table->stats = alloc_percpu_gfp(struct pimrp_stats, GFP_KERNEL_ACCOUNT);
 	if (!options || !table->stats || pimrp_map_init(&table->map, &pn->lock))
 		goto err_free;
-	if (pimrp_flows_init(&table->flows))
+	if (pimrp_sg_table_init(&table->flows))
 		goto err_map;
+	if (pimrp_sg_table_init(&table->sources))
+		goto err_flows;
 
 	table->pn = pn;
 	table->vrf = vrf;
+	table->vrf_table_id = l3mdev_fib_table_by_index(pn->net, vrf);
 	table->generation = 1;
 	RCU_INIT_POINTER(table->options, options);
-	pimrp_flood_history_init(&table->flooded);
+	get_random_bytes(&table->digest_key, sizeof(table->digest_key));
 	return table;
 
+err_flows:
+	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
 err_map:
 	pimrp_map_destroy(&table->map);
 err_free:
@@ -55,7 +62,12 @@ err_free:
 /* No packet or request may be able to reach @table. */
 static void table_free(struct pimrp_table *table)
 {
-	pimrp_flows_destroy(table);
+	int kind;
+
+	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
+	pimrp_sg_table_destroy(&table->sources, pimrp_source_flush);
+	for (kind = 0; kind < PIMRP_RECORD_KINDS; kind++)
+		kfree(rcu_dereference_protected(table->records[kind], true));
 	pimrp_map_destroy(&table->map);
 	free_percpu(table->stats);
 	kfree(rcu_dereference_protected(table->options, true));
@@ -126,6 +138,22 @@ int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_option
 		pimrp_nl_option_event(table);
 	}
 	kfree_rcu(old, rcu);
+	return 0;
+}
+
+int pimrp_table_set_records(struct pimrp_table *table, enum pimrp_record_kind kind,
+			    const struct pimrp_records *draft)
+{
+	struct pimrp_records *old = pimrp_table_records(table, kind);
+	struct pimrp_records *new = pimrp_records_trim(draft);
+
+	if (IS_ERR(new))
+		return PTR_ERR(new);
+
+	rcu_assign_pointer(table->records[kind], new);
+	table_changed(table);
+	if (old)
+		kfree_rcu(old, rcu);
 	return 0;
 }
 
@@ -220,6 +248,7 @@ static int __net_init pimrp_net_init(struct net *net)
 	xa_init_flags(&pn->tables, XA_FLAGS_ACCOUNT);
 	xa_init_flags(&pn->links, XA_FLAGS_ACCOUNT);
 	INIT_DELAYED_WORK(&pn->expiry, expire_mappings);
+	pimrp_mroutes_init(&pn->mroutes);
 	return 0;
 }
 
@@ -227,6 +256,7 @@ static int __net_init pimrp_net_init(struct net *net)
 static void __net_exit pimrp_net_pre_exit(struct net *net)
 {
 	pimrp_hooks_unregister(pimrp_net(net));
+	pimrp_mroutes_unfollow(net);
 }
 
 /* The links are gone by now, by way of the netdevice notifier. */
@@ -239,6 +269,7 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	cancel_delayed_work_sync(&pn->expiry);
 	xa_for_each(&pn->tables, vrf, table)
 		table_free(table);
+	pimrp_mroutes_destroy(&pn->mroutes);
 	xa_destroy(&pn->tables);
 	xa_destroy(&pn->links);
 	mutex_destroy(&pn->lock);

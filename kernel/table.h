@@ -5,14 +5,17 @@
 
 #include <linux/jiffies.h>
 #include <linux/percpu.h>
+#include <linux/siphash.h>
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 #include <net/netns/generic.h>
 
 #include "flood.h"
-#include "flow.h"
 #include "map.h"
+#include "mroute.h"
+#include "records.h"
 #include "select.h"
+#include "sg_table.h"
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -21,6 +24,7 @@
  * @tables: &struct pimrp_table by VRF; read under RCU
  * @links: the roles of links, as values, by ifindex; changes need RTNL too
  * @expiry: removes mappings whose holdtime is over
+ * @mroutes: has its own locks
  * @hooked: the netfilter hooks are registered
  */
 struct pimrp_net {
@@ -29,6 +33,7 @@ struct pimrp_net {
 	struct xarray tables;
 	struct xarray links;
 	struct delayed_work expiry;
+	struct pimrp_mroutes mroutes;
 	bool hooked;
 };
 
@@ -38,23 +43,33 @@ struct pimrp_stats {
 
 /**
  * struct pimrp_table - the state of one VRF
- * @pn: its namespace, whose lock covers @generation, @options and @map
+ * @pn: its namespace, whose lock covers @generation, @options, @records and @map
  * @vrf: ifindex of the VRF device, or 0
+ * @vrf_table_id: the number of its routing table, or 0
  * @generation: grows after each change that a flow's cached path depends on
  * @options: never NULL
+ * @records: by &enum pimrp_record_kind
  * @stats: per CPU
+ * @digest_key: for pimrp_packet_digest()
  * @map: the mappings
- * @flows: has its own locks
+ * @flows: &struct pimrp_flow, at the first hop; has its own locks
+ * @sources: &struct pimrp_source, at the RP; likewise
+ * @next_refusal: the state of the stop-rate limit
  * @flooded: needs no lock
  */
 struct pimrp_table {
 	struct pimrp_net *pn;
 	int vrf;
+	u32 vrf_table_id;
 	u32 generation;
 	struct pimrp_options __rcu *options;
+	struct pimrp_records __rcu *records[PIMRP_RECORD_KINDS];
 	struct pimrp_stats __percpu *stats;
+	siphash_key_t digest_key;
 	struct pimrp_map map;
-	struct pimrp_flows flows;
+	struct pimrp_sg_table flows;
+	struct pimrp_sg_table sources;
+	atomic64_t next_refusal;
 	struct pimrp_flood_history flooded;
 };
 
@@ -74,6 +89,12 @@ static inline struct pimrp_table *pimrp_table_find(struct pimrp_net *pn, int vrf
 static inline struct pimrp_options *pimrp_table_options(const struct pimrp_table *table)
 {
 	return rcu_dereference_check(table->options, lockdep_is_held(&table->pn->lock));
+}
+
+static inline struct pimrp_records *pimrp_table_records(const struct pimrp_table *table,
+							enum pimrp_record_kind kind)
+{
+	return rcu_dereference_check(table->records[kind], lockdep_is_held(&table->pn->lock));
 }
 
 static inline u32 pimrp_table_generation(const struct pimrp_table *table)
@@ -132,5 +153,7 @@ void pimrp_table_remove(struct pimrp_net *pn, int vrf);
 void pimrp_table_begin(struct pimrp_table *table, struct pimrp_txn *txn);
 int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err);
 int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_options *options);
+int pimrp_table_set_records(struct pimrp_table *table, enum pimrp_record_kind kind,
+			    const struct pimrp_records *draft);
 
 #endif /* _PIMRP_TABLE_H */

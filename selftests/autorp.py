@@ -69,10 +69,10 @@ def test_cisco_announcements_reach_our_agent():
 
 def test_frr_capture():
     net = Network("r-h")
+    net.r.ip("address flush dev lo", "address flush dev h", "address add 10.0.77.1/24 dev h")
     Helper(net.r, LISTENER)
-    net.r.ip("address flush dev lo")
-    eventually(lambda: inject(net.h, *(packet.raw for packet in capture("frr-10.3-autorp.pcap")))
-               or net.r.rp_of("239.2.0.1"), "10.255.0.2")
+    inject(net.h, *(packet.raw for packet in capture("frr-10.3-autorp.pcap")))
+    eventually(lambda: net.r.rp_of("239.2.0.1"), "10.255.0.2")
     equal([net.r.rp_of("239.1.1.1"), net.r.rp_of("225.1.0.1")], ["10.255.0.1"] * 2)
     has(net.r.select("239.9.0.1"), mode="dense")
     has(status(net.r)["counters"], malformed=0)

@@ -284,14 +284,14 @@ def test_the_firewall_applies(family):
 
 
 @both_families
-def test_a_router_that_is_its_own_rp_only_forwards(family):
+def test_a_router_that_is_its_own_rp(family):
     net = FirstHop(family)
     net.dr.pimrp("map flush", f"map add {family.all_groups} rp {net.dr.loopback(family)}")
     Ipmr(net.dr, family).route(net.src.addr(family), net.group, "src", "rp")
     receiver = Receiver(net.rp, net.group)
     net.source.send(net.group, 10)
     equal([number for _, number in receiver.wait(10)], list(range(10)))
-    has(net.dr.stats(), skip_local_rp=10, registers_sent=0)
+    has(net.dr.stats(), rp_stops_sent=1, stops_received=1)
     equal(net.registers.all(), [])
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from . import guest, ksft
 from .family import IPV4
-from .process import Process, scratch_dir
+from .process import Process
 
 STARTUP = 90
 
@@ -22,7 +22,7 @@ def peer_program(peer, name):
     return path
 
 
-def _add_frr_accounts():
+def add_frr_accounts():
     """The guest's /etc is a throw-away overlay."""
     for path, line in (("/etc/passwd", "frr:x:7001:7001::/nonexistent:/bin/false"),
                        ("/etc/group", "frr:x:7001:"), ("/etc/group", "frrvty:x:7002:frr")):
@@ -44,11 +44,12 @@ class Frr:
         self.vty = None
         peer_program(peer, "zebra")
         if zebra:
-            _add_frr_accounts()
+            add_frr_accounts()
             for directory in (self.dir.parent, self.dir, Path("/var/lib/frr"), Path("/var/tmp/frr")):
                 directory.mkdir(exist_ok=True)
                 shutil.chown(directory, "frr", "frr")
             ksft.defer(shutil.rmtree, self.dir)
+            ksft.defer(shutil.rmtree, "/var/lib/pimrp", True)
             self._spawn("zebra")
 
     def _spawn(self, name):
@@ -134,23 +135,3 @@ def frr_on(network, nodes, family=IPV4, peer="frr", config=()):
                      for segment in network.segments if node in segment for other in segment)
         ksft.eventually(lambda node=node, wanted=wanted: node.frr.neighbours() >= wanted,
                         deadline=STARTUP)
-
-
-class Pimd(Process):
-    """troglobit pimd. Its files in /run are its own, by a private mount."""
-
-    def __init__(self, node, config):
-        self.config = scratch_dir() / "pimd.conf"
-        self.config.write_text(config)
-        super().__init__(node, ["unshare", "--mount", "sh", "-c",
-                                'mount -t tmpfs run /run && exec "$@"', "sh",
-                                peer_program("pimd", "pimd"), "--foreground", "-c", self.config])
-        self.title = f"{node.name}: pimd"
-
-    def dump(self):
-        """Its interfaces, routes and RP set, as text."""
-        path = Path(f"/proc/{self.popen.pid}/root/run/pimd/pimd.dump")
-        ksft.eventually(path.parent.parent.joinpath("pimd.pid").exists)
-        path.unlink(missing_ok=True)
-        self.popen.send_signal(signal.SIGUSR1)
-        return ksft.eventually(lambda: path.exists() and path.read_text())

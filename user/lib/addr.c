@@ -50,6 +50,14 @@ bool addr_is_multicast(const struct addr *addr)
 	return addr->family == AF_INET ? addr->bytes[0] >> 4 == 0xe : addr->bytes[0] == 0xff;
 }
 
+/* 224.0.0.0/24, or an IPv6 scope up to that of a link. */
+bool addr_is_link_local_group(const struct addr *group)
+{
+	if (group->family == AF_INET)
+		return group->bytes[0] == 224 && !group->bytes[1] && !group->bytes[2];
+	return (group->bytes[1] & 0x0f) <= 2;
+}
+
 /* Unicast, and of use beyond one link. The module has the last word on this;
  * here it lets a file or a message be refused before any of it is applied.
  */

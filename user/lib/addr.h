@@ -68,6 +68,7 @@ bool addr_parse(const char *text, struct addr *addr);
 const char *addr_format(const struct addr *addr, char text[static PREFIX_STRLEN]);
 bool addr_is_zero(const struct addr *addr);
 bool addr_is_multicast(const struct addr *addr);
+bool addr_is_link_local_group(const struct addr *group);
 bool addr_is_routable(const struct addr *addr);
 
 struct prefix prefix_of(const struct addr *addr, unsigned int len);

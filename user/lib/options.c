@@ -19,13 +19,16 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_DENSE_FALLBACK] = { "dense-fallback", .names = &switch_names },
 	[PIMRP_A_OPTION_REGISTER_SOURCE4] = { "register-source", .family = AF_INET },
 	[PIMRP_A_OPTION_REGISTER_SOURCE6] = { "register-source6", .family = AF_INET6 },
-	[PIMRP_A_OPTION_REGISTER_RATE] = { "register-rate", .max = PIMRP_MAX_REGISTER_RATE },
+	[PIMRP_A_OPTION_REGISTER_RATE] = { "register-rate", .max = PIMRP_MAX_RATE },
 	[PIMRP_A_OPTION_REGISTER_SUPPRESS] = { "register-suppress", TIMER },
 	[PIMRP_A_OPTION_REGISTER_PROBE] = { "register-probe", TIMER },
 	[PIMRP_A_OPTION_KEEPALIVE] = { "keepalive", TIMER },
 	[PIMRP_A_OPTION_MAX_MAPPINGS] = { "max-mappings", TABLE_SIZE },
 	[PIMRP_A_OPTION_MAX_RPS] = { "max-rps", .min = 1, .max = PIMRP_MAX_RPS },
 	[PIMRP_A_OPTION_MAX_FLOWS] = { "max-flows", TABLE_SIZE },
+	[PIMRP_A_OPTION_MAX_MEMBERS] = { "max-members", .min = 1, .max = PIMRP_MAX_MEMBERS },
+	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = { "anycast-timeout", .max = PIMRP_MAX_TIMER },
+	[PIMRP_A_OPTION_STOP_RATE] = { "stop-rate", .max = PIMRP_MAX_RATE },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

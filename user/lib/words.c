@@ -6,6 +6,7 @@
 #include "words.h"
 
 const struct names switch_names = NAMES("off", "on");
+const struct names action_names = NAMES("deny", "permit");
 
 const char *name_of(const struct names *names, unsigned int value)
 {

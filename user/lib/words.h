@@ -28,7 +28,7 @@ struct names {
 	(const char *const[]){ __VA_ARGS__ }, ARRAY_SIZE(((const char *const[]){ __VA_ARGS__ })) \
 }
 
-extern const struct names switch_names;
+extern const struct names switch_names, action_names;
 
 const char *name_of(const struct names *names, unsigned int value);
 

@@ -57,7 +57,6 @@ static int by_sequence(const void *a, const void *b)
 /* Parses "[SEQUENCE] permit|deny MATCH [log]", or a remark. */
 int acl_parse_entry(struct acl *acl, struct words *words)
 {
-	const struct names actions = NAMES("deny", "permit");
 	size_t count = acl->entries.count;
 	uint32_t last = count ? acl->entries.items[count - 1].sequence : 0, permit;
 	struct acl_entry entry = { .sequence = last + SEQUENCE_STEP };
@@ -66,7 +65,7 @@ int acl_parse_entry(struct acl *acl, struct words *words)
 		return -1;
 	if (words_accept(words, "remark"))
 		return 0;
-	if (words_choice(words, &actions, &permit) || parse_match(words, &entry.prefix))
+	if (words_choice(words, &action_names, &permit) || parse_match(words, &entry.prefix))
 		return -1;
 	if (!words_accept(words, "log") && words_end(words))
 		return -1;

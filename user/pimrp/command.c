@@ -44,3 +44,20 @@ int command_print(struct command *command, struct nl_request *request, nl_handle
 {
 	return output_end(&command->out, nl_talk(command->nl, request, handler, command));
 }
+
+/* For a request that names only the table. */
+int command_get(struct command *command, uint8_t cmd, uint16_t flags, nl_handler_t *handler)
+{
+	struct nl_request request;
+
+	if (command_connect(command))
+		return -1;
+	command_begin(command, &request, cmd, flags);
+	return command_print(command, &request, handler);
+}
+
+/* Whether -4 or -6 lets an object through. One of no @family always passes. */
+bool command_wants_family(const struct command *command, int family)
+{
+	return !command->flags.family || !family || family == command->flags.family;
+}

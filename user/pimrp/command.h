@@ -44,8 +44,9 @@ struct object {
 	const struct verb *verbs;
 };
 
-extern const struct object map_object, link_object, option_object, flow_object, stats_object,
-	monitor_object, autorp_object, bsr_object, neighbour_object, import_object;
+extern const struct object map_object, link_object, anycast_object, accept_object, option_object,
+	flow_object, stats_object, monitor_object, autorp_object, bsr_object, neighbour_object,
+	export_object, import_object;
 
 int command_find_vrf(struct command *command);
 int command_connect(struct command *command);
@@ -53,6 +54,8 @@ struct nlmsghdr *command_begin(struct command *command, struct nl_request *reque
 			       uint16_t flags);
 void command_put_family(const struct command *command, struct nlmsghdr *message);
 int command_print(struct command *command, struct nl_request *request, nl_handler_t *handler);
+int command_get(struct command *command, uint8_t cmd, uint16_t flags, nl_handler_t *handler);
+bool command_wants_family(const struct command *command, int family);
 
 /* These describe an object, for its own commands and for the monitor. */
 void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);

@@ -10,6 +10,10 @@ static const struct names state_names = NAMES([PIMRP_FLOW_NOINFO] = "noinfo",
 					      [PIMRP_FLOW_JOIN_PENDING] = "join-pending",
 					      [PIMRP_FLOW_PRUNE] = "prune");
 
+static const struct names rp_state_names = NAMES([PIMRP_SOURCE_REGISTERING] = "registering",
+						 [PIMRP_SOURCE_NATIVE] = "native",
+						 [PIMRP_SOURCE_STOPPED] = "stopped");
+
 static void add_addr(json_object *row, const char *key, const struct nl_attrs *attrs, int type)
 {
 	struct addr addr = nl_addr(attrs, type);
@@ -20,10 +24,15 @@ static void add_addr(json_object *row, const char *key, const struct nl_attrs *a
 /* JSON always has everything; the flags only keep lines of text short. */
 void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct flags *flags)
 {
+	bool at_rp = attrs->attr[PIMRP_A_FLOW_RP_STATE];
+
 	add_addr(row, "source", attrs, PIMRP_A_FLOW_SOURCE);
 	add_addr(row, "group", attrs, PIMRP_A_FLOW_GROUP);
+	row_string(row, "role", at_rp ? "rp" : "first-hop");
 	row_link(row, "dev", nl_number(attrs, PIMRP_A_FLOW_IFINDEX));
-	row_string(row, "state", name_of(&state_names, nl_number(attrs, PIMRP_A_FLOW_STATE)));
+	row_string(row, "state",
+		   at_rp ? name_of(&rp_state_names, nl_number(attrs, PIMRP_A_FLOW_RP_STATE)) :
+			   name_of(&state_names, nl_number(attrs, PIMRP_A_FLOW_STATE)));
 	add_addr(row, "rp", attrs, PIMRP_A_FLOW_RP);
 	if (attrs->attr[PIMRP_A_FLOW_PROBLEM])
 		row_string(row, "problem", name_of(&stat_names, nl_number(attrs, PIMRP_A_FLOW_PROBLEM)));
@@ -35,7 +44,8 @@ void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct 
 			row_number(row, "stop-timer", nl_number(attrs, PIMRP_A_FLOW_STOP_TIMER));
 	}
 	if (flags->stats || flags->style.json) {
-		row_number(row, "packets", nl_number(attrs, PIMRP_A_FLOW_PACKETS));
+		if (!at_rp)
+			row_number(row, "packets", nl_number(attrs, PIMRP_A_FLOW_PACKETS));
 		row_number(row, "registers", nl_number(attrs, PIMRP_A_FLOW_REGISTERS));
 	}
 }

@@ -76,3 +76,4 @@ static const struct verb show_only[] = { { "show", helper_show }, {} };
 const struct object autorp_object = { "autorp", "Usage: pimrp autorp show\n", show_only };
 const struct object bsr_object = { "bsr", "Usage: pimrp bsr show\n", show_only };
 const struct object neighbour_object = { "neighbour", "Usage: pimrp neighbour show\n", show_only };
+const struct object export_object = { "export", "Usage: pimrp export show\n", show_only };

@@ -3,6 +3,7 @@
 
 #include "command.h"
 #include "mapping.h"
+#include "selection.h"
 
 static const char usage[] =
 	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR\n"
@@ -152,47 +153,20 @@ static int map_flush(struct command *command)
 	       nl_talk(command->nl, &request, NULL, NULL);
 }
 
-struct lookup {
-	const struct flags *flags;
-	json_object *row;
-	json_object *candidates;
-};
-
-static void describe_selection(const struct nlmsghdr *message, void *context)
+static void describe_selection(json_object *row, const struct addr *group,
+			       const struct selection *selection)
 {
-	struct lookup *lookup = context;
-	json_object *row = lookup->row;
-	struct addr group, rp;
-	struct nl_attrs attrs;
-	struct prefix prefix;
-
-	family_parse_object(&attrs, message, PIMRP_A_SELECTION);
-	group = nl_addr(&attrs, PIMRP_A_SELECTION_GROUP);
-	rp = nl_addr(&attrs, PIMRP_A_SELECTION_RP);
-	prefix.addr = nl_addr(&attrs, PIMRP_A_SELECTION_PREFIX);
-	prefix.len = nl_number(&attrs, PIMRP_A_SELECTION_PREFIX_LEN);
-
-	row_addr(row, "group", &group);
-	row_string(row, "mode", name_of(&mode_names, nl_number(&attrs, PIMRP_A_SELECTION_MODE)));
-	row_addr(row, "rp", &rp);
-	if (attrs.attr[PIMRP_A_SELECTION_ORIGIN])
-		row_string(row, "origin",
-			   name_of(&origin_names, nl_number(&attrs, PIMRP_A_SELECTION_ORIGIN)));
-	row_prefix(row, "prefix", &prefix);
-
-	if (lookup->flags->details) {
-		const struct step *step = step_of(nl_number(&attrs, PIMRP_A_SELECTION_STEP));
-
-		row_string(row, "step", step->name);
-		row_string(row, "reason", step->decides);
-		lookup->candidates = row_list(row, "candidates");
-	}
+	row_addr(row, "group", group);
+	row_string(row, "mode", name_of(&mode_names, selection->mode));
+	row_addr(row, "rp", &selection->rp);
+	if (selection->origin)
+		row_string(row, "origin", name_of(&origin_names, selection->origin));
+	row_prefix(row, "prefix", &selection->prefix);
 }
 
 static void describe_candidate(const struct nlmsghdr *message, void *context)
 {
-	struct lookup *lookup = context;
-	json_object *row = row_append(lookup->candidates);
+	json_object *row = row_append(context);
 	struct nl_attrs attrs;
 	uint64_t lost_at;
 
@@ -209,38 +183,39 @@ static void describe_candidate(const struct nlmsghdr *message, void *context)
 	}
 }
 
-static int ask_about(struct command *command, const struct addr *group, uint8_t cmd,
-		     uint16_t flags, nl_handler_t *handler, struct lookup *lookup)
+static int explain(struct command *command, json_object *row, const struct addr *group,
+		   const struct step *step)
 {
 	struct nl_request request;
 
-	nl_put_addr(command_begin(command, &request, cmd, flags), PIMRP_A_GROUP, group);
-	return nl_talk(command->nl, &request, handler, lookup);
+	row_string(row, "step", step->name);
+	row_string(row, "reason", step->decides);
+	nl_put_addr(command_begin(command, &request, PIMRP_CMD_MAP_GET, NLM_F_DUMP), PIMRP_A_GROUP,
+		    group);
+	return nl_talk(command->nl, &request, describe_candidate, row_list(row, "candidates"));
 }
 
 static int map_get(struct command *command)
 {
-	struct lookup lookup = { .flags = &command->flags };
+	struct selection selection;
 	struct addr group;
-	int err;
+	json_object *row;
 
 	if (words_addr(&command->words, command->flags.family, &group))
 		return -1;
 	if (!addr_is_multicast(&group))
 		return usage_error("\"%s\" is not a multicast group", words_last(&command->words));
-	if (command_connect(command))
+	if (command_connect(command) || selection_get(command->nl, command->vrf, &group, &selection))
 		return -1;
 
-	lookup.row = row_new();
-	err = ask_about(command, &group, PIMRP_CMD_SELECT, 0, describe_selection, &lookup);
-	if (!err && lookup.candidates)
-		err = ask_about(command, &group, PIMRP_CMD_MAP_GET, NLM_F_DUMP, describe_candidate,
-				&lookup);
-	if (err)
-		json_object_put(lookup.row);
-	else
-		output_row(&command->out, lookup.row);
-	return output_end(&command->out, err);
+	row = row_new();
+	describe_selection(row, &group, &selection);
+	if (command->flags.details && explain(command, row, &group, step_of(selection.step))) {
+		json_object_put(row);
+		return -1;
+	}
+	output_row(&command->out, row);
+	return output_end(&command->out, 0);
 }
 
 const struct object map_object = {

@@ -50,7 +50,7 @@ static void print_event(struct command *command, const struct kind *kind,
 
 	nl_parse_nest(&object, top->attr[kind->nest] ?: top->attr[PIMRP_A_OLD_MAPPING]);
 	group = nl_addr(&object, kind->group);
-	if (command->flags.family && group.family && group.family != command->flags.family)
+	if (!command_wants_family(command, group.family))
 		return;
 
 	row = row_new();

@@ -10,6 +10,7 @@ static const char usage[] =
 	"               [register-source { ADDR | auto }] [register-rate PPS]\n"
 	"               [register-suppress SECONDS] [register-probe SECONDS]\n"
 	"               [keepalive SECONDS] [max-mappings N] [max-rps N] [max-flows N]\n"
+	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
 	"       pimrp option show\n";
 
 static int option_set(struct command *command)
@@ -54,13 +55,8 @@ static void print_options(const struct nlmsghdr *message, void *context)
 
 static int option_show(struct command *command)
 {
-	struct nl_request request;
-
-	if (command_connect(command))
-		return -1;
 	command->out.key_per_line = true;
-	command_begin(command, &request, PIMRP_CMD_OPTION_GET, 0);
-	return command_print(command, &request, print_options);
+	return command_get(command, PIMRP_CMD_OPTION_GET, 0, print_options);
 }
 
 const struct object option_object = {

@@ -25,7 +25,6 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_SKIP_NOT_SPARSE] = "skip-not-sparse",
 	[PIMRP_A_STAT_SKIP_NOT_CONNECTED] = "skip-not-connected",
 	[PIMRP_A_STAT_SKIP_OTHER_LINK] = "skip-other-link",
-	[PIMRP_A_STAT_SKIP_LOCAL_RP] = "skip-local-rp",
 	[PIMRP_A_STAT_DROP_NO_MAPPING] = "drop-no-mapping",
 	[PIMRP_A_STAT_DROP_TTL] = "drop-ttl",
 	[PIMRP_A_STAT_DROP_SOURCE_SCOPE] = "drop-source-scope",
@@ -43,6 +42,30 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_FLOOD_DROP_DUPLICATE] = "flood-drop-duplicate",
 	[PIMRP_A_STAT_FLOOD_DROP_OUTPUT] = "flood-drop-output",
 	[PIMRP_A_STAT_BOUNDARY_DROP] = "boundary-drop",
+	[PIMRP_A_STAT_DAEMON_REGISTERS_TAKEN] = "daemon-registers-taken",
+	[PIMRP_A_STAT_DAEMON_STOPS_TAKEN] = "daemon-stops-taken",
+	[PIMRP_A_STAT_RP_SOURCES] = "rp-sources",
+	[PIMRP_A_STAT_RP_SOURCE_LIMIT] = "rp-source-limit",
+	[PIMRP_A_STAT_RP_REGISTERS] = "rp-registers",
+	[PIMRP_A_STAT_RP_NULL_REGISTERS] = "rp-null-registers",
+	[PIMRP_A_STAT_RP_FORWARDED] = "rp-forwarded",
+	[PIMRP_A_STAT_RP_STOPS_SENT] = "rp-stops-sent",
+	[PIMRP_A_STAT_RP_STOPS_LIMITED] = "rp-stops-limited",
+	[PIMRP_A_STAT_RP_STOPS_FAILED] = "rp-stops-failed",
+	[PIMRP_A_STAT_RP_DROP_MALFORMED] = "rp-drop-malformed",
+	[PIMRP_A_STAT_RP_DROP_BAD_CHECKSUM] = "rp-drop-bad-checksum",
+	[PIMRP_A_STAT_RP_DROP_NOT_OURS] = "rp-drop-not-ours",
+	[PIMRP_A_STAT_RP_DROP_FILTERED] = "rp-drop-filtered",
+	[PIMRP_A_STAT_RP_DROP_TTL] = "rp-drop-ttl",
+	[PIMRP_A_STAT_RP_DROP_NO_RECEIVER] = "rp-drop-no-receiver",
+	[PIMRP_A_STAT_RP_DROP_DUPLICATE] = "rp-drop-duplicate",
+	[PIMRP_A_STAT_RP_DROP_OUTPUT] = "rp-drop-output",
+	[PIMRP_A_STAT_MEMBER_LIMIT] = "member-limit",
+	[PIMRP_A_STAT_ANYCAST_COPIES_SENT] = "anycast-copies-sent",
+	[PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED] = "anycast-stops-received",
+	[PIMRP_A_STAT_ANYCAST_DROP_NO_SELF] = "anycast-drop-no-self",
+	[PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE] = "anycast-drop-no-route",
+	[PIMRP_A_STAT_ANYCAST_DROP_OUTPUT] = "anycast-drop-output",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };
@@ -62,13 +85,8 @@ static void print_stats(const struct nlmsghdr *message, void *context)
 
 static int stats_show(struct command *command)
 {
-	struct nl_request request;
-
-	if (command_connect(command))
-		return -1;
 	command->out.key_per_line = true;
-	command_begin(command, &request, PIMRP_CMD_STATS_GET, 0);
-	return command_print(command, &request, print_stats);
+	return command_get(command, PIMRP_CMD_STATS_GET, 0, print_stats);
 }
 
 const struct object stats_object = {

@@ -88,6 +88,23 @@ static int parse_map(struct parser *parser, struct vrf_config *vrf)
 	return err;
 }
 
+static int parse_anycast(struct parser *parser, struct vrf_config *vrf)
+{
+	words_accept(&parser->words, "add");
+	return anycast_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->anycast));
+}
+
+static int parse_accept(struct parser *parser, struct vrf_config *vrf)
+{
+	words_accept(&parser->words, "add");
+	return accept_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->accept));
+}
+
+static int parse_export(struct parser *parser, struct vrf_config *vrf)
+{
+	return export_config_parse(&parser->words, &vrf->export);
+}
+
 static int parse_option(struct parser *parser, struct vrf_config *vrf)
 {
 	words_accept(&parser->words, "set");
@@ -127,6 +144,9 @@ static const struct {
 	{ "vrf", parse_vrf },
 	{ "link", parse_link },
 	{ "map", parse_map },
+	{ "anycast", parse_anycast },
+	{ "accept", parse_accept },
+	{ "export", parse_export },
 	{ "option", parse_option },
 	{ "autorp", parse_autorp },
 	{ "bsr", parse_bsr },
@@ -230,6 +250,9 @@ int config_load(struct config *config, const char *path)
 void config_free(struct config *config)
 {
 	vector_for_each(vrf, &config->vrfs) {
+		vector_free(&vrf->anycast);
+		vector_free(&vrf->accept);
+		export_config_free(&vrf->export);
 		vector_free(&vrf->links);
 		vector_free(&vrf->maps);
 		autorp_config_free(&vrf->autorp);

@@ -5,7 +5,9 @@
 
 #include "autorp_config.h"
 #include "bsr_config.h"
+#include "export_config.h"
 #include "options.h"
+#include "records.h"
 #include "roles.h"
 #include "textfile.h"
 
@@ -26,6 +28,9 @@ struct map_line {
  * @name: empty for the default VRF
  * @links: each name once
  * @maps: sorted by key, each once
+ * @anycast: the members of all sets
+ * @accept: the rules for Registers
+ * @export: where the result of selection goes
  * @options: from all "option" lines
  * @option_line: the last of those
  * @autorp: its roles and filters
@@ -35,6 +40,9 @@ struct vrf_config {
 	char name[IFNAMSIZ];
 	VECTOR(struct link_config) links;
 	VECTOR(struct map_line) maps;
+	struct anycast_members anycast;
+	struct accept_rules accept;
+	struct export_config export;
 	struct options options;
 	unsigned int option_line;
 	struct autorp_config autorp;

@@ -3,13 +3,11 @@
 
 #include "filter.h"
 
-static const struct names actions = NAMES("deny", "permit");
-
 int filter_parse_action(struct words *words, struct filter_rule *rule)
 {
 	uint32_t permit;
 
-	if (words_choice(words, &actions, &permit))
+	if (words_choice(words, &action_names, &permit))
 		return -1;
 	rule->permit = permit;
 	return 0;

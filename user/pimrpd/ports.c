@@ -18,15 +18,18 @@ static void on_readable(struct ev_loop *loop, ev_io *io, int events)
 
 static int open_socket(const struct ports *ports, int ifindex)
 {
-	int fd = socket_open(ports->family, ports->protocol, ports->udp_port, ifindex);
+	int fd = socket_open(ports->family, ports->protocol, ports->udp_port, ifindex), err;
 
-	for (size_t i = 0; fd >= 0 && i < ARRAY_SIZE(ports->groups); i++) {
-		if (ports->groups[i].family && socket_join(fd, ifindex, &ports->groups[i])) {
-			close(fd);
-			return -1;
-		}
-	}
-	return fd;
+	if (fd < 0)
+		return -1;
+
+	err = ports->prepare ? ports->prepare(fd, ports->family) : 0;
+	for (size_t i = 0; !err && i < ARRAY_SIZE(ports->groups); i++)
+		if (ports->groups[i].family)
+			err = socket_join(fd, ifindex, &ports->groups[i]);
+	if (err)
+		close(fd);
+	return err ?: fd;
 }
 
 static struct port *find_or_open(struct ports *ports, const struct netdev *dev)

@@ -23,6 +23,7 @@ struct port {
  * @protocol: IPPROTO_UDP, or the protocol of raw sockets
  * @udp_port: or 0
  * @groups: to join; those that are not "no address"
+ * @prepare: optional; sets more options on a new socket, and returns 0 or -1
  * @wants: whether a link is to have a socket
  * @receive: takes a datagram
  * @context: for those two
@@ -35,6 +36,7 @@ struct ports {
 	int protocol;
 	uint16_t udp_port;
 	struct addr groups[2];
+	int (*prepare)(int fd, int family);
 	bool (*wants)(void *context, const struct router_link *link);
 	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
 	void *context;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Giving up the privileges that the helper does not need. */
 
+#include <grp.h>
 #include <sys/capability.h>
 #include <sys/prctl.h>
+#include <unistd.h>
 
 #include "error.h"
 #include "privilege.h"
@@ -21,11 +23,32 @@ static bool has(cap_t caps, cap_value_t cap)
 	return !cap_get_flag(caps, cap, CAP_PERMITTED, &value) && value == CAP_SET;
 }
 
+/* Without CAP_DAC_OVERRIDE, even root reaches FRR's sockets only as a member of
+ * their group. If we may not join it, whoever started us has had to.
+ */
+static void join_frr_group(void)
+{
+	const struct group *group = getgrnam("frrvty");
+	int count = getgroups(0, NULL);
+	gid_t *groups;
+
+	if (!group || count < 0)
+		return;
+
+	groups = must(calloc(count + 1, sizeof(*groups)));
+	if (getgroups(count, groups) == count) {
+		groups[count] = group->gr_gid;
+		setgroups(count + 1, groups);
+	}
+	free(groups);
+}
+
 int privilege_drop(void)
 {
 	cap_t have = must(cap_get_proc()), keep = must(cap_init());
 	int err = 0;
 
+	join_frr_group();
 	for (size_t i = 0; i < ARRAY_SIZE(needed); i++) {
 		if (has(have, needed[i])) {
 			cap_set_flag(keep, CAP_PERMITTED, 1, &needed[i], CAP_SET);

@@ -30,6 +30,7 @@ enum service_id {
 	SERVICE_PIM,
 	SERVICE_AUTORP,
 	SERVICE_BSR,
+	SERVICE_EXPORT,
 	SERVICE_COUNT
 };
 
@@ -75,7 +76,7 @@ struct service {
 	void (*destroy)(void *state);
 };
 
-extern const struct service pim_service, autorp_service, bsr_service;
+extern const struct service pim_service, autorp_service, bsr_service, export_service;
 
 struct router *router_create(struct host *host, int vrf, const char *name);
 void router_destroy(struct router *router);

@@ -4,6 +4,7 @@
  * the kernel limits the groups that one socket can join to about twenty.
  */
 
+#include <netinet/icmp6.h>
 #include <netinet/ip.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -92,6 +93,38 @@ int socket_join(int fd, int ifindex, const struct addr *group)
 		       &request, sizeof(request)))
 		return refusal("cannot join %s: %m", addr_str(group));
 	return 0;
+}
+
+/* What is multicast from the socket may have any source, and stays in this host. */
+int socket_loop_back_only(int fd, int family)
+{
+	bool ipv4 = family == AF_INET;
+	int level = ipv4 ? IPPROTO_IP : IPPROTO_IPV6;
+
+	if (set_option(fd, level, ipv4 ? IP_TRANSPARENT : IPV6_TRANSPARENT, 1) ||
+	    set_option(fd, level, ipv4 ? IP_MULTICAST_LOOP : IPV6_MULTICAST_LOOP, 1) ||
+	    set_option(fd, level, ipv4 ? IP_MULTICAST_TTL : IPV6_MULTICAST_HOPS, 0))
+		return refusal("cannot set up a socket for loopback: %m");
+	return 0;
+}
+
+/* For an ICMPv6 socket: the reports of MLD versions 1 and 2. */
+int socket_take_only_mld(int fd, int family)
+{
+	struct icmp6_filter filter;
+
+	ICMP6_FILTER_SETBLOCKALL(&filter);
+	ICMP6_FILTER_SETPASS(MLD_LISTENER_REPORT, &filter);
+	ICMP6_FILTER_SETPASS(143, &filter);
+	if (setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
+		return refusal("cannot filter ICMPv6: %m");
+	return 0;
+}
+
+/* For a raw IPv4 socket. Others that have asked get the packets too. */
+int socket_take_router_alerts(int fd)
+{
+	return set_option(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1) ? refusal("router alert: %m") : 0;
 }
 
 static void add_control(struct msghdr *message, int level, int type, const void *data, size_t len)

@@ -25,6 +25,9 @@ struct datagram {
 
 int socket_open(int family, int protocol, uint16_t port, int ifindex);
 int socket_join(int fd, int ifindex, const struct addr *group);
+int socket_loop_back_only(int fd, int family);
+int socket_take_only_mld(int fd, int family);
+int socket_take_router_alerts(int fd);
 int socket_send(int fd, const struct datagram *datagram);
 bool socket_receive(int fd, int protocol, struct datagram *datagram);
 

@@ -58,8 +58,8 @@ static struct mappings map_changes(const struct mappings *in_module, const struc
 	return changes;
 }
 
-/* Sets a table's options, and then its mappings as one change. @old is the
- * configuration that was synced last, which may be @config.
+/* Sets a table's options and lists, and then its mappings as one change. @old is
+ * the configuration that was synced last, which may be @config.
  */
 int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
 	       const struct vrf_config *config)
@@ -68,6 +68,8 @@ int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
 	int err;
 
 	if (options_apply(module, vrf, &config->options, true) ||
+	    anycast_apply(module, vrf, &config->anycast, RECORDS_MANAGE) ||
+	    accept_apply(module, vrf, &config->accept, RECORDS_MANAGE) ||
 	    mappings_dump(module, vrf, &in_module))
 		return -1;
 

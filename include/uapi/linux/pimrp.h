@@ -31,17 +31,23 @@
  * @PIMRP_CMD_OPTION_SET: change the options that PIMRP_A_OPTIONS names
  * @PIMRP_CMD_OPTION_GET: give all options
  * @PIMRP_CMD_OPTION_NTF: event; an option changed
- * @PIMRP_CMD_FLOW_GET: dump the first-hop flows
+ * @PIMRP_CMD_FLOW_GET: dump the flows, of the first hop and then of the RP
  * @PIMRP_CMD_FLOW_FLUSH: forget the flows that match PIMRP_A_FAMILY
- * @PIMRP_CMD_FLOW_NTF: event; a flow changed its state or RP
+ * @PIMRP_CMD_FLOW_NTF: event; a flow began or ended, or at the first hop changed
+ *	its state or RP
  * @PIMRP_CMD_STATS_GET: give the counters
  * @PIMRP_CMD_HELLO_NTF: event; the local PIM daemon sent PIMRP_A_MESSAGE, a
  *	Hello. Daemons do not loop those back, so no socket would see it.
+ * @PIMRP_CMD_ANYCAST_APPLY: apply any number of PIMRP_A_ANYCAST as one change
+ * @PIMRP_CMD_ANYCAST_GET: dump the members of the anycast sets
+ * @PIMRP_CMD_ACCEPT_APPLY: apply any number of PIMRP_A_ACCEPT as one change
+ * @PIMRP_CMD_ACCEPT_GET: dump the rules for which Registers an RP takes
  * @__PIMRP_CMD_MAX: internal
  *
- * Requests that change something need CAP_NET_ADMIN in the namespace. A dump
- * lists exactly once whatever exists from its start to its end. A dump of
- * mappings that overlapped a change is also marked NLM_F_DUMP_INTR.
+ * Requests that change something need CAP_NET_ADMIN in the namespace. A dump of
+ * mappings, links or flows lists exactly once whatever exists from its start to
+ * its end. One of mappings, members or rules that overlapped a change is marked
+ * NLM_F_DUMP_INTR.
  */
 enum pimrp_cmd {
 	PIMRP_CMD_UNSPEC,
@@ -61,6 +67,10 @@ enum pimrp_cmd {
 	PIMRP_CMD_FLOW_NTF,
 	PIMRP_CMD_STATS_GET,
 	PIMRP_CMD_HELLO_NTF,
+	PIMRP_CMD_ANYCAST_APPLY,
+	PIMRP_CMD_ANYCAST_GET,
+	PIMRP_CMD_ACCEPT_APPLY,
+	PIMRP_CMD_ACCEPT_GET,
 	__PIMRP_CMD_MAX
 };
 
@@ -75,7 +85,7 @@ enum {
 	/* flag: the request comes from the helper. What it sets is marked, so
 	 * that its next run can tell that from the operator's. Options, and
 	 * roles of the link, that an earlier such request set and this one
-	 * leaves out return to their defaults.
+	 * leaves out return to their defaults; such members and rules go.
 	 */
 	PIMRP_A_MANAGED,
 	PIMRP_A_MAPPING,	/* nest: PIMRP_A_MAPPING_* */
@@ -87,6 +97,8 @@ enum {
 	PIMRP_A_FLOW,		/* nest: PIMRP_A_FLOW_* */
 	PIMRP_A_STATS,		/* nest: PIMRP_A_STAT_* */
 	PIMRP_A_MESSAGE,	/* nest: PIMRP_A_MESSAGE_* */
+	PIMRP_A_ANYCAST,	/* nest: PIMRP_A_ANYCAST_* */
+	PIMRP_A_ACCEPT,		/* nest: PIMRP_A_ACCEPT_* */
 	__PIMRP_A_MAX
 };
 
@@ -227,6 +239,9 @@ enum {
 	PIMRP_A_OPTION_MAX_MAPPINGS,
 	PIMRP_A_OPTION_MAX_RPS,			/* a prefix and origin */
 	PIMRP_A_OPTION_MAX_FLOWS,
+	PIMRP_A_OPTION_MAX_MEMBERS,		/* an anycast set */
+	PIMRP_A_OPTION_ANYCAST_TIMEOUT,		/* seconds; 0 for ever */
+	PIMRP_A_OPTION_STOP_RATE,		/* a second; 0 for any */
 	__PIMRP_A_OPTION_MAX
 };
 
@@ -237,10 +252,11 @@ enum {
 #define PIMRP_DEFAULT_REGISTER_PROBE	5
 
 /* Options lie between 0, or 1 for a time or a limit, and these. */
-#define PIMRP_MAX_REGISTER_RATE	100000000
+#define PIMRP_MAX_RATE		100000000
 #define PIMRP_MAX_TIMER		65535
 #define PIMRP_MAX_TABLE_SIZE	16777216
 #define PIMRP_MAX_RPS		1024
+#define PIMRP_MAX_MEMBERS	64
 
 /* RFC 7761 section 4.4.1 */
 enum pimrp_flow_state {
@@ -250,6 +266,13 @@ enum pimrp_flow_state {
 	PIMRP_FLOW_PRUNE,
 };
 
+enum pimrp_source_state {
+	PIMRP_SOURCE_REGISTERING,
+	PIMRP_SOURCE_NATIVE,	/* packets come on the source tree */
+	PIMRP_SOURCE_STOPPED,	/* they do not, and nobody wants them */
+};
+
+/* A flow at the first hop has a STATE, and one at the RP an RP_STATE. */
 enum {
 	PIMRP_A_FLOW_UNSPEC,
 	PIMRP_A_FLOW_PAD,
@@ -265,6 +288,7 @@ enum {
 	PIMRP_A_FLOW_EXPIRES,		/* u32: seconds of keepalive left */
 	PIMRP_A_FLOW_STOP_TIMER,	/* u32: seconds of Register-Stop Timer */
 	PIMRP_A_FLOW_DELETED,		/* flag */
+	PIMRP_A_FLOW_RP_STATE,		/* u8: enum pimrp_source_state */
 	__PIMRP_A_FLOW_MAX
 };
 
@@ -280,6 +304,39 @@ enum {
 };
 
 #define PIMRP_A_MESSAGE_MAX (__PIMRP_A_MESSAGE_MAX - 1)
+
+enum {
+	PIMRP_A_ANYCAST_UNSPEC,
+	PIMRP_A_ANYCAST_DELETE,		/* flag; without it the member is added */
+	PIMRP_A_ANYCAST_ADDRESS,	/* address: the RP's, which all members have */
+	PIMRP_A_ANYCAST_MEMBER,		/* address: one member's own */
+	/* The rest come only from the kernel. */
+	PIMRP_A_ANYCAST_MANAGED,	/* flag: see PIMRP_A_MANAGED */
+	PIMRP_A_ANYCAST_LOCAL,		/* flag: the member is this router */
+	__PIMRP_A_ANYCAST_MAX
+};
+
+#define PIMRP_A_ANYCAST_MAX (__PIMRP_A_ANYCAST_MAX - 1)
+
+/* A rule has at least one of its three prefixes; the others match anything. */
+enum {
+	PIMRP_A_ACCEPT_UNSPEC,
+	PIMRP_A_ACCEPT_DELETE,		/* flag; without it the rule is added */
+	PIMRP_A_ACCEPT_PERMIT,		/* flag; without it the rule denies */
+	PIMRP_A_ACCEPT_DR,		/* address */
+	PIMRP_A_ACCEPT_DR_LEN,		/* u8 */
+	PIMRP_A_ACCEPT_SOURCE,		/* address */
+	PIMRP_A_ACCEPT_SOURCE_LEN,	/* u8 */
+	PIMRP_A_ACCEPT_GROUP,		/* address */
+	PIMRP_A_ACCEPT_GROUP_LEN,	/* u8 */
+	PIMRP_A_ACCEPT_MANAGED,		/* flag; only from the kernel */
+	__PIMRP_A_ACCEPT_MAX
+};
+
+#define PIMRP_A_ACCEPT_MAX (__PIMRP_A_ACCEPT_MAX - 1)
+
+/* The most anycast members in one table, and the most rules. */
+#define PIMRP_MAX_RECORDS 1024
 
 /* Each is a u64. Documentation/reference.rst says what each counts. */
 enum pimrp_stat {
@@ -304,7 +361,6 @@ enum pimrp_stat {
 	PIMRP_A_STAT_SKIP_NOT_SPARSE,
 	PIMRP_A_STAT_SKIP_NOT_CONNECTED,
 	PIMRP_A_STAT_SKIP_OTHER_LINK,
-	PIMRP_A_STAT_SKIP_LOCAL_RP,
 	PIMRP_A_STAT_DROP_NO_MAPPING,
 	PIMRP_A_STAT_DROP_TTL,
 	PIMRP_A_STAT_DROP_SOURCE_SCOPE,
@@ -322,6 +378,30 @@ enum pimrp_stat {
 	PIMRP_A_STAT_FLOOD_DROP_DUPLICATE,
 	PIMRP_A_STAT_FLOOD_DROP_OUTPUT,
 	PIMRP_A_STAT_BOUNDARY_DROP,
+	PIMRP_A_STAT_DAEMON_REGISTERS_TAKEN,
+	PIMRP_A_STAT_DAEMON_STOPS_TAKEN,
+	PIMRP_A_STAT_RP_SOURCES,
+	PIMRP_A_STAT_RP_SOURCE_LIMIT,
+	PIMRP_A_STAT_RP_REGISTERS,
+	PIMRP_A_STAT_RP_NULL_REGISTERS,
+	PIMRP_A_STAT_RP_FORWARDED,
+	PIMRP_A_STAT_RP_STOPS_SENT,
+	PIMRP_A_STAT_RP_STOPS_LIMITED,
+	PIMRP_A_STAT_RP_STOPS_FAILED,
+	PIMRP_A_STAT_RP_DROP_MALFORMED,
+	PIMRP_A_STAT_RP_DROP_BAD_CHECKSUM,
+	PIMRP_A_STAT_RP_DROP_NOT_OURS,
+	PIMRP_A_STAT_RP_DROP_FILTERED,
+	PIMRP_A_STAT_RP_DROP_TTL,
+	PIMRP_A_STAT_RP_DROP_NO_RECEIVER,
+	PIMRP_A_STAT_RP_DROP_DUPLICATE,
+	PIMRP_A_STAT_RP_DROP_OUTPUT,
+	PIMRP_A_STAT_MEMBER_LIMIT,
+	PIMRP_A_STAT_ANYCAST_COPIES_SENT,
+	PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED,
+	PIMRP_A_STAT_ANYCAST_DROP_NO_SELF,
+	PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE,
+	PIMRP_A_STAT_ANYCAST_DROP_OUTPUT,
 	__PIMRP_A_STAT_MAX
 };
 

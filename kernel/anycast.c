@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Anycast-RP by copying Registers: RFC 4610. Under RCU. */
+
+#include "anycast.h"
+#include "table.h"
+#include "tunnel.h"
+
+/* The members for @address; there are none if it is not an anycast address. */
+struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
+					   const union pimrp_addr *address, unsigned int addr_len)
+{
+	struct pimrp_anycast_set set = {};
+	const struct pimrp_record *record;
+
+	pimrp_records_for_each(record, records)
+		if (record->addr_len == addr_len &&
+		    pimrp_addr_equal(&record->anycast.address, address) && !set.count++)
+			set.members = record;
+	return set;
+}
+
+/* 0 if @member is not one. */
+u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member)
+{
+	unsigned int i;
+
+	for (i = 0; i < set->count; i++)
+		if (pimrp_addr_equal(&set->members[i].anycast.member, member))
+			return BIT_ULL(i);
+	return 0;
+}
+
+/* The members that are not this router. Each has the same list, itself included. */
+u64 pimrp_anycast_peers(const struct pimrp_table *table, const struct pimrp_af *af,
+			const struct pimrp_anycast_set *set)
+{
+	unsigned int i;
+	u64 peers = 0;
+
+	for (i = 0; i < set->count; i++)
+		if (!af->locate(table->pn->net, table->vrf, &set->members[i].anycast.member).local)
+			peers |= BIT_ULL(i);
+	return peers;
+}
+
+/* Section 4: the copy keeps the Register's TTL. */
+static enum pimrp_stat copy_to(const struct pimrp_register *reg, const union pimrp_addr *self,
+			       const union pimrp_addr *member)
+{
+	const struct pimrp_message *message = reg->message;
+	struct pimrp_path path = { .source = *self, .rp = *member };
+	struct pimrp_envelope envelope = { message->dsfield, message->ttl };
+	struct sk_buff *skb;
+	bool sent = false;
+
+	if (pimrp_path_route(reg->table, reg->af, &path))
+		return PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE;
+
+	skb = skb_clone(message->skb, GFP_ATOMIC);
+	if (skb && pskb_pull(skb, reg->inner_offset) &&
+	    !skb_cow_head(skb, pimrp_tunnel_headroom(reg->af, &path))) {
+		pimrp_pim_push_register(reg->af, skb, &path, reg->is_null);
+		sent = pimrp_tunnel_send(reg->table, reg->af, &path, skb, envelope);
+	} else {
+		kfree_skb(skb);
+	}
+	dst_release(path.dst);
+	return sent ? PIMRP_A_STAT_ANYCAST_COPIES_SENT : PIMRP_A_STAT_ANYCAST_DROP_OUTPUT;
+}
+
+/* Section 3: to each of @peers, from our own member address. */
+void pimrp_anycast_copy(const struct pimrp_register *reg, const struct pimrp_anycast_set *set,
+			u64 peers)
+{
+	const union pimrp_addr *self = NULL;
+	unsigned int i;
+
+	for (i = 0; i < set->count && !self; i++)
+		if (!(peers & BIT_ULL(i)))
+			self = &set->members[i].anycast.member;
+	if (!self) {
+		pimrp_count(reg->table, PIMRP_A_STAT_ANYCAST_DROP_NO_SELF);
+		return;
+	}
+
+	for (i = 0; i < set->count; i++)
+		if (peers & BIT_ULL(i))
+			pimrp_count(reg->table, copy_to(reg, self, &set->members[i].anycast.member));
+}

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What the local PIM daemon sends, and which of it we take over. Under RCU. */
+
+#include "daemon.h"
+#include "flow.h"
+#include "netlink.h"
+#include "source.h"
+#include "tunnel.h"
+
+/* The daemon would register a flow that we do. A Register-Stop makes it take the
+ * register interface out of its route, and it still serves the RP's Join. If we
+ * go away, its next probe reaches the RP and it carries on by itself.
+ */
+static bool take_register(struct pimrp_table *table, const struct pimrp_af *af,
+			  const struct pimrp_message *message)
+{
+	const struct pimrp_path *path;
+	struct pimrp_flow *flow;
+	struct pimrp_sg sg;
+
+	flow = pimrp_pim_peek_register(af, message, &sg) ? pimrp_flow_find(table, &sg) : NULL;
+	path = flow ? pimrp_flow_path(flow) : NULL;
+	if (!path || path->problem)
+		return false;
+
+	pimrp_tunnel_send_stop(table, &sg, &message->destination, &message->source, true);
+	pimrp_count(table, PIMRP_A_STAT_DAEMON_REGISTERS_TAKEN);
+	return true;
+}
+
+/* For a source that we keep, it is only a vote: see source.c. */
+static bool take_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
+			       const struct pimrp_message *message)
+{
+	struct pimrp_source *source = NULL;
+	struct pimrp_sg sg;
+
+	if (pimrp_pim_parse_register_stop(af, message, &sg))
+		source = pimrp_source_find(table, &sg);
+	if (!source)
+		return false;
+
+	pimrp_source_daemon_stop(source);
+	pimrp_count(table, PIMRP_A_STAT_DAEMON_STOPS_TAKEN);
+	return true;
+}
+
+/* Returns whether the message, which a local socket sent, is not to leave. */
+bool pimrp_daemon_output(struct pimrp_table *table, const struct pimrp_af *af,
+			 const struct pimrp_message *message, const struct net_device *out)
+{
+	switch (pimrp_pim_type(message)) {
+	case PIM_TYPE_HELLO:
+		pimrp_nl_message_event(table, PIMRP_CMD_HELLO_NTF, af, message, out->ifindex);
+		return false;
+	case PIM_TYPE_REGISTER:
+		return take_register(table, af, message);
+	case PIM_TYPE_REGISTER_STOP:
+		return take_register_stop(table, af, message);
+	default:
+		return false;
+	}
+}

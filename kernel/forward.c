@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
+
+#include <linux/netdevice.h>
+#include <linux/udp.h>
+#include <net/dst.h>
+
+#include "forward.h"
+#include "table.h"
+
+#define DIGESTED_BYTES 48
+
+/* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would:
+ * through the firewall's forward chain. Consumes it, and returns whether it went.
+ */
+bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
+{
+	const struct pimrp_af *af = packet->af;
+	struct dst_entry *dst = af->route_multicast(out, &packet->sg.group);
+	int err;
+
+	if (!dst || !skb || skb_warn_if_lro(skb) ||
+	    skb_cow(skb, LL_RESERVED_SPACE(out) + dst->header_len)) {
+		kfree_skb(skb);
+		dst_release(dst);
+		return false;
+	}
+
+	skb_dst_drop(skb);
+	skb_dst_set(skb, dst);
+	skb_forward_csum(skb);
+	skb_clear_tstamp(skb);
+	af->decrement_ttl(skb);
+	err = NF_HOOK(af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, packet->dev, out,
+		      af->finish_forward);
+	return !net_xmit_eval(err);
+}
+
+/* The same for each copy of a packet. So it leaves out the IP header, and UDP's,
+ * whose checksum is unfinished in a copy that has not crossed a real device.
+ */
+u64 pimrp_packet_digest(const struct pimrp_packet *packet)
+{
+	const struct sk_buff *skb = packet->skb;
+	unsigned int start = min_t(unsigned int, packet->af->header_len + sizeof(struct udphdr),
+				   skb->len);
+	unsigned int len = min_t(unsigned int, skb->len - start, DIGESTED_BYTES);
+	struct {
+		struct pimrp_sg sg;
+		u64 len;
+		u8 head[DIGESTED_BYTES];
+		u8 tail[DIGESTED_BYTES];
+	} __aligned(SIPHASH_ALIGNMENT) input = { .sg = packet->sg, .len = skb->len };
+
+	skb_copy_bits(skb, start, input.head, len);
+	skb_copy_bits(skb, skb->len - len, input.tail, len);
+	return siphash(&input, sizeof(input), &packet->table->digest_key);
+}

@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What an RP does with a Register: RFC 7761 section 4.4.2. Under RCU.
+ *
+ * The PIM daemon points its (S,G) route at the source at once, so ipmr would
+ * drop whatever it decapsulated. We forward the inner packet along the daemon's
+ * routes instead. The daemon gets the occasional Register, to keep its state,
+ * and gets it as a Null-Register, which ipmr leaves alone.
+ */
+
+#include <net/inet_ecn.h>
+#include <net/xfrm.h>
+
+#include "flow.h"
+#include "forward.h"
+#include "rate.h"
+#include "rp.h"
+#include "source.h"
+#include "tunnel.h"
+
+/* Whether the Register is from our own first hop, by way of the loopback device. */
+static bool is_own(const struct pimrp_register *reg)
+{
+	const struct pimrp_flow *flow = pimrp_flow_find(reg->table, &reg->sg);
+
+	return flow && pimrp_addr_equal(&rcu_dereference(flow->path)->source, &reg->message->source);
+}
+
+/* A Register needs no deny rule to match, and a permit rule if its family has
+ * any. A member has checked the DR for us, and we trust ourselves.
+ */
+static bool is_accepted(const struct pimrp_register *reg, bool trusted_sender)
+{
+	const struct pimrp_records *rules = pimrp_table_records(reg->table, PIMRP_RECORDS_ACCEPT);
+	bool needs_permit = false, permitted = false;
+	const struct pimrp_record *rule;
+
+	pimrp_records_for_each(rule, rules) {
+		bool permit = rule->accept.permit, dr_matches;
+
+		if (rule->addr_len != reg->af->addr_len)
+			continue;
+		needs_permit |= permit;
+
+		dr_matches = trusted_sender ? permit || !rule->accept.dr.len :
+					      pimrp_prefix_has(&rule->accept.dr, &reg->message->source);
+		if (!dr_matches || !pimrp_prefix_has(&rule->accept.source, &reg->sg.source) ||
+		    !pimrp_prefix_has(&rule->accept.group, &reg->sg.group))
+			continue;
+		if (!permit)
+			return false;
+		permitted = true;
+	}
+	return permitted || !needs_permit;
+}
+
+static unsigned int drop(struct pimrp_table *table, enum pimrp_stat why)
+{
+	pimrp_count(table, why);
+	return NF_DROP;
+}
+
+/* These Register-Stops have no state to limit them, so they share one rate. */
+static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why)
+{
+	struct pimrp_table *table = reg->table;
+	u32 gap = pimrp_rate_gap(pimrp_option(pimrp_table_options(table), STOP_RATE));
+	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
+
+	if (!pimrp_rate_allows(&table->next_refusal, gap))
+		outcome = PIMRP_A_STAT_RP_STOPS_LIMITED;
+	else if (!pimrp_tunnel_send_stop(table, &reg->sg, &reg->message->destination,
+					 &reg->message->source, false))
+		outcome = PIMRP_A_STAT_RP_STOPS_FAILED;
+	pimrp_count(table, outcome);
+	return drop(table, why);
+}
+
+static void send_on_links(const struct pimrp_packet *packet, const struct pimrp_oil *oil,
+			  unsigned long vifs)
+{
+	unsigned int vif, last = __fls(vifs);
+
+	for_each_set_bit(vif, &vifs, BITS_PER_TYPE(oil->onward)) {
+		struct sk_buff *skb = vif == last ? packet->skb : skb_clone(packet->skb, GFP_ATOMIC);
+		struct net_device *out;
+
+		out = dev_get_by_index_rcu(packet->table->pn->net, pimrp_oil_ifindex(oil, vif));
+		if (!out)
+			kfree_skb(skb);
+		pimrp_count(packet->table, out && pimrp_forward(packet, skb, out) ?
+			    PIMRP_A_STAT_RP_FORWARDED : PIMRP_A_STAT_RP_DROP_OUTPUT);
+	}
+}
+
+/* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
+static enum pimrp_stat forward_packet(const struct pimrp_packet *packet)
+{
+	struct pimrp_source *source = pimrp_source_find(packet->table, &packet->sg);
+	struct pimrp_oil oil;
+	u32 vifs;
+
+	if (packet->ttl <= 1)
+		return PIMRP_A_STAT_RP_DROP_TTL;
+
+	oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
+	if (!source || !(oil.onward | oil.back))
+		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
+
+	vifs = pimrp_source_claim(source, packet, &oil);
+	if (!vifs)
+		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
+	send_on_links(packet, &oil, vifs);
+	return 0;
+}
+
+/* The prerouting chain may have queued, reassembled or changed the packet. */
+static int forward_inner(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	struct pimrp_packet packet = {
+		.skb = skb,
+		.af = pimrp_af(skb->protocol == htons(ETH_P_IPV6)),
+		.table = pimrp_table_find(pimrp_net(net), skb->skb_iif),
+		.dev = skb->dev,
+	};
+	enum pimrp_stat problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
+
+	if (packet.table && packet.af->parse_packet(&packet))
+		problem = forward_packet(&packet);
+	if (!problem)
+		return 0;
+
+	if (packet.table)
+		pimrp_count(packet.table, problem);
+	kfree_skb(skb);
+	return 0;
+}
+
+/* Consumes @skb, which is the Register or a clone of it or NULL. To the firewall
+ * the packet comes in by the register interface, as it does with ipmr. Its DSCP
+ * stays, since some DRs mark all Registers as network control.
+ */
+static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb)
+{
+	struct pimrp_table *table = reg->table;
+	const struct pimrp_af *af = reg->af;
+	struct net *net = table->pn->net;
+
+	if (!skb || !pskb_pull(skb, reg->inner_offset) || pskb_trim(skb, reg->inner_len) ||
+	    skb_ensure_writable(skb, reg->inner_header_len)) {
+		pimrp_count(table, PIMRP_A_STAT_RP_DROP_OUTPUT);
+		kfree_skb(skb);
+		return;
+	}
+
+	skb_orphan(skb);
+	skb_scrub_packet(skb, false);
+	skb_clear_hash(skb);
+	skb_reset_mac_header(skb);
+	skb_reset_network_header(skb);
+	skb_reset_mac_len(skb);
+	skb_set_transport_header(skb, reg->inner_header_len);
+	memset(skb->cb, 0, sizeof(skb->cb));
+	skb->ip_summed = CHECKSUM_NONE;
+	skb->dev = pimrp_register_dev(table, af) ?: dev_get_by_index_rcu(net, table->vrf) ?:
+		   net->loopback_dev;
+	/* The register interface need not be in its VRF, so carry the VRF along. */
+	skb->skb_iif = table->vrf;
+	if (INET_ECN_is_ce(reg->message->dsfield))
+		INET_ECN_set_ce(skb);
+
+	NF_HOOK(af->nfproto, NF_INET_PRE_ROUTING, net, NULL, skb, skb->dev, NULL, forward_inner);
+}
+
+/* ipmr does better with a Register than we could if the daemon has no route yet,
+ * for then it asks for one, or has settled on taking Registers through ipmr.
+ */
+static bool is_for_ipmr(const struct pimrp_register *reg)
+{
+	struct pimrp_oil oil = pimrp_oil(reg->table, &reg->sg, U8_MAX);
+
+	return !oil.vifs || (oil.takes_registers && oil.is_settled);
+}
+
+/* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
+static unsigned int pass_to_daemon(const struct pimrp_register *reg, const union pimrp_addr *rp,
+				   bool as_null)
+{
+	if (!as_null && pimrp_addr_equal(&reg->message->destination, rp))
+		return NF_ACCEPT;
+	return pimrp_pim_rewrite_register(reg, rp, as_null) ? NF_DROP : NF_ACCEPT;
+}
+
+static unsigned int serve(const struct pimrp_register *reg, const union pimrp_addr *rp,
+			  const struct pimrp_anycast_set *set, bool from_member)
+{
+	struct pimrp_source *source = pimrp_source_get(reg->table, &reg->sg);
+	bool has_daemon = pimrp_register_dev(reg->table, reg->af);
+	struct sk_buff *skb = reg->message->skb;
+	struct pimrp_source_verdict verdict;
+
+	if (!source) {
+		pimrp_count(reg->table, PIMRP_A_STAT_RP_SOURCE_LIMIT);
+		return pass_to_daemon(reg, rp, false);
+	}
+
+	verdict = pimrp_source_register(source, reg, set, from_member);
+	if (verdict.copy)
+		pimrp_anycast_copy(reg, set, verdict.peers);
+
+	if (!reg->is_null && has_daemon && is_for_ipmr(reg))
+		return pass_to_daemon(reg, rp, false);
+
+	if (verdict.tell_daemon) {
+		if (!reg->is_null)
+			decapsulate(reg, skb_clone(skb, GFP_ATOMIC));
+		return pass_to_daemon(reg, rp, has_daemon);
+	}
+
+	if (reg->is_null)
+		consume_skb(skb);
+	else
+		decapsulate(reg, skb);
+	return NF_STOLEN;
+}
+
+/* Returns the verdict for the input hook. */
+unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af *af,
+			       const struct pimrp_message *message)
+{
+	struct pimrp_register reg = { .table = table, .af = af, .message = message };
+	struct pimrp_selection selection;
+	struct pimrp_anycast_set set;
+	bool is_local, from_member;
+	enum pimrp_stat problem;
+
+	/* The stack would check this only after the hook. */
+	if (!xfrm_policy_check(NULL, XFRM_POLICY_IN, message->skb, af->nfproto))
+		return NF_DROP;
+
+	problem = pimrp_pim_parse_register(&reg);
+	if (problem)
+		return drop(table, problem);
+	pimrp_count(table, reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
+
+	/* A daemon may have mappings of its own for what we know nothing of. */
+	pimrp_table_select(table, &reg.sg.group, &selection);
+	if (selection.mode == PIMRP_MODE_NONE && pimrp_register_dev(table, af))
+		return is_accepted(&reg, false) ? NF_ACCEPT : refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+	if (selection.mode != PIMRP_MODE_SPARSE)
+		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+
+	set = pimrp_anycast_set(pimrp_table_records(table, PIMRP_RECORDS_ANYCAST), &selection.rp,
+				af->addr_len);
+	is_local = is_own(&reg);
+	from_member = !is_local && pimrp_anycast_bit(&set, &message->source);
+
+	/* RFC 4610 section 3: only a member may use our member address. */
+	if (!pimrp_addr_equal(&message->destination, &selection.rp) &&
+	    !(from_member && pimrp_anycast_bit(&set, &message->destination)))
+		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	if (!is_accepted(&reg, is_local || from_member))
+		return refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	return serve(&reg, &selection.rp, &set, from_member);
+}
+
+/* Returns whether a Register-Stop is from a member of the anycast set of @rp. */
+bool pimrp_rp_member_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+			  const union pimrp_addr *rp, const union pimrp_addr *sender)
+{
+	const struct pimrp_records *records = pimrp_table_records(table, PIMRP_RECORDS_ANYCAST);
+	struct pimrp_anycast_set set = pimrp_anycast_set(records, rp, pimrp_group_addr_len(&sg->group));
+	u64 member = pimrp_anycast_bit(&set, sender);
+	struct pimrp_source *source = member ? pimrp_source_find(table, sg) : NULL;
+
+	if (source)
+		pimrp_source_member_stop(source, member);
+	return member;
+}

@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The RP's state for a source that registers: RFC 7761 section 4.4.2.
+ *
+ * A round starts with a source's first Register, with each Null-Register, and
+ * when Registers resume. It ends in a Register-Stop once nobody needs them: the
+ * packets come natively or the PIM daemon has no receiver, and each other
+ * member of the anycast set has said the same.
+ */
+
+#include <linux/slab.h>
+
+#include "flow.h"
+#include "forward.h"
+#include "netlink.h"
+#include "source.h"
+#include "tunnel.h"
+
+/* The least time between rounds, and between Register-Stops. */
+#define MIN_GAP		(HZ / 10)
+/* The daemon needs only enough Registers to keep its state. */
+#define DAEMON_GAP	HZ
+/* The most by which a packet in a Register and its native twin may be apart. */
+#define TWIN_TIME	HZ
+/* How long the daemon may take to learn that it is the group's RP. */
+#define EXPORT_TIME	(2 * HZ)
+
+/* The time as a stamp, where 0 means "never". */
+static unsigned long stamp(void)
+{
+	return jiffies ?: ULONG_MAX;
+}
+
+static bool within(unsigned long since, unsigned long span)
+{
+	return since && jiffies - since < span;
+}
+
+static const struct pimrp_options *options_of(const struct pimrp_source *source)
+{
+	return pimrp_table_options(source->entry.table);
+}
+
+static bool members_are_done(const struct pimrp_source *source)
+{
+	u32 timeout = pimrp_option(options_of(source), ANYCAST_TIMEOUT);
+
+	return !source->waiting || (timeout && !within(source->round_start, timeout * HZ));
+}
+
+/* Our holding back the daemon's Register-Stop keeps a first hop that has no
+ * daemon registering, as it will never serve the Join. A daemon that has made no
+ * route may just not have been told yet that the group is ours.
+ */
+static bool we_are_done(const struct pimrp_source *source)
+{
+	struct pimrp_oil oil;
+
+	if (source->first_native)
+		return true;
+	if (!source->daemon_stopped)
+		return false;
+
+	oil = pimrp_oil(source->entry.table, &source->entry.sg, U8_MAX);
+	return !(oil.onward & ~pimrp_oil_bit(&oil, source->source_link)) &&
+	       (oil.has_source_route || !within(source->round_start, EXPORT_TIME));
+}
+
+/* Drops the lock, and sends a Register-Stop if one is due. @again says that the
+ * sender has registered since any that we sent before.
+ */
+static void unlock_and_stop(struct pimrp_source *source, bool again)
+{
+	struct pimrp_sg_entry *entry = &source->entry;
+	union pimrp_addr from = source->asked, to = source->sender;
+	bool due = again ? !within(source->stop_sent, MIN_GAP) : !source->stop_sent;
+	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
+
+	due = due && !entry->dead && source->round_start && members_are_done(source) &&
+	      we_are_done(source);
+	if (due)
+		source->stop_sent = stamp();
+	spin_unlock_bh(&entry->lock);
+	if (!due)
+		return;
+
+	if (!pimrp_tunnel_send_stop(entry->table, &entry->sg, &from, &to, false))
+		outcome = PIMRP_A_STAT_RP_STOPS_FAILED;
+	pimrp_count(entry->table, outcome);
+}
+
+/* The conditions that time alone can fulfil are looked at each quarter second. */
+static void arm_timer(struct pimrp_source *source)
+{
+	unsigned long span = pimrp_option(options_of(source), ANYCAST_TIMEOUT) * HZ;
+
+	span = max_t(unsigned long, span, EXPORT_TIME);
+	pimrp_sg_arm_timer(&source->entry, !source->stop_sent && within(source->round_start, span),
+			   jiffies + HZ / 4);
+}
+
+static void source_kill(struct pimrp_source *source)
+{
+	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
+	pimrp_nl_source_event(source);
+}
+
+static void source_timer(struct timer_list *timer)
+{
+	struct pimrp_source *source = container_of(timer, struct pimrp_source, entry.timer);
+	struct pimrp_sg_entry *entry = &source->entry;
+
+	rcu_read_lock();
+	spin_lock_bh(&entry->lock);
+	if (!entry->dead && time_after_eq(jiffies, pimrp_sg_expires(entry)))
+		source_kill(source);
+	else if (!entry->dead)
+		arm_timer(source);
+	unlock_and_stop(source, false);
+	rcu_read_unlock();
+}
+
+/* A source belongs to no link, so @ifindex is always 0. */
+void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex)
+{
+	spin_lock_bh(&entry->lock);
+	if (!entry->dead)
+		source_kill(pimrp_source_of(entry));
+	spin_unlock_bh(&entry->lock);
+}
+
+/* Finds or makes the state. Returns NULL at the limit, or if there is no memory. */
+struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg)
+{
+	struct pimrp_source *source = pimrp_source_find(table, sg);
+	int err;
+
+	if (likely(source))
+		return source;
+
+	source = kzalloc(sizeof(*source), GFP_ATOMIC | __GFP_NOWARN);
+	if (!source)
+		return NULL;
+
+	pimrp_sg_entry_init(&source->entry, table, sg, source_timer);
+	spin_lock_bh(&source->entry.lock);
+	err = pimrp_sg_insert(&table->sources, &source->entry);
+	spin_unlock_bh(&source->entry.lock);
+	if (!err)
+		return source;
+
+	kfree(source);
+	return pimrp_source_find(table, sg);
+}
+
+enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source)
+{
+	if (READ_ONCE(source->first_native))
+		return PIMRP_SOURCE_NATIVE;
+	return READ_ONCE(source->stop_sent) ? PIMRP_SOURCE_STOPPED : PIMRP_SOURCE_REGISTERING;
+}
+
+/* The lookups that are too dear for each Register. */
+static void look_around(struct pimrp_source *source, const struct pimrp_register *reg,
+			const struct pimrp_anycast_set *set)
+{
+	struct pimrp_table *table = reg->table;
+	const struct pimrp_flow *flow = pimrp_flow_find(table, &reg->sg);
+	struct pimrp_location location;
+
+	source->generation = pimrp_table_generation(table);
+	source->looked_at = stamp();
+	source->peers = pimrp_anycast_peers(table, reg->af, set);
+	source->waiting &= source->peers;
+
+	location = reg->af->locate(table->pn->net, table->vrf, &reg->sg.source);
+	source->source_link = flow ? flow->at.ifindex : location.on_link ? location.ifindex : 0;
+}
+
+/* Data in a Register, and none natively, means that the source tree is not up.
+ * While the DR is suppressed, any packet since its last probe shows that it is.
+ */
+static void age_native(struct pimrp_source *source, const struct pimrp_register *reg)
+{
+	unsigned long span = TWIN_TIME;
+
+	if (reg->is_null)
+		span = 2 * pimrp_option(options_of(source), REGISTER_SUPPRESS) * HZ;
+	if (!source->first_native || within(READ_ONCE(source->last_native), span))
+		return;
+
+	WRITE_ONCE(source->first_native, 0);
+	memset(&source->twins, 0, sizeof(source->twins));
+}
+
+static bool starts_round(const struct pimrp_source *source, const struct pimrp_register *reg)
+{
+	if (reg->is_null || !source->round_start)
+		return !within(source->round_start, MIN_GAP);
+	return source->stop_sent && !within(source->stop_sent, TWIN_TIME);
+}
+
+/* Members that disagree on the set could hand a Register back and forth, and on
+ * one link its TTL would never fall. So only one DR at a time is copied.
+ */
+static bool is_current_dr(struct pimrp_source *source, const union pimrp_addr *sender)
+{
+	if (!pimrp_addr_equal(&source->dr, sender) && within(source->dr_seen, HZ))
+		return false;
+
+	source->dr = *sender;
+	source->dr_seen = stamp();
+	return true;
+}
+
+struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
+						  const struct pimrp_register *reg,
+						  const struct pimrp_anycast_set *set,
+						  bool from_member)
+{
+	const struct pimrp_message *message = reg->message;
+	struct pimrp_source_verdict verdict = {};
+
+	spin_lock_bh(&source->entry.lock);
+	WRITE_ONCE(source->entry.last_seen, jiffies);
+	source->sender = message->source;
+	source->asked = message->destination;
+	age_native(source, reg);
+	if (!within(source->looked_at, HZ) || source->generation != pimrp_table_generation(reg->table))
+		look_around(source, reg, set);
+
+	verdict.peers = source->peers;
+	verdict.copy = set->count && !from_member && is_current_dr(source, &message->source);
+	verdict.tell_daemon = !within(source->daemon_told, DAEMON_GAP);
+
+	if (!source->entry.dead && starts_round(source, reg)) {
+		source->round_start = stamp();
+		source->waiting = verdict.copy ? source->peers : 0;
+		source->daemon_stopped = false;
+		WRITE_ONCE(source->stop_sent, 0);
+		verdict.tell_daemon = true;
+		arm_timer(source);
+	}
+	if (verdict.tell_daemon)
+		source->daemon_told = stamp();
+
+	WRITE_ONCE(source->registers, source->registers + 1);
+	if (source->registers == 1)
+		pimrp_nl_source_event(source);
+	unlock_and_stop(source, true);
+	return verdict;
+}
+
+/* The PIM daemon has tried to send a Register-Stop. */
+void pimrp_source_daemon_stop(struct pimrp_source *source)
+{
+	spin_lock_bh(&source->entry.lock);
+	source->daemon_stopped = true;
+	unlock_and_stop(source, false);
+}
+
+/* A Register-Stop has come from the member whose bit is @member. */
+void pimrp_source_member_stop(struct pimrp_source *source, u64 member)
+{
+	spin_lock_bh(&source->entry.lock);
+	source->waiting &= ~member;
+	unlock_and_stop(source, false);
+}
+
+/* Returns the links of @oil that a packet out of a Register is to go on. */
+u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
+		       const struct pimrp_oil *oil)
+{
+	u32 digest = pimrp_packet_digest(packet), vifs, others;
+
+	spin_lock_bh(&source->entry.lock);
+	/* If the twins of the first native packets were lost, do not wait for ever. */
+	if (source->first_native && !within(source->first_native, TWIN_TIME))
+		source->twins.caught_up = true;
+
+	/* Receivers on the source's own link have had the packet. */
+	others = ~pimrp_oil_bit(oil, source->source_link);
+	vifs = pimrp_twins_register(&source->twins, digest, (oil->onward | oil->back) & others,
+				    oil->onward & others);
+	if (vifs)
+		WRITE_ONCE(source->last_forwarded, stamp());
+	spin_unlock_bh(&source->entry.lock);
+	return vifs;
+}
+
+static bool switch_is_over(const struct pimrp_source *source)
+{
+	unsigned long first = READ_ONCE(source->first_native);
+
+	return first && !within(first, TWIN_TIME) &&
+	       !within(READ_ONCE(source->last_forwarded), TWIN_TIME);
+}
+
+/* ipmr is forwarding a packet out of @packet->dev. Returns whether it may. */
+bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet)
+{
+	/* A packet that we forwarded can come back to ipmr by multicast loopback. */
+	bool is_from_wire = packet->skb->pkt_type != PACKET_LOOPBACK;
+	struct pimrp_oil oil;
+	bool allowed;
+	u32 digest;
+
+	if (likely(switch_is_over(source))) {
+		if (is_from_wire)
+			WRITE_ONCE(source->last_native, stamp());
+		return true;
+	}
+
+	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
+	if (oil.takes_registers)
+		return true;
+
+	digest = pimrp_packet_digest(packet);
+	spin_lock_bh(&source->entry.lock);
+	allowed = pimrp_twins_native(&source->twins, digest, pimrp_oil_bit(&oil, packet->dev->ifindex));
+	if (is_from_wire) {
+		WRITE_ONCE(source->last_native, stamp());
+		if (!source->first_native)
+			WRITE_ONCE(source->first_native, stamp());
+	}
+	unlock_and_stop(source, false);
+	return allowed;
+}

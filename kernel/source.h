@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The RP's state for a source that registers. */
+#ifndef _PIMRP_SOURCE_H
+#define _PIMRP_SOURCE_H
+
+#include "anycast.h"
+#include "table.h"
+#include "twins.h"
+
+/**
+ * struct pimrp_source - one (S,G) at the RP; the entry's lock covers it all
+ * @entry: in &pimrp_table.sources
+ * @sender: of the last Register
+ * @asked: the address that it was sent to, and so the Register-Stop's source
+ * @dr: the last sender that was not a member of our anycast set
+ * @peers: the other members, as of @looked_at
+ * @waiting: those of them that have not stopped us in this round
+ * @generation: of the table at @looked_at
+ * @source_link: if the source is directly connected, its ifindex
+ * @looked_at: when the routes were last asked for @peers and @source_link
+ * @dr_seen: when @dr last sent
+ * @round_start: see source.c
+ * @daemon_told: when the PIM daemon last got a Register
+ * @stop_sent: when we last sent a Register-Stop in this round, or 0
+ * @first_native: when ipmr first forwarded a native packet, or 0
+ * @last_native: when it last did; also written without the lock
+ * @last_forwarded: when we last sent a packet out of a Register, or 0; also read
+ *	without the lock
+ * @registers: received
+ * @daemon_stopped: in this round the daemon has asked for a Register-Stop
+ * @twins: for the switch to the source tree
+ */
+struct pimrp_source {
+	struct pimrp_sg_entry entry;
+	union pimrp_addr sender;
+	union pimrp_addr asked;
+	union pimrp_addr dr;
+	u64 peers;
+	u64 waiting;
+	u32 generation;
+	int source_link;
+	unsigned long looked_at;
+	unsigned long dr_seen;
+	unsigned long round_start;
+	unsigned long daemon_told;
+	unsigned long stop_sent;
+	unsigned long first_native;
+	unsigned long last_native;
+	unsigned long last_forwarded;
+	unsigned long registers;
+	bool daemon_stopped;
+	struct pimrp_twins twins;
+};
+
+/**
+ * struct pimrp_source_verdict - what to do with a Register
+ * @copy: to the other members, which are @peers
+ * @tell_daemon: the PIM daemon is due one
+ * @peers: a mask for the anycast set
+ */
+struct pimrp_source_verdict {
+	bool copy;
+	bool tell_daemon;
+	u64 peers;
+};
+
+static inline struct pimrp_source *pimrp_source_of(const struct pimrp_sg_entry *entry)
+{
+	return entry ? container_of(entry, struct pimrp_source, entry) : NULL;
+}
+
+/* All under RCU. */
+static inline struct pimrp_source *pimrp_source_find(struct pimrp_table *table,
+						     const struct pimrp_sg *sg)
+{
+	/* Most routers are not the RP, and this is on ipmr's forwarding path. */
+	if (!READ_ONCE(table->sources.count))
+		return NULL;
+	return pimrp_source_of(pimrp_sg_find(&table->sources, sg));
+}
+
+struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg);
+void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex);
+enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source);
+
+struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
+						  const struct pimrp_register *reg,
+						  const struct pimrp_anycast_set *set,
+						  bool from_member);
+void pimrp_source_daemon_stop(struct pimrp_source *source);
+void pimrp_source_member_stop(struct pimrp_source *source, u64 member);
+u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
+		       const struct pimrp_oil *oil);
+bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet);
+
+#endif /* _PIMRP_SOURCE_H */

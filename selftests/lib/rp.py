@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-2.0
+"""An RP whose PIM daemon, and whose DR, the test plays."""
+
+import struct
+
+from . import packets
+from .mroute import Ipmr
+from .traffic import PimSocket, Tap, inject, of_type
+
+SOURCE_SUBNET = 77
+
+
+class Daemon(Ipmr):
+    """Has the routes that FRR would, and sees the Registers that reach a daemon."""
+
+    def __init__(self, node, family):
+        node.subnets["lo"] = None
+        super().__init__(node, family)
+        del node.subnets["lo"]
+        self.node = node
+        self.registers = PimSocket(node, family, packets.REGISTER)
+
+    def shared_tree(self, group, *outgoing):
+        self.route(self.family.any, group, "lo", "lo", *outgoing)
+
+    def stop(self, rp, sender, source, group):
+        inject(self.node, packets.register_stop(rp, sender, source, group))
+
+
+class Dr:
+    """Registers numbered packets from a source that is not on any link."""
+
+    def __init__(self, node, family, rp, link=None):
+        self.node, self.family, self.rp, self.link = node, family, rp, link
+        self.address = node.addr(family, link)
+        self.source, self.group = family.addr(SOURCE_SUBNET, 1), family.group()
+        self.stops = Tap(node, link, of_type(packets.REGISTER_STOP))
+        PimSocket(node, family, packets.REGISTER_STOP)
+
+    def packet(self, number, size=32, source=None, group=None, **fields):
+        return packets.udp(source or self.source, group or self.group,
+                           struct.pack("!I", number).ljust(size, b"x"), **fields)
+
+    def wrap(self, inner, **fields):
+        return packets.register(self.address, self.rp, inner, **fields)
+
+    def register(self, *numbers, **fields):
+        inject(self.node, *(self.wrap(self.packet(number, **fields)) for number in numbers))
+
+    def probe(self, **fields):
+        dummy = packets.ip(self.source, self.group, packets.PIM, b"")
+        inject(self.node, self.wrap(dummy, null=True, **fields))
+
+    def forward(self, *numbers):
+        """Sends the packets natively, as it would once the RP has joined."""
+        inject(self.node, *(self.packet(number) for number in numbers), link=self.link)

@@ -1,0 +1,357 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""The RP's path in the kernel, against a DR and a PIM daemon that the test plays."""
+
+import time
+
+from lib import guest, packets
+from lib.captures import capture, tshark
+from lib.family import FAMILIES, IPV4, IPV6, both_families
+from lib.ksft import equal, eventually, has, stays
+from lib.net import Network
+from lib.packets import Packet
+from lib.rp import SOURCE_SUBNET, Daemon, Dr
+from lib.traffic import Receiver, Source, Tap, inject, to
+
+SETTLED = 1.1
+
+
+def rp_with_receivers(family, *commands):
+    net = Network("dr-rp-rcv rp-rcv2")
+    address = net.rp.loopback(family)
+    net.rp.ip(f"route add {family.subnet(SOURCE_SUBNET)} via {net.dr.addr(family)}")
+    net.rp.pimrp(f"map add {family.all_groups} rp {address}", *commands)
+    net.daemon, net.sender = Daemon(net.rp, family), Dr(net.dr, family, address)
+    net.daemon.shared_tree(family.group(), "rcv", "rcv2")
+    net.receivers = [Receiver(host, family.group()) for host in (net.rcv, net.rcv2)]
+    return net, net.sender
+
+
+def join_source_tree(net, *outgoing):
+    net.daemon.route(net.sender.source, net.sender.group, "dr", *outgoing)
+
+
+def daemon_stops(net):
+    dr = net.sender
+    net.daemon.stop(dr.rp, dr.address, dr.source, dr.group)
+
+
+def check_delivered(net, numbers):
+    for receiver in net.receivers:
+        eventually(receiver.numbers, list(numbers))
+
+
+@both_families
+def test_forwards_along_the_shared_tree_and_tells_the_daemon_little(family):
+    net, dr = rp_with_receivers(family)
+    tap = Tap(net.rcv, keep=to(dr.group))
+    start = time.monotonic()
+    inject(net.dr, dr.wrap(dr.packet(0, ttl=9, tos=0x22), tos=0xc3))
+    dr.register(*range(1, 100))
+    check_delivered(net, range(100))
+
+    equal((tap.all()[0].ttl, tap.all()[0].tos), (8, 0x23))
+    told = net.daemon.registers.all()
+    assert 1 <= len(told) <= 1 + time.monotonic() - start
+    equal((told[0][4], Packet(told[0][8:]).source, len(told[0])), (0x40, dr.source, 8 + family.header_len))
+    equal(dr.stops.all(), [])
+    has(net.rp.show("flow show")[0], role="rp", state="registering", source=dr.source,
+        group=dr.group, register_source=dr.address, registers=100)
+
+
+@both_families
+def test_follows_the_source_route_once_it_has_settled(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net)
+    dr.register(0)
+    check_delivered(net, [0])
+
+    join_source_tree(net, "pimreg", "rcv")
+    time.sleep(SETTLED)
+    dr.register(1)
+    eventually(net.receivers[0].numbers, [0, 1])
+    has(net.rp.stats(), rp_forwarded=3)
+
+
+@both_families
+def test_switch_when_registers_are_ahead(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(*range(20))
+    dr.forward(*range(10, 30))
+    check_delivered(net, range(30))
+    equal([(stop.source, stop.stopped) for stop in dr.stops.wait()], [(dr.rp, (dr.source, dr.group))])
+    has(net.rp.stats(), rp_drop_duplicate=20)
+
+
+@both_families
+def test_switch_when_native_packets_are_far_ahead(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net, "rcv", "rcv2")
+    natives, late = [dr.packet(n) for n in range(10, 110)], [dr.wrap(dr.packet(n)) for n in range(5, 110)]
+    dr.register(*range(5))
+    inject(net.dr, *natives)
+    inject(net.dr, *late)
+    net.rp.wait_for_stats(rp_registers=110)
+    check_delivered(net, range(110))
+    has(net.rp.show("flow show")[0], state="native")
+
+
+@both_families
+def test_switch_with_packets_that_are_all_alike(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(*[7] * 10)
+    for _ in range(3):
+        dr.register(7)
+        dr.forward(7)
+    dr.forward(*[7] * 10)
+    check_delivered(net, [7] * 23)
+
+
+@both_families
+def test_registers_serve_again_if_the_source_tree_fails(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(0)
+    dr.forward(0, 1)
+    dr.stops.wait()
+    time.sleep(0.2)
+    dr.probe()
+    dr.stops.wait()
+
+    time.sleep(SETTLED)
+    dr.register(2, 3)
+    check_delivered(net, range(4))
+    equal(dr.stops.all(), [])
+
+
+@both_families
+def test_the_daemons_stop_waits_while_there_are_receivers(family):
+    net, dr = rp_with_receivers(family)
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(0)
+    net.daemon.registers.wait()
+    daemon_stops(net)
+    net.rp.wait_for_stats(daemon_stops_taken=1)
+    stays(dr.stops.all, [], SETTLED)
+
+    join_source_tree(net)
+    dr.register(1)
+    equal(dr.stops.next().source, dr.rp)
+    has(net.rp.show("flow show")[0], state="stopped")
+
+
+@both_families
+def test_with_no_route_ipmr_gets_the_packet_and_asks_the_daemon(family):
+    net, dr = rp_with_receivers(family)
+    net.daemon.delete(family.any, dr.group, "lo")
+    dr.register(0)
+    equal(net.daemon.registers.next()[8:], dr.packet(0))
+    eventually(net.daemon.all)
+    net.daemon.route(dr.source, dr.group, "pimreg", "rcv", "rcv2")
+    dr.register(1)
+    time.sleep(SETTLED)
+    dr.register(2)
+    check_delivered(net, range(3))
+    equal(dr.stops.all(), [])
+
+
+def test_stops_a_register_that_is_not_ours():
+    stops = []
+    for family in FAMILIES:
+        ssm, other = family.pick("232.1.1.1", "ff3e::1"), family.group(2)
+        net, dr = rp_with_receivers(family, f"map add {other} rp {family.loopback(9)}")
+        link_address = net.rp.addr(family, "dr")
+        dr.register(0, group=other)
+        dr.register(1, group=ssm)
+        inject(net.dr, packets.register(dr.address, link_address, dr.packet(2)))
+        stops += dr.stops.wait(3)
+        equal([(stop.source, stop.stopped[1]) for stop in stops[-3:]],
+              [(dr.rp, other), (dr.rp, ssm), (link_address, dr.group)])
+        has(net.rp.stats(), rp_drop_not_ours=3, rp_forwarded=0, rp_sources=0)
+        equal(net.daemon.registers.all(), [])
+
+    rows = tshark(stops, "pim.type", "pim.cksum.status", "pim.group", "pim.group_ip6")
+    equal({(row["pim.type"], row["pim.cksum.status"]) for row in rows}, {("2", "1")})
+    equal([(row["pim.group"] or row["pim.group_ip6"]).split(",")[0] for row in rows],
+          [stop.stopped[1] for stop in stops])
+
+
+@both_families
+def test_a_group_with_no_mapping_is_the_daemons(family):
+    net, dr = rp_with_receivers(family, "map flush")
+    dr.register(0)
+    equal(net.daemon.registers.next()[8:], dr.packet(0))
+    equal(dr.stops.all(), [])
+    net.daemon.sock.close()
+    dr.register(1)
+    dr.stops.wait()
+
+
+@both_families
+def test_refusals_are_rate_limited(family):
+    net, dr = rp_with_receivers(family, "option set stop-rate 10", f"map add {family.group()} mode dense")
+    start = time.monotonic()
+    dr.register(*range(200))
+    net.rp.wait_for_stats(rp_drop_not_ours=200)
+    assert 1 <= dr.stops.count() <= 3 + 10 * (time.monotonic() - start)
+    has(net.rp.stats(), rp_stops_limited=200 - dr.stops.count())
+
+
+@both_families
+def test_both_checksums_and_what_is_malformed(family):
+    net, dr = rp_with_receivers(family)
+    inner, good = dr.packet(9), dr.wrap(dr.packet(9))
+    at = family.header_len + 2
+    malformed = [inner[:length] for length in (0, 1, family.header_len - 1, len(inner) - 1)]
+    malformed += [b"\x55" + inner[1:], dr.packet(9, group=family.all_pim_routers),
+                  dr.packet(9, group=dr.address), dr.packet(9, source=family.any)]
+    inject(net.dr, *map(dr.wrap, malformed), good[:at] + bytes([good[at] ^ 1]) + good[at + 1:],
+           dr.wrap(dr.packet(9, ttl=1)), dr.wrap(dr.packet(0)),
+           dr.wrap(dr.packet(1), covered=None), dr.wrap(dr.packet(2) + bytes(7)))
+    check_delivered(net, range(3))
+    has(net.rp.stats(), rp_drop_malformed=len(malformed), rp_drop_bad_checksum=1, rp_drop_ttl=1)
+
+
+def test_the_forms_of_a_null_register():
+    for family in FAMILIES:
+        net, dr = rp_with_receivers(family)
+        if family.is6:
+            pseudo = packets.pseudo_header(dr.source, dr.group, packets.PIM, 4)
+            tails = b"", packets.checksum(pseudo).to_bytes(4, "big"), b"\0\0\x12\x34"
+            dummies = [packets.ip(dr.source, dr.group, packets.PIM, tail) for tail in tails]
+        else:
+            right = packets.ip(dr.source, dr.group, packets.PIM, b"")
+            dummies = [right[:10] + check + right[12:] for check in (right[10:12], b"\0\0", b"\1\1")]
+        inject(net.dr, *(dr.wrap(dummy, null=True) for dummy in dummies))
+        net.rp.wait_for_stats(rp_null_registers=2, rp_drop_bad_checksum=1, rp_sources=1,
+                              rp_forwarded=0)
+
+
+def test_registers_from_the_captures():
+    cisco, stop = capture("PIM_register_register-stop.cap")
+    frames = capture("pim-packet-assortment.pcap")
+    net = Network("dr-rp")
+    net.rp.pimrp("option set stop-rate 0")
+
+    def deliver(registers):
+        for destination in {register.destination for register in registers}:
+            family = IPV6 if ":" in destination else IPV4
+            net.rp.ip(f"address replace {destination} dev lo")
+            net.dr.ip(f"route replace {destination} via {net.rp.addr(family)}")
+        for register in registers:
+            inject(net.dr, register.raw)
+
+    stops = Tap(net.dr, keep=lambda packet: packet.pim_type == packets.REGISTER_STOP)
+    net.rp.ip(f"route add {cisco.source} via {net.dr.addr(IPV4)}")
+    deliver([cisco])
+    equal(stops.next().payload, stop.payload)
+
+    deliver(frames[177:189])
+    eventually(lambda: sum(net.rp.stats()[key] for key in ("rp_registers", "rp_null_registers")), 13)
+    bad = [frame for frame in (frames[150], frames[195], frames[205])
+           if frame.pim_type == packets.REGISTER]
+    assert bad
+    deliver(bad)
+    net.rp.wait_for_stats(rp_drop_bad_checksum=len(bad))
+
+
+@both_families
+def test_the_accept_filter(family):
+    net, dr = rp_with_receivers(family)
+    dr_subnet, sources = family.subnet(1), family.subnet(SOURCE_SUBNET)
+    accepted = []
+    for number, (rules, accepts) in enumerate((
+            ([f"deny dr {dr_subnet}"], False),
+            ([f"deny dr {family.subnet(9)} source {sources}"], True),
+            ([f"deny source {dr.source} group {dr.group}"], False),
+            ([f"permit group {family.group(2)}"], False),
+            ([f"permit group {family.group(2)}", f"permit dr {dr_subnet}"], True),
+            ([f"permit dr {dr_subnet}", f"deny group {family.all_groups}"], False),
+            ([f"permit dr {family.pick('2001:db8::/32', '10.0.0.0/8')}"], True))):
+        equal(len(net.rp.pimrp(*(f"accept add {rule}" for rule in rules), "accept show")[0]), len(rules))
+        dr.register(number)
+        accepted += [number] * accepts
+        dr.stops.wait(int(not accepts))
+        check_delivered(net, accepted)
+        net.rp.pimrp(*(f"accept del {rule}" for rule in rules))
+    has(net.rp.stats(), rp_drop_filtered=4)
+
+
+@both_families
+def test_a_full_size_packet_comes_in_fragments_and_leaves_whole(family):
+    net = Network("src-dr-rp-rcv")
+    for router in (net.dr, net.rp):
+        router.pimrp(f"map add {family.all_groups} rp {net.rp.loopback(family)}")
+    net.dr.pimrp("link set src first-hop on")
+    daemon = Daemon(net.rp, family)
+    daemon.shared_tree(family.group(), "rcv")
+    tap = Tap(net.rcv, keep=to(family.group()))
+    size = 1500 - family.header_len - 8
+    inject(net.src, *[packets.udp(net.src.addr(family), family.group(), bytes([n]) * size)
+                      for n in range(3)])
+    equal([(len(packet.raw), packet.checksums_ok()) for packet in tap.wait(3)], [(1500, True)] * 3)
+    has(net.rp.stats(), rp_forwarded=3)
+
+
+@both_families
+def test_the_firewall_sees_the_inner_packet(family):
+    net, dr = rp_with_receivers(family)
+    net.rp.nft(f"""table inet t {{
+        chain in {{ type filter hook prerouting priority 0;
+                    iifname "{family.pick('pimreg', 'pim6reg')}" meta length > 500 drop; }}
+        chain on {{ type filter hook forward priority 0; policy drop;
+                    oifname "rcv" ct state new accept; }}
+    }}""")
+    dr.register(0, size=600)
+    dr.register(1)
+    net.rp.wait_for_stats(rp_forwarded=1, rp_drop_output=1)
+    equal([receiver.numbers() for receiver in net.receivers], [[1], []])
+
+
+@both_families
+def test_at_the_limit_a_new_source_is_left_to_the_daemon(family):
+    net, dr = rp_with_receivers(family, "option set max-flows 1 keepalive 2")
+    newcomer = family.addr(SOURCE_SUBNET, 2)
+    dr.register(0)
+    dr.register(1, source=newcomer)
+    dr.register(2)
+    check_delivered(net, [0, 2])
+    equal(net.daemon.registers.all()[1][8:], dr.packet(1, source=newcomer))
+    net.rp.wait_for_stats(rp_source_limit=1, rp_sources=0)
+
+
+@both_families
+def test_the_backup_takes_the_next_register_when_the_primary_expires(family):
+    net, dr = rp_with_receivers(family, "map flush")
+    bsr = f"map add {family.all_groups} origin bsr rp"
+    net.rp.pimrp(f"{bsr} {dr.rp} priority 2", f"{bsr} {family.loopback(9)} priority 1 holdtime 2")
+    dr.register(0)
+    dr.stops.wait()
+    net.rp.wait_for_stats(mappings_expired=1)
+    dr.register(1)
+    check_delivered(net, [1])
+
+
+@both_families
+def test_the_daemons_registers_are_taken_over_only_for_our_flows(family):
+    net = Network("src-dr-rp")
+    rp, group, other = net.rp.loopback(family), family.group(), family.group(2)
+    net.dr.pimrp("link set src first-hop on", f"map add {group} rp {rp}")
+    on_wire = Tap(net.rp, keep=lambda packet: packet.pim_type == packets.REGISTER)
+    answers = Daemon(net.dr, family).registers
+    answers.kind = packets.REGISTER_STOP
+    Source(net.src, family).send(group)
+    on_wire.wait()
+
+    for each_group in (group, other):
+        inner = packets.udp(net.src.addr(family), each_group, b"from the daemon")
+        inject(net.dr, packets.register(net.dr.addr(family, "src"), rp, inner))
+    equal([register.inner.destination for register in on_wire.wait()], [other])
+    equal(answers.wait(), [Packet(packets.register_stop(
+        rp, net.dr.addr(family, "src"), net.src.addr(family), group)).payload])
+    has(net.dr.show("flow show")[0], state="join")
+
+
+guest.main(globals())

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp accept */
+
+#include "command.h"
+#include "records.h"
+
+static const char usage[] =
+	"Usage: pimrp accept { add | del } { permit | deny } [dr PREFIX] [source PREFIX]\n"
+	"               [group PREFIX]\n"
+	"       pimrp accept show\n";
+
+static int accept_change(struct command *command)
+{
+	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE : RECORDS_ADD;
+	struct accept_rule rule = {};
+
+	return accept_parse(&command->words, command->flags.family, &rule) ?:
+	       command_connect(command) ?:
+	       accept_apply(command->nl, command->vrf, &(struct accept_rules){ &rule, 1 }, op);
+}
+
+static void print_rule(const struct nlmsghdr *message, void *context)
+{
+	struct command *command = context;
+	struct accept_rule rule;
+	struct nl_attrs attrs;
+	json_object *row;
+
+	family_parse_object(&attrs, message, PIMRP_A_ACCEPT);
+	rule = accept_from_attrs(&attrs);
+	if (!command_wants_family(command, rule.match[ACCEPT_SOURCE].addr.family))
+		return;
+
+	/* The source is always there, as it may be all that shows the family. */
+	row = row_new();
+	row_string(row, "action", name_of(&action_names, rule.permit));
+	for (int field = 0; field < ACCEPT_FIELDS; field++)
+		if (rule.match[field].len || field == ACCEPT_SOURCE)
+			row_prefix(row, name_of(&accept_field_names, field), &rule.match[field]);
+	row_flag(row, "managed", command->flags.details && attrs.attr[PIMRP_A_ACCEPT_MANAGED]);
+	output_row(&command->out, row);
+}
+
+static int accept_show(struct command *command)
+{
+	return command_get(command, PIMRP_CMD_ACCEPT_GET, NLM_F_DUMP, print_rule);
+}
+
+const struct object accept_object = {
+	"accept", usage, (const struct verb[]){
+		{ "show", accept_show }, { "add", accept_change }, { "del", accept_change }, {}
+	}
+};

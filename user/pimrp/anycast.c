@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp anycast */
+
+#include "command.h"
+#include "records.h"
+
+static const char usage[] =
+	"Usage: pimrp anycast { add | del } ADDR member ADDR\n"
+	"       pimrp anycast show\n";
+
+static int anycast_change(struct command *command)
+{
+	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE : RECORDS_ADD;
+	struct anycast_member member;
+
+	return anycast_parse(&command->words, command->flags.family, &member) ?:
+	       command_connect(command) ?:
+	       anycast_apply(command->nl, command->vrf, &(struct anycast_members){ &member, 1 }, op);
+}
+
+static void print_member(const struct nlmsghdr *message, void *context)
+{
+	struct command *command = context;
+	struct addr address, member;
+	struct nl_attrs attrs;
+	json_object *row;
+
+	family_parse_object(&attrs, message, PIMRP_A_ANYCAST);
+	address = nl_addr(&attrs, PIMRP_A_ANYCAST_ADDRESS);
+	member = nl_addr(&attrs, PIMRP_A_ANYCAST_MEMBER);
+	if (!command_wants_family(command, address.family))
+		return;
+
+	row = row_new();
+	row_addr(row, "address", &address);
+	row_addr(row, "member", &member);
+	row_switch(row, "local", attrs.attr[PIMRP_A_ANYCAST_LOCAL]);
+	row_flag(row, "managed", command->flags.details && attrs.attr[PIMRP_A_ANYCAST_MANAGED]);
+	output_row(&command->out, row);
+}
+
+static int anycast_show(struct command *command)
+{
+	return command_get(command, PIMRP_CMD_ANYCAST_GET, NLM_F_DUMP, print_member);
+}
+
+const struct object anycast_object = {
+	"anycast", usage, (const struct verb[]){
+		{ "show", anycast_show }, { "add", anycast_change }, { "del", anycast_change }, {}
+	}
+};

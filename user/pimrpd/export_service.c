@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Keeps the PIM daemon's RPs equal to the result of selection. */
+
+#include "export_exec.h"
+#include "export_frr.h"
+#include "interest.h"
+#include "log.h"
+
+/* Gathers the events of one change into one plan. */
+#define PLAN_DELAY	10	/* milliseconds */
+#define RETRY_DELAY	SECOND
+/* Groups go out of use in steps of this, so that they do not wake us one by one. */
+#define SWEEP_GAP	(30 * SECOND)
+
+/**
+ * struct state - the service
+ * @router: its owner
+ * @plans: for IPv4 and IPv6
+ * @frr: the configured daemons, and earlier ones that still have entries of ours
+ * @exec: the program
+ * @interest: the groups in use
+ * @timer: for the next plan
+ * @plan_at: when that is
+ */
+struct state {
+	struct router *router;
+	struct export_plan plans[2];
+	VECTOR(struct frr_target *) frr;
+	struct exec_target exec;
+	struct interest interest;
+	ev_timer timer;
+	msec_t plan_at;
+};
+
+static const int families[] = { AF_INET, AF_INET6 };
+
+static const struct export_config *config_of(const struct state *state)
+{
+	return &state->router->config->export;
+}
+
+static struct frr_target *configured_frr(const struct state *state, int family)
+{
+	vector_for_each(frr, &state->frr)
+		if (config_of(state)->frr && frr_is(*frr, config_of(state)->pathspace, family))
+			return *frr;
+	return NULL;
+}
+
+static void plan_by(struct state *state, msec_t when)
+{
+	if (when >= state->plan_at)
+		return;
+	state->plan_at = when;
+	timer_set(&state->timer, when);
+}
+
+static int ask_module(void *context, const struct addr *group, struct selection *result)
+{
+	struct router *router = context;
+
+	return selection_get(&router->host->module, router->vrf, group, result);
+}
+
+static void note_flow(struct state *state, const struct nl_attrs *message)
+{
+	struct nl_attrs flow;
+	struct addr group;
+
+	nl_parse_nest(&flow, message->attr[PIMRP_A_FLOW]);
+	group = nl_addr(&flow, PIMRP_A_FLOW_GROUP);
+	if (group.family && !flow.attr[PIMRP_A_FLOW_DELETED])
+		interest_note(&state->interest, &group);
+}
+
+static void note_listed_flow(const struct nlmsghdr *message, void *context)
+{
+	struct nl_attrs attrs;
+
+	family_parse(&attrs, message);
+	note_flow(context, &attrs);
+}
+
+/* A flow that goes on in one state makes no events. */
+static int note_all_flows(struct state *state)
+{
+	struct nl *module = &state->router->host->module;
+	struct nl_request request;
+
+	family_begin(module, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP, state->router->vrf);
+	return nl_talk(module, &request, note_listed_flow, state);
+}
+
+static bool uses_bsr(const struct mappings *mappings, int family)
+{
+	vector_for_each(mapping, mappings)
+		if (mapping->origin == PIMRP_ORIGIN_BSR && mapping->prefix.addr.family == family)
+			return true;
+	return false;
+}
+
+static int make_plans(struct state *state, const struct mappings *mappings)
+{
+	struct groups groups = interest_groups(&state->interest);
+	size_t limit = config_of(state)->limit ?: EXPORT_DEFAULT_LIMIT;
+	int err = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
+		struct export_request request = {
+			families[i], mappings, groups.items, groups.count, limit, ask_module, state->router
+		};
+		bool was_over = state->plans[i].over_limit;
+
+		err = export_plan_make(&state->plans[i], &request);
+		if (state->plans[i].over_limit && !was_over)
+			log_warning(state->router->name,
+				    "export: more than %zu entries; listing only the groups in use", limit);
+	}
+	vector_free(&groups);
+	return err;
+}
+
+static void hand_out(struct state *state, const struct mappings *mappings)
+{
+	struct export_entries all = {};
+
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
+		struct frr_target *frr = configured_frr(state, families[i]);
+
+		if (frr)
+			frr_want(frr, &state->plans[i].entries, uses_bsr(mappings, families[i]));
+		vector_for_each(entry, &state->plans[i].entries)
+			*vector_add(&all) = *entry;
+	}
+	exec_want(&state->exec, &all);
+}
+
+/* Without the module the daemon keeps what it has, and routes by that. */
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct state *state = timer->data;
+	struct router *router = state->router;
+	struct mappings mappings = {};
+	msec_t next;
+	int err;
+
+	if (!state->interest.is_enabled || !router->host->module.family) {
+		state->plan_at = NEVER;
+		return;
+	}
+
+	/* This plan will have the groups that it finds, so they need not ask for one. */
+	state->plan_at = 0;
+	err = note_all_flows(state);
+	next = interest_expire(&state->interest);
+	state->plan_at = NEVER;
+
+	if (err || mappings_dump(&router->host->module, router->vrf, &mappings) ||
+	    make_plans(state, &mappings)) {
+		log_warning(router->name, "export: %s", error_text());
+		plan_by(state, clock_now() + RETRY_DELAY);
+	} else {
+		hand_out(state, &mappings);
+		plan_by(state, MAX(next, clock_now() + SWEEP_GAP));
+	}
+	vector_free(&mappings);
+}
+
+static void on_new_group(void *context, const struct addr *group)
+{
+	struct state *state = context;
+	msec_t delay = 10 * SWEEP_GAP;
+
+	vector_for_each(range, &state->plans[group->family == AF_INET6].by_use)
+		if (prefix_has(range, group))
+			delay = PLAN_DELAY;
+	plan_by(state, clock_now() + delay);
+}
+
+static bool daemon_has(void *context, const struct addr *group, const struct addr *rp)
+{
+	const struct state *state = context;
+	const struct frr_target *frr = configured_frr(state, group->family);
+	const struct export_entry *entry;
+
+	entry = export_entries_match(frr ? frr_entries(frr) : &state->exec.entries, group);
+	return entry && addr_equal(&entry->rp, rp);
+}
+
+static void landed(void *context)
+{
+	struct state *state = context;
+
+	interest_replay(&state->interest);
+}
+
+static void *create(struct router *router)
+{
+	struct state *state = must(calloc(1, sizeof(*state)));
+
+	state->router = router;
+	state->plan_at = NEVER;
+	timer_init(&state->timer, on_timer, state);
+	state->exec = (struct exec_target){ router->name, landed, state };
+	exec_init(&state->exec);
+	state->interest = (struct interest){ router, false, on_new_group, daemon_has, state };
+	interest_init(&state->interest);
+	return state;
+}
+
+/* The blocks that an earlier run exported are in use until we know better. */
+static void add_frr(struct state *state, int family)
+{
+	struct frr_owner owner = { state->router->name, landed, state };
+	struct frr_target *frr = frr_create(owner, config_of(state)->pathspace, family);
+
+	*vector_add(&state->frr) = frr;
+	vector_for_each(entry, frr_ours(frr))
+		interest_note(&state->interest, &entry->prefix.addr);
+}
+
+/* Returns whether a daemon that is no longer configured has been let go. */
+static bool retire(struct state *state, struct frr_target *frr)
+{
+	if (frr == configured_frr(state, AF_INET) || frr == configured_frr(state, AF_INET6))
+		return false;
+	if (frr_ours(frr)->count) {
+		frr_want(frr, &(struct export_entries){}, false);
+		return false;
+	}
+	frr_destroy(frr);
+	return true;
+}
+
+static void configure(void *context)
+{
+	struct state *state = context;
+	const struct export_config *config = config_of(state);
+
+	state->exec.argv = config->argv.items;
+	state->exec.is_due = true;
+	state->interest.is_enabled = config->frr || config->argv.count;
+	interest_update_sockets(&state->interest);
+
+	for (size_t i = state->frr.count; i--;)
+		if (retire(state, state->frr.items[i]))
+			state->frr.items[i] = state->frr.items[--state->frr.count];
+	for (size_t i = 0; config->frr && i < ARRAY_SIZE(families); i++)
+		if (!configured_frr(state, families[i]))
+			add_frr(state, families[i]);
+	plan_by(state, clock_now());
+}
+
+static void links_changed(void *context)
+{
+	struct state *state = context;
+
+	interest_update_sockets(&state->interest);
+}
+
+static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
+{
+	struct state *state = context;
+
+	if (cmd == PIMRP_CMD_FLOW_NTF)
+		note_flow(state, attrs);
+	else if (cmd == PIMRP_CMD_MAP_NTF || cmd == PIMRP_CMD_OPTION_NTF)
+		plan_by(state, clock_now() + PLAN_DELAY);
+}
+
+static void show(void *context, json_object *rows)
+{
+	struct state *state = context;
+
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
+		const struct frr_target *frr = configured_frr(state, families[i]);
+		json_object *row = frr ? row_append(rows) : NULL;
+
+		if (row) {
+			frr_show(frr, row);
+			row_switch(row, "over-limit", state->plans[i].over_limit);
+		}
+	}
+	if (state->exec.argv)
+		exec_show(&state->exec, row_append(rows));
+}
+
+static void destroy(void *context)
+{
+	struct state *state = context;
+
+	timer_set(&state->timer, NEVER);
+	interest_free(&state->interest);
+	exec_free(&state->exec);
+	vector_for_each(frr, &state->frr)
+		frr_destroy(*frr);
+	vector_free(&state->frr);
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+		export_plan_free(&state->plans[i]);
+	free(state);
+}
+
+const struct service export_service = {
+	.name = "export",
+	.create = create,
+	.links_changed = links_changed,
+	.configure = configure,
+	.event = event,
+	.show = show,
+	.destroy = destroy,
+};

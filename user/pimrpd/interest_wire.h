@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The messages that show a group to be wanted: IGMP, MLD and Join/Prune. */
+#ifndef PIMRPD_INTEREST_WIRE_H
+#define PIMRPD_INTEREST_WIRE_H
+
+#include "pim_wire.h"
+
+/**
+ * struct shared_tree_entry - a (*,G) Join or Prune in a Join/Prune message
+ * @upstream: the router that it is for
+ * @group: G
+ * @rp: as the sender has it
+ * @holdtime: of the message
+ * @is_join: and not a Prune
+ */
+struct shared_tree_entry {
+	struct addr upstream;
+	struct addr group;
+	struct addr rp;
+	uint16_t holdtime;
+	bool is_join;
+};
+
+struct shared_tree_entries {
+	struct shared_tree_entry *items;
+	size_t count;
+	size_t room;
+};
+
+struct groups {
+	struct addr *items;
+	size_t count;
+	size_t room;
+};
+
+struct groups report_decode(const struct datagram *datagram);
+int join_prune_decode(const struct pim_message *message, struct shared_tree_entries *entries);
+struct datagram join_encode(struct writer *writer, const struct shared_tree_entry *join,
+			    const struct addr *sender);
+
+#endif /* PIMRPD_INTEREST_WIRE_H */
