@@ -99,8 +99,8 @@ struct pimrp_location {
  *	input hook; optional. Returns a netfilter verdict.
  * @parse_inner: read the IP header at an offset; false if there is none
  * @locate: look an address up in a VRF's unicast routes
- * @route: fill in the dst, cookie and, if it is zero, the source of a path.
- *	Returns 0 or the counter for what is wrong.
+ * @route: fill in a path's dst, cookie and to_self, and its source if that is
+ *	zero. Returns 0 or the counter for what is wrong.
  * @route_multicast: the dst for a group on a link, or NULL
  * @pim_checksum: finish the checksum of a PIM message
  * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it

@@ -5,7 +5,7 @@
 
 #include "firsthop.h"
 #include "register.h"
-#include "table.h"
+#include "source.h"
 
 /* A flow is tied to one link, so that a packet seen on two is registered once.
  * It moves when the route to the source does. The router's own packets may
@@ -57,7 +57,13 @@ static enum pimrp_stat register_packet(const struct pimrp_packet *packet)
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
 	if (pimrp_flow_is_pruned(READ_ONCE(flow->state)))
 		return PIMRP_A_STAT_REGISTERS_SUPPRESSED;
-	return path->problem ?: pimrp_register_send(flow, path, packet);
+	if (path->problem)
+		return path->problem;
+
+	/* ipmr will forward this packet before its Register has looped back to us. */
+	if (path->to_self)
+		pimrp_source_get(packet->table, &packet->sg);
+	return pimrp_register_send(flow, path, packet);
 }
 
 /* A multicast packet on a first-hop link. It goes on its way regardless. */

@@ -96,6 +96,7 @@ static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *p
 
 	path->dst = &rt->dst;
 	path->source.ip4 = key.saddr;
+	path->to_self = rt->rt_type == RTN_LOCAL;
 	return rt->rt_type == RTN_BROADCAST ? PIMRP_A_STAT_DROP_NO_ROUTE : 0;
 }
 

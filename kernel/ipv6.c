@@ -130,6 +130,7 @@ static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *p
 	path->dst = dst;
 	path->cookie = rt6_get_cookie(dst_rt6_info(dst));
 	path->source.ip6 = key.saddr;
+	path->to_self = dst_rt6_info(dst)->rt6i_flags & RTF_LOCAL;
 	return 0;
 }
 

@@ -23,6 +23,7 @@ struct pimrp_attachment {
  * @cookie: for dst_check()
  * @dst: a reference to the route to @rp, or NULL
  * @problem: 0 if Registers can be sent; if not, the counter that says why
+ * @to_self: @rp is this router
  * @register_gap: nanoseconds between Registers at the rate limit, or 0
  * @rp: zero unless the group is sparse
  * @source: the Registers' source address
@@ -33,6 +34,7 @@ struct pimrp_path {
 	u32 cookie;
 	struct dst_entry *dst;
 	enum pimrp_stat problem;
+	bool to_self;
 	u32 register_gap;
 	union pimrp_addr rp;
 	union pimrp_addr source;

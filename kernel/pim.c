@@ -128,7 +128,6 @@ enum pimrp_stat pimrp_pim_parse_register(struct pimrp_register *reg)
 	if (!af->parse_inner(message->skb, reg->inner_offset, reg->is_null, &inner) ||
 	    inner.len < inner.header_len || inner.len > message->skb->len - reg->inner_offset ||
 	    !pimrp_addr_is_multicast(&inner.sg.group, af->addr_len) ||
-	    pimrp_group_is_link_scoped(&inner.sg.group) ||
 	    !pimrp_addr_is_routable(&inner.sg.source, af->addr_len) ||
 	    pimrp_addr_is_multicast(&message->destination, af->addr_len))
 		return PIMRP_A_STAT_RP_DROP_MALFORMED;

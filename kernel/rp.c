@@ -245,7 +245,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
-	if (selection.mode == PIMRP_MODE_NONE && pimrp_register_dev(table, af))
+	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
 		return is_accepted(&reg, false) ? NF_ACCEPT : refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);

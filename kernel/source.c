@@ -312,13 +312,14 @@ bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet 
 	}
 
 	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
-	if (oil.takes_registers)
+	if (!oil.vifs || oil.takes_registers)
 		return true;
 
 	digest = pimrp_packet_digest(packet);
 	spin_lock_bh(&source->entry.lock);
 	allowed = pimrp_twins_native(&source->twins, digest, pimrp_oil_bit(&oil, packet->dev->ifindex));
-	if (is_from_wire) {
+	/* ipmr replays what it had queued before it tells of the new route. */
+	if (is_from_wire && oil.has_source_route) {
 		WRITE_ONCE(source->last_native, stamp());
 		if (!source->first_native)
 			WRITE_ONCE(source->first_native, stamp());

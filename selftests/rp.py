@@ -205,8 +205,8 @@ def test_both_checksums_and_what_is_malformed(family):
     inner, good = dr.packet(9), dr.wrap(dr.packet(9))
     at = family.header_len + 2
     malformed = [inner[:length] for length in (0, 1, family.header_len - 1, len(inner) - 1)]
-    malformed += [b"\x55" + inner[1:], dr.packet(9, group=family.all_pim_routers),
-                  dr.packet(9, group=dr.address), dr.packet(9, source=family.any)]
+    malformed += [b"\x55" + inner[1:], dr.packet(9, group=dr.address),
+                  dr.packet(9, source=family.any)]
     inject(net.dr, *map(dr.wrap, malformed), good[:at] + bytes([good[at] ^ 1]) + good[at + 1:],
            dr.wrap(dr.packet(9, ttl=1)), dr.wrap(dr.packet(0)),
            dr.wrap(dr.packet(1), covered=None), dr.wrap(dr.packet(2) + bytes(7)))
@@ -234,27 +234,20 @@ def test_registers_from_the_captures():
     frames = capture("pim-packet-assortment.pcap")
     net = Network("dr-rp")
     net.rp.pimrp("option set stop-rate 0")
-
-    def deliver(registers):
-        for destination in {register.destination for register in registers}:
-            family = IPV6 if ":" in destination else IPV4
-            net.rp.ip(f"address replace {destination} dev lo")
-            net.dr.ip(f"route replace {destination} via {net.rp.addr(family)}")
-        for register in registers:
-            inject(net.dr, register.raw)
-
+    net.dr.ip("link set dev rp mtu 65535")
+    net.rp.ip("link set dev dr mtu 65535", "address add 10::1 dev lo", "address add 10::2 dev lo",
+              f"address add {cisco.destination} dev lo",
+              f"route add {cisco.source} via {net.dr.addr(IPV4)}")
+    net.dr.ip(f"route add {cisco.destination} via {net.rp.addr(IPV4)}",
+              f"route add 10::/16 via {net.rp.addr(IPV6)}")
     stops = Tap(net.dr, keep=lambda packet: packet.pim_type == packets.REGISTER_STOP)
-    net.rp.ip(f"route add {cisco.source} via {net.dr.addr(IPV4)}")
-    deliver([cisco])
+    inject(net.dr, cisco.raw)
     equal(stops.next().payload, stop.payload)
 
-    deliver(frames[177:189])
-    eventually(lambda: sum(net.rp.stats()[key] for key in ("rp_registers", "rp_null_registers")), 13)
-    bad = [frame for frame in (frames[150], frames[195], frames[205])
-           if frame.pim_type == packets.REGISTER]
-    assert bad
-    deliver(bad)
-    net.rp.wait_for_stats(rp_drop_bad_checksum=len(bad))
+    # Frame 185 is too large for any link, and 188 and 189 were multicast.
+    for number in (*range(178, 185), 186, 187, 196):
+        inject(net.dr, frames[number - 1].raw)
+    net.rp.wait_for_stats(rp_registers=4, rp_null_registers=6, rp_drop_bad_checksum=1)
 
 
 @both_families

@@ -13,6 +13,7 @@ from .family import IPV4
 from .process import Process
 
 STARTUP = 90
+FRR = os.environ.get("PIMRP_FRR", "frr")
 
 
 def peer_program(peer, name):
@@ -37,7 +38,7 @@ class Frr:
     The pathspace is the node's name. start() lets several come up together.
     """
 
-    def __init__(self, node, family=IPV4, peer="frr", config=(), zebra=True):
+    def __init__(self, node, family=IPV4, peer=FRR, config=(), zebra=True):
         self.node, self.family, self.peer, self.config = node, family, peer, config
         self.ip, self.daemon = family.pick("ip", "ipv6"), family.pick("pimd", "pim6d")
         self.dir = Path("/var/run/frr", node.name)
@@ -101,6 +102,10 @@ class Frr:
     def show(self, what):
         return json.loads(self.command(f"show {self.ip} {what} json") or "{}")
 
+    def set_rp(self, rp, prefix, negate=""):
+        """By hand, as an operator would."""
+        self.configure(f"{negate} {self.ip} pim rp {rp} {prefix}")
+
     def neighbours(self, vrf=""):
         """Their number."""
         return sum(map(len, self.show(f"pim {vrf} neighbor").values()))
@@ -111,10 +116,15 @@ class Frr:
                 for rp, entries in self.show(f"pim {vrf} rp-info").items()
                 for entry in entries if entry["source"] == "Static"}
 
+    def joined_groups(self, source="*", vrf=""):
+        """The groups for which ipmr has a route that leads somewhere."""
+        routes = {group: sources.get(source, {})
+                  for group, sources in self.show(f"mroute {vrf}").items()}
+        return {group for group, route in routes.items()
+                if route.get("installed") and set(route.get("oil", {})) - {"pimreg", "pim6reg"}}
+
     def has_joined(self, group, source="*", vrf=""):
-        """Whether ipmr has a route for it that leads somewhere."""
-        route = self.show(f"mroute {vrf}").get(group, {}).get(source, {})
-        return bool(route.get("installed") and set(route.get("oil", {})) - {"pimreg", "pim6reg"})
+        return group in self.joined_groups(source, vrf)
 
 
 def start(*daemons):
@@ -125,7 +135,7 @@ def start(*daemons):
     return daemons
 
 
-def frr_on(network, nodes, family=IPV4, peer="frr", config=()):
+def frr_on(network, nodes, family=IPV4, peer=FRR, config=()):
     """Starts FRR on the nodes, and waits until they are neighbours."""
     for node in nodes:
         node.frr = Frr(node, family, peer, config)

@@ -1,0 +1,210 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""The export: FRR's static RPs, and the operator's program, follow selection."""
+
+import ipaddress
+import json
+import signal
+import time
+
+from lib import guest, packets
+from lib.domain import Domain, tally, wait_for_delivery
+from lib.family import IPV4, IPV6, both_families
+from lib.ksft import contains, equal, eventually, has, note
+from lib.net import Network, Node
+from lib.process import Helper, scratch_dir
+from lib.traffic import Receiver, Source, Tap, of_type
+
+AROUND_SSM = ["224.0.0.0/5", "233.0.0.0/8", "234.0.0.0/7", "236.0.0.0/6"]
+
+
+def entries(rp, *prefixes):
+    return {(prefix, rp) for prefix in prefixes}
+
+
+def longest_match(table, group):
+    group = ipaddress.ip_address(group)
+    matches = [(ipaddress.ip_network(prefix).prefixlen, rp) for prefix, rp in table
+               if group in ipaddress.ip_network(prefix)]
+    return max(matches)[1] if matches else None
+
+
+def export_state(node):
+    return {row["target"]: row["state"] for row in node.show("export show")}
+
+
+def test_frr_follows_changes_and_restarts_and_keeps_the_operators_entries():
+    net = Domain("r-h", IPV4)
+    frr, lines = net.r.frr, "export frr pathspace r\n"
+    frr.set_rp("7.7.7.7", "238.1.0.0/16")
+    frr.set_rp("1.1.1.1", "233.0.0.0/8")
+    operators = {("238.1.0.0/16", "7.7.7.7"), ("233.0.0.0/8", "1.1.1.1")}
+
+    helper = Helper(net.r, lines + "map 224.0.0.0/4 rp 1.1.1.1\n")
+    eventually(frr.static_rps, entries("1.1.1.1", *AROUND_SSM) | operators)
+    helper.wait_for_log("disagree with ours in 1 places, such as 238.1.0.0/16")
+    eventually(lambda: export_state(net.r), {"pimd": "in-step", "pim6d": "idle"})
+
+    net.r.pimrp("map add 224.0.0.0/5 rp 2.2.2.2 origin autorp", "map add 237.0.0.0/8 mode dense",
+                "map add 235.0.0.0/8 rp 3.3.3.3 mode bidir")
+    wanted = entries("1.1.1.1", "224.0.1.39/32", "224.0.1.40/32", "234.0.0.0/8", "236.0.0.0/8",
+                     "238.0.0.0/7") | entries("2.2.2.2", "224.0.0.0/5")
+    eventually(frr.static_rps, wanted | operators)
+
+    helper.stop(signal.SIGKILL)
+    net.r.pimrp("map flush")
+    helper = Helper(net.r, lines + "map 239.0.0.0/8 rp 4.4.4.4\n")
+    eventually(frr.static_rps, {("239.0.0.0/8", "4.4.4.4")} | operators)
+
+    frr.restart()
+    eventually(frr.static_rps, {("239.0.0.0/8", "4.4.4.4")})
+    frr.set_rp("7.7.7.7", "238.1.0.0/16")
+    helper.reload("map 239.0.0.0/8 rp 4.4.4.4\n")
+    eventually(frr.static_rps, {("238.1.0.0/16", "7.7.7.7")})
+
+
+def test_frr_gets_ipv6_and_embedded_rps_in_use():
+    net = Domain("r-h", IPV6)
+    net.start_helper(net.r, "map ff0e::/16 rp 2001:db8::1\nmap ff0e:8000::/17 mode dense")
+    eventually(net.r.frr.static_rps, {("ff0e::/17", "2001:db8::1")})
+    Receiver(net.h, "ff7e:140:2001:db8:5::1")
+    eventually(net.r.frr.static_rps, {("ff0e::/17", "2001:db8::1"),
+                                      ("ff7e:140:2001:db8:5::1/128", "2001:db8:5::1")})
+
+
+def test_warns_when_frrs_own_bsr_is_on_and_survives_a_daemon_that_hangs():
+    net = Domain("r-h", IPV4)
+    net.r.frr.process.popen.send_signal(signal.SIGSTOP)
+    net.start_helper(net.r)
+    net.r.pimrp("map add 239.0.0.0/8 rp 1.1.1.1 origin bsr")
+    eventually(lambda: export_state(net.r)["pimd"], "updating")
+    net.r.pimrp("map add 239.0.0.0/8 rp 2.2.2.2 origin bsr priority 1")
+    net.r.frr.process.popen.send_signal(signal.SIGCONT)
+    eventually(net.r.frr.static_rps, {("239.0.0.0/8", "2.2.2.2")})
+    contains(net.r.helper.log(), "its own BSR is on")
+
+
+class Program:
+    """Keeps what it was given last. It fails while the file "fail" exists."""
+
+    def __init__(self):
+        self.dir = scratch_dir()
+        self.path = self.dir / "program"
+        self.path.write_text(f'#!/bin/sh\ncd {self.dir}\n[ ! -e fail ] || exit 3\n'
+                             'echo "$PIMRP_VRF $# $1" >args\ncat >new && mv new input\n')
+        self.path.chmod(0o755)
+
+    def entries(self):
+        path = self.dir / "input"
+        return {(row["prefix"], row["rp"]) for row in json.loads(path.read_text())} \
+            if path.exists() else None
+
+
+def test_a_program_gets_json_with_no_shell_and_is_retried():
+    node, program = Node(), Program()
+    node.ip("link add red up type vrf table 10")
+    helper = Helper(node, f"vrf red\nexport exec {program.path} $(id);x\nmap 224.0.0.0/4 rp 1.1.1.1\n")
+    eventually(program.entries, entries("1.1.1.1", *AROUND_SSM))
+    equal((program.dir / "args").read_text(), "red 1 $(id);x\n")
+
+    (program.dir / "fail").touch()
+    node.pimrp("map flush vrf red", "map add ff0e::/16 rp 2001:db8::1 vrf red")
+    helper.wait_for_log("exited with status 3")
+    (program.dir / "fail").unlink()
+    eventually(program.entries, {("ff0e::/16", "2001:db8::1")})
+
+
+@both_families
+def test_over_the_limit_only_groups_in_use_are_listed(family):
+    net, program = Network("src-r-rcv"), Program()
+    rps = [family.loopback(10 + n) for n in range(4)]
+    groups = [family.group(n) for n in range(4)]
+    helper = Helper(net.r, f"link src first-hop on\nlink rcv\nexport exec {program.path}\nexport limit 3\n" +
+                    "".join(f"map {group} rp {rp}\n" for group, rp in zip(groups, rps, strict=True)))
+    helper.wait_for_log("only the groups in use")
+    eventually(program.entries, set())
+
+    Source(net.src, family).send(groups[2])
+    Receiver(net.rcv, groups[0])
+    eventually(program.entries, {(f"{groups[n]}/{family.bits}", rps[n]) for n in (0, 2)})
+
+
+def test_an_igmpv2_report_shows_a_group_in_use():
+    net, program = Domain("r-rcv", IPV4), Program()
+    net.rcv.sysctl("ipv4/conf/all/force_igmp_version", 2)
+    Helper(net.r, f"link rcv\nexport exec {program.path}\noption selection draft\n"
+                  "map 239.0.0.0/8 rp 2.2.2.2\nmap 239.0.0.0/8 rp 3.3.3.3\n")
+    eventually(program.entries, set())
+    Receiver(net.rcv, "239.1.1.5")
+    eventually(program.entries, {("239.1.1.4/30", "2.2.2.2")})
+
+
+def groups_for_each(node, family, rps):
+    """A group that hashes to each RP."""
+    groups = [family.group(4 * block) for block in range(1, 20)]
+    answers = node.pimrp(*(f"map get {group}" for group in groups))
+    return [next(group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp)
+            for rp in rps]
+
+
+@both_families
+def test_joins_and_registers_meet_at_the_hashed_rp(family):
+    net = Domain("src-dr-rp1-transit-lhr-rcv dr-rp2-transit", family)
+    rps = {rp.loopback(family): rp for rp in (net.rp1, net.rp2)}
+    for node in net.routers():
+        net.start_helper(node, "".join(f"map {net.groups} rp {rp} origin bsr\n" for rp in rps))
+    joined_first, registered_first = groups_for_each(net.dr, family, rps)
+
+    start = time.monotonic()
+    receiver = net.join(net.rcv, net.rp1, joined_first)
+    elapsed = time.monotonic() - start
+    note(f"the shared tree took {elapsed:.1f} s over three routers")
+    assert elapsed < 15
+    source = Source(net.src, family)
+    source.send(joined_first, 5)
+    equal(tally(receiver, range(5))[0], 0)
+
+    registers = Tap(net.rp2, "dr", of_type(packets.REGISTER))
+    source.stream(registered_first)
+    registers.next()
+    eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")
+                        if flow["group"] == registered_first], ["prune"])
+    wait_for_delivery(Receiver(net.rcv, registered_first))
+    for group, rp in zip((joined_first, registered_first), rps, strict=True):
+        equal({longest_match(node.frr.static_rps(), group) for node in (net.lhr, net.transit, rps[rp])},
+              {rp})
+
+
+def test_migration_from_autorp_to_bsr_and_back_to_static():
+    net = Domain("src-dr-static-lhr-rcv dr-autorp-lhr dr-bsr-lhr", IPV4,
+                 config=["ip pim spt-switchover infinity-and-beyond"])
+    group = IPV4.group()
+    for node in net.routers():
+        node.frr.configure(*(line for link in ["lo", *node.subnets]
+                             for line in (f"interface {link}", "no ip pim bsm", "exit")))
+        net.start_helper(node, f"map {net.groups} rp {net.static.loopback(IPV4)}\n"
+                               "autorp listen\nbsr listen", "first-hop auto flood on")
+        node.base = node.helper.config.read_text()
+    receiver = net.join(net.rcv, net.static, group)
+    Source(net.src, IPV4).stream(group)
+
+    def served_by(rp):
+        through = Tap(net.lhr, rp.name, lambda packet: packet.destination == group)
+        eventually(lambda: {node.rp_of(group) for node in net.routers()}, {rp.loopback(IPV4)},
+                   deadline=60)
+        net.wait_for_rp(rp.loopback(IPV4))
+        eventually(lambda: rp.frr.has_joined(group) and through.count() >= 10, deadline=30)
+        wait_for_delivery(receiver)
+
+    own = net.autorp.loopback(IPV4), net.bsr.loopback(IPV4)
+    autorp = f"autorp agent source {own[0]} interval 2\nautorp announce rp {own[0]} group {net.groups} interval 2\n"
+    bsr = f"bsr candidate {own[1]} interval 2\nbsr candidate-rp {own[1]} group {net.groups} interval 2\n"
+    served_by(net.static)
+    for node, lines, winner in ((net.autorp, autorp, net.autorp), (net.bsr, bsr, net.bsr),
+                                (net.bsr, "", net.autorp), (net.autorp, "", net.static)):
+        node.helper.reload(node.base + lines)
+        served_by(winner)
+    has(net.lhr.select(group), origin="static")
+
+
+guest.main(globals())
