@@ -121,7 +121,7 @@ struct pimrp_af {
 	u16 min_fragment;
 	bool (*parse_packet)(struct pimrp_packet *packet);
 	bool (*parse_message)(struct pimrp_message *message);
-	unsigned int (*reassemble)(struct sk_buff *skb);
+	unsigned int (*reassemble)(struct sk_buff *skb, bool strict);
 	bool (*parse_inner)(const struct sk_buff *skb, unsigned int offset, bool is_null,
 			    struct pimrp_inner *inner);
 	struct pimrp_location (*locate)(struct net *net, int vrf, const union pimrp_addr *addr);

@@ -15,6 +15,9 @@
 #include <net/gso.h>
 #endif
 
+/* Exported, but declared in net/netfilter/nf_internals.h, which no headers package has. */
+void nf_queue_nf_hook_drop(struct net *net);
+
 #ifndef HAVE_GENL_INFO_DUMP
 #define genl_info_dump(cb) genl_dumpit_info(cb)
 #endif

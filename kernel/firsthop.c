@@ -4,8 +4,11 @@
 #include <linux/netdevice.h>
 
 #include "firsthop.h"
+#include "rate.h"
 #include "register.h"
 #include "source.h"
+
+#define WILDCARDS_PER_SECOND 100
 
 /* A flow is tied to one link, so that a packet seen on two is registered once.
  * It moves when the route to the source does. The router's own packets may
@@ -75,25 +78,40 @@ void pimrp_firsthop_data(const struct pimrp_packet *packet)
 		pimrp_count(packet->table, problem);
 }
 
-/* Returns whether there was a flow. A zero source stands for all that exist. */
-bool pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
-			 const union pimrp_addr *rp)
+/* Each walks all the flows of a group, so these are limited. */
+static enum pimrp_stat stop_all_sources(struct pimrp_table *table, const union pimrp_addr *group,
+					const union pimrp_addr *rp)
 {
+	enum pimrp_stat outcome = PIMRP_A_STAT_STOPS_NO_FLOW;
 	struct pimrp_sg_entry *entry;
-	bool found = false;
 
-	if (!pimrp_addr_is_zero(&sg->source)) {
-		entry = pimrp_sg_find(&table->flows, sg);
-		if (entry)
-			pimrp_flow_stop(pimrp_flow_of(entry), rp);
-		return entry;
-	}
+	if (!pimrp_rate_allows(&table->next_wildcard, pimrp_rate_gap(WILDCARDS_PER_SECOND)))
+		return PIMRP_A_STAT_STOPS_LIMITED;
 
-	hlist_for_each_entry_rcu(entry, pimrp_sg_chain(&table->flows, &sg->group), group_node) {
-		if (pimrp_addr_equal(&entry->sg.group, &sg->group)) {
-			pimrp_flow_stop(pimrp_flow_of(entry), rp);
-			found = true;
-		}
+	hlist_for_each_entry_rcu(entry, pimrp_sg_chain(&table->flows, group), group_node) {
+		struct pimrp_flow *flow = pimrp_flow_of(entry);
+
+		if (!pimrp_addr_equal(&entry->sg.group, group))
+			continue;
+		if (READ_ONCE(flow->state) != PIMRP_FLOW_PRUNE)
+			pimrp_flow_stop(flow, rp);
+		outcome = PIMRP_A_STAT_STOPS_RECEIVED;
 	}
-	return found;
+	return outcome;
+}
+
+/* A zero source stands for all that exist now. Returns the counter for the outcome. */
+enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    const union pimrp_addr *rp)
+{
+	struct pimrp_flow *flow;
+
+	if (pimrp_addr_is_zero(&sg->source))
+		return stop_all_sources(table, &sg->group, rp);
+
+	flow = pimrp_flow_find(table, sg);
+	if (!flow)
+		return PIMRP_A_STAT_STOPS_NO_FLOW;
+	pimrp_flow_stop(flow, rp);
+	return PIMRP_A_STAT_STOPS_RECEIVED;
 }

@@ -6,7 +6,7 @@
 #include "af.h"
 
 void pimrp_firsthop_data(const struct pimrp_packet *packet);
-bool pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
-			 const union pimrp_addr *rp);
+enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    const union pimrp_addr *rp);
 
 #endif /* _PIMRP_FIRSTHOP_H */

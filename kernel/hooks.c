@@ -3,7 +3,9 @@
 
 #include <linux/netfilter_ipv4.h>
 #include <net/l3mdev.h>
+#include <net/xfrm.h>
 
+#include "compat.h"
 #include "daemon.h"
 #include "firsthop.h"
 #include "hooks.h"
@@ -152,8 +154,7 @@ static enum pimrp_stat receive_register_stop(struct pimrp_table *table, const st
 	if (!pimrp_addr_equal(&selection.rp, &message->source))
 		return pimrp_rp_member_stop(table, &sg, &selection.rp, &message->source) ?
 		       PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED : PIMRP_A_STAT_STOPS_WRONG_RP;
-	return pimrp_firsthop_stop(table, &sg, &selection.rp) ? PIMRP_A_STAT_STOPS_RECEIVED :
-								PIMRP_A_STAT_STOPS_NO_FLOW;
+	return pimrp_firsthop_stop(table, &sg, &selection.rp);
 }
 
 /* A PIM daemon still gets every message but the Registers that we serve. */
@@ -161,16 +162,26 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 			       const struct nf_hook_state *state)
 {
 	const struct pimrp_af *af = pimrp_af(state->pf == NFPROTO_IPV6);
+	struct pimrp_table *table = table_of(state, state->in);
 	struct pimrp_message message;
-	struct pimrp_table *table;
+	unsigned int verdict;
 	int type;
 
-	if (af->reassemble && af->reassemble(skb) == NF_STOLEN)
-		return NF_STOLEN;
-
-	message.skb = skb;
-	table = af->parse_message(&message) ? table_of(state, state->in) : NULL;
 	if (!table)
+		return NF_ACCEPT;
+
+	/* No Register may get past the accept rules in pieces. */
+	if (af->reassemble) {
+		verdict = af->reassemble(skb, pimrp_table_records(table, PIMRP_RECORDS_ACCEPT));
+		if (verdict == NF_DROP)
+			pimrp_count(table, PIMRP_A_STAT_RP_DROP_FILTERED);
+		if (verdict != NF_ACCEPT)
+			return verdict;
+	}
+
+	/* What IPsec's policy forbids, the stack drops after this hook. */
+	message.skb = skb;
+	if (!af->parse_message(&message) || !xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf))
 		return NF_ACCEPT;
 
 	type = pimrp_pim_type(&message);
@@ -218,4 +229,18 @@ void pimrp_hooks_unregister(struct pimrp_net *pn)
 {
 	if (pn->hooked)
 		nf_unregister_net_hooks(pn->net, hooks, ARRAY_SIZE(hooks));
+}
+
+/* A packet that waits in NFQUEUE may point at a function of ours. Unregistering
+ * empties the queues, but a hook that was still running may have added one since.
+ * One that is released meanwhile can be queued a second time, in forward.
+ */
+void pimrp_hooks_drain(struct pimrp_net *pn)
+{
+	int pass;
+
+	for (pass = 0; pn->hooked && pass < 2; pass++) {
+		nf_queue_nf_hook_drop(pn->net);
+		synchronize_net();
+	}
 }

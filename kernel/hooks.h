@@ -7,5 +7,6 @@ struct pimrp_net;
 
 int pimrp_hooks_register(struct pimrp_net *pn);
 void pimrp_hooks_unregister(struct pimrp_net *pn);
+void pimrp_hooks_drain(struct pimrp_net *pn);
 
 #endif /* _PIMRP_HOOKS_H */

@@ -31,18 +31,42 @@ static bool ipv6_parse_packet(struct pimrp_packet *packet)
 	return true;
 }
 
+/* Steps over the extension headers that leave a packet whole and ours. It stops
+ * at a real fragment, at a route that goes on, and at AH: IPsec sends the packet
+ * through the hooks again once it has checked that. Returns the offset, or -1.
+ */
+static int skip_extensions(const struct sk_buff *skb, u8 *nexthdr)
+{
+	int offset = sizeof(struct ipv6hdr);
+	union {
+		struct ipv6_opt_hdr options;
+		struct ipv6_rt_hdr routing;
+		struct frag_hdr fragment;
+	} header;
+
+	*nexthdr = ipv6_hdr(skb)->nexthdr;
+	while (ipv6_ext_hdr(*nexthdr) && *nexthdr != NEXTHDR_AUTH && *nexthdr != NEXTHDR_NONE) {
+		bool is_fragment = *nexthdr == NEXTHDR_FRAGMENT;
+
+		if (skb_copy_bits(skb, offset, &header, sizeof(header)))
+			return -1;
+		if (is_fragment && header.fragment.frag_off & htons(IP6_OFFSET | IP6_MF))
+			break;
+		if (*nexthdr == NEXTHDR_ROUTING && header.routing.segments_left)
+			break;
+		offset += is_fragment ? sizeof(header.fragment) : ipv6_optlen(&header.options);
+		*nexthdr = header.options.nexthdr;
+	}
+	return offset <= skb->len ? offset : -1;
+}
+
 /* The stack has not yet looked at the extension headers. */
 static bool ipv6_parse_message(struct pimrp_message *message)
 {
 	const struct ipv6hdr *ip = ipv6_hdr(message->skb);
-	__be16 fragment;
-	int offset;
+	int offset = skip_extensions(message->skb, &message->protocol);
 
-	message->protocol = ip->nexthdr;
-	offset = ipv6_skip_exthdr(message->skb, sizeof(*ip), &message->protocol, &fragment);
-	if (offset < 0 || offset > message->skb->len || fragment)
-		return false;
-	if (message->protocol != IPPROTO_PIM && message->protocol != IPPROTO_ICMPV6)
+	if (offset < 0 || (message->protocol != IPPROTO_PIM && message->protocol != IPPROTO_ICMPV6))
 		return false;
 
 	message->source.ip6 = ip->saddr;
@@ -56,15 +80,22 @@ static bool ipv6_parse_message(struct pimrp_message *message)
 /* Runs the stack's own reassembly one step early, so that we see a large
  * Register whole. That of netfilter would make the module depend on conntrack's,
  * and change how the router forwards other fragments.
+ *
+ * Any fragment may be the one that completes a Register, whatever it says that it
+ * holds. So to be @strict we take them all, and drop those that we cannot take.
  */
-static unsigned int ipv6_reassemble(struct sk_buff *skb)
+static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 {
 	const struct inet6_protocol *reassembly;
-	struct frag_hdr fragment;
+	u8 nexthdr;
+	int offset;
 
-	if (likely(ipv6_hdr(skb)->nexthdr != NEXTHDR_FRAGMENT) ||
-	    skb_copy_bits(skb, sizeof(struct ipv6hdr), &fragment, sizeof(fragment)) ||
-	    fragment.nexthdr != IPPROTO_PIM || !(fragment.frag_off & htons(IP6_OFFSET | IP6_MF)))
+	offset = skip_extensions(skb, &nexthdr);
+	if (likely(nexthdr != NEXTHDR_FRAGMENT) || offset < 0)
+		return NF_ACCEPT;
+	if (offset != sizeof(struct ipv6hdr))
+		return strict ? NF_DROP : NF_ACCEPT;
+	if (!strict && (skb_copy_bits(skb, offset, &nexthdr, 1) || nexthdr != IPPROTO_PIM))
 		return NF_ACCEPT;
 
 	reassembly = rcu_dereference(inet6_protos[IPPROTO_FRAGMENT]);
@@ -97,10 +128,16 @@ static bool ipv6_parse_inner(const struct sk_buff *skb, unsigned int offset, boo
 static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union pimrp_addr *addr)
 {
 	struct flowi6 key = { .flowi6_oif = vrf, .daddr = addr->ip6 };
-	struct dst_entry *dst = ip6_route_output(net, NULL, &key);
-	u32 flags = dst_rt6_info(dst)->rt6i_flags;
 	struct pimrp_location location = {};
+	struct dst_entry *dst;
+	u32 flags;
 
+	/* Netlink can ask about an address even with ipv6.disable=1. */
+	if (!ipv6_mod_enabled())
+		return location;
+
+	dst = ip6_route_output(net, NULL, &key);
+	flags = dst_rt6_info(dst)->rt6i_flags;
 	if (!dst->error && flags & RTF_LOCAL) {
 		location.local = true;
 	} else if (!dst->error) {

@@ -21,7 +21,7 @@ struct pimrp_map_counts {
  */
 struct pimrp_map {
 	struct pimrp_node __rcu *root;
-	struct mutex *lock;
+	struct mutex *lock;	/* see above */
 	struct rb_root_cached expiry;
 	struct pimrp_map_counts counts;
 };

@@ -17,6 +17,7 @@
  */
 #define SETTLING_TIME	HZ
 #define NO_THRESHOLD	255
+#define RETRY_DELAY	(5 * HZ)
 
 struct pimrp_vifs {
 	struct list_head list;
@@ -106,7 +107,7 @@ static void route_copy(struct mroute *route, const struct mr_mfc *mfc)
 	u32 outgoing = 0;
 	int vif;
 
-	BUILD_BUG_ON(MAXVIFS > BITS_PER_TYPE(outgoing));
+	BUILD_BUG_ON(BITS_PER_TYPE(outgoing) < MAXVIFS);
 
 	for (vif = 0; vif < MAXVIFS; vif++) {
 		u8 threshold = READ_ONCE(mfc->mfc_un.res.ttls[vif]);
@@ -202,23 +203,14 @@ static void forget_all(struct notifier_block *block)
 	INIT_LIST_HEAD(&mroutes->vif_tables);
 }
 
-void pimrp_mroutes_init(struct pimrp_mroutes *mroutes)
-{
-	mutex_init(&mroutes->follow_lock);
-	spin_lock_init(&mroutes->lock);
-	INIT_LIST_HEAD(&mroutes->vif_tables);
-	INIT_LIST_HEAD(&mroutes->all_routes);
-	mroutes->notifier.notifier_call = fib_event;
-}
-
-static int start_following(struct net *net, struct pimrp_mroutes *mroutes)
+static int start_following(struct pimrp_mroutes *mroutes)
 {
 	int err = rhashtable_init(&mroutes->routes, &route_params);
 
 	if (err)
 		return err;
 
-	err = register_fib_notifier(net, &mroutes->notifier, forget_all, NULL);
+	err = register_fib_notifier(mroutes->net, &mroutes->notifier, forget_all, NULL);
 	if (err) {
 		forget_all(&mroutes->notifier);
 		rhashtable_destroy(&mroutes->routes);
@@ -226,28 +218,50 @@ static int start_following(struct net *net, struct pimrp_mroutes *mroutes)
 	return err;
 }
 
-/* Must succeed before a namespace gets its first table, so until then there is
- * no reader. Takes RTNL, and so comes before any other lock.
+/* Registering dumps the unicast routes too, and fails if any keep changing
+ * meanwhile. Until it works, Registers are left to the daemon.
  */
-int pimrp_mroutes_follow(struct net *net)
+static void try_to_follow(struct work_struct *work)
 {
-	struct pimrp_mroutes *mroutes = &pimrp_net(net)->mroutes;
+	struct pimrp_mroutes *mroutes = container_of(work, struct pimrp_mroutes, retry.work);
 	int err = 0;
 
 	mutex_lock(&mroutes->follow_lock);
 	if (!mroutes->following)
-		err = start_following(net, mroutes);
-	mroutes->following = !err;
+		err = start_following(mroutes);
+	/* Pairs with pimrp_mroutes_are_known(). */
+	smp_store_release(&mroutes->following, !err);
 	mutex_unlock(&mroutes->follow_lock);
-	return err;
+
+	if (err) {
+		net_warn_ratelimited("pimrp: cannot follow the multicast routes yet (%d)\n", err);
+		queue_delayed_work(system_long_wq, &mroutes->retry, RETRY_DELAY);
+	}
 }
 
-void pimrp_mroutes_unfollow(struct net *net)
+void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net)
 {
-	struct pimrp_mroutes *mroutes = &pimrp_net(net)->mroutes;
+	mroutes->net = net;
+	mroutes->notifier.notifier_call = fib_event;
+	mutex_init(&mroutes->follow_lock);
+	spin_lock_init(&mroutes->lock);
+	INIT_LIST_HEAD(&mroutes->vif_tables);
+	INIT_LIST_HEAD(&mroutes->all_routes);
+	INIT_DELAYED_WORK(&mroutes->retry, try_to_follow);
+}
 
+/* For a namespace that is being configured. Takes RTNL, so no lock may be held. */
+void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes)
+{
+	if (!delayed_work_pending(&mroutes->retry))
+		try_to_follow(&mroutes->retry.work);
+}
+
+void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes)
+{
+	cancel_delayed_work_sync(&mroutes->retry);
 	if (mroutes->following)
-		unregister_fib_notifier(net, &mroutes->notifier);
+		unregister_fib_notifier(mroutes->net, &mroutes->notifier);
 }
 
 /* After pimrp_mroutes_unfollow(), and with no reader left. */
@@ -265,6 +279,8 @@ static const struct pimrp_vifs *vifs_of(const struct pimrp_table *table, bool ip
 {
 	u32 table_id = table->vrf_table_id ?: ipv6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
 
+	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
+		return NULL;
 	return find_vifs(&table->pn->mroutes, ipv6, table_id);
 }
 

@@ -6,13 +6,16 @@
 #include <linux/mutex.h>
 #include <linux/notifier.h>
 #include <linux/rhashtable-types.h>
+#include <linux/workqueue.h>
 
 #include "af.h"
 
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
  * @follow_lock: covers @following; RTNL nests inside it
- * @following: @notifier is registered, and @routes exists
+ * @following: @notifier is registered, and the copy is whole
+ * @retry: for starting to follow
+ * @net: the namespace
  * @notifier: for ipmr's and ip6mr's events
  * @lock: taken by whoever changes the rest
  * @vif_tables: one for each of ipmr's tables that has had an interface
@@ -22,6 +25,8 @@
 struct pimrp_mroutes {
 	struct mutex follow_lock;	/* see above */
 	bool following;
+	struct delayed_work retry;
+	struct net *net;
 	struct notifier_block notifier;
 	spinlock_t lock;		/* see above */
 	struct list_head vif_tables;
@@ -49,9 +54,15 @@ struct pimrp_oil {
 	bool is_settled;
 };
 
-void pimrp_mroutes_init(struct pimrp_mroutes *mroutes);
-int pimrp_mroutes_follow(struct net *net);
-void pimrp_mroutes_unfollow(struct net *net);
+static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
+{
+	/* Pairs with try_to_follow(). */
+	return smp_load_acquire(&mroutes->following);
+}
+
+void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net);
+void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes);
+void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes);
 
 /* Under RCU. */

@@ -102,10 +102,7 @@ int pimrp_nl_change(struct genl_info *info,
 	struct pimrp_table *table;
 	int vrf, err;
 
-	err = pimrp_mroutes_follow(pn->net);
-	if (err)
-		return err;
-
+	pimrp_mroutes_follow(&pn->mroutes);
 	mutex_lock(&pn->lock);
 	vrf = pimrp_nl_get_vrf(pn->net, info->attrs, info->extack);
 	table = vrf < 0 ? ERR_PTR(vrf) : pimrp_table_get(pn, vrf);
@@ -187,66 +184,62 @@ void pimrp_nl_sized_event(struct net *net, u8 cmd, int vrf, pimrp_nl_fill_t *fil
 	genl_set_err(&family, net, 0, 0, -ENOBUFS);
 }
 
-#define VRF_POLICY	[PIMRP_A_VRF] = { .type = NLA_U32 }
-#define FAMILY_POLICY	[PIMRP_A_FAMILY] = { .type = NLA_U8 }
-#define MANAGED_POLICY	[PIMRP_A_MANAGED] = { .type = NLA_FLAG }
-#define ORIGIN_POLICY	\
-	[PIMRP_A_ORIGIN] = NLA_POLICY_RANGE(NLA_U8, PIMRP_ORIGIN_STATIC, PIMRP_ORIGIN_DEFAULT)
+#define ORIGIN_POLICY NLA_POLICY_RANGE(NLA_U8, PIMRP_ORIGIN_STATIC, PIMRP_ORIGIN_DEFAULT)
 
 static const struct nla_policy vrf_policy[] = {
-	VRF_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy map_apply_policy[] = {
-	VRF_POLICY,
-	MANAGED_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_MANAGED] = { .type = NLA_FLAG },
 	[PIMRP_A_MAPPING] = NLA_POLICY_NESTED(pimrp_mapping_policy),
 };
 
 static const struct nla_policy map_flush_policy[] = {
-	VRF_POLICY,
-	FAMILY_POLICY,
-	ORIGIN_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_FAMILY] = { .type = NLA_U8 },
+	[PIMRP_A_ORIGIN] = ORIGIN_POLICY,
 };
 
 static const struct nla_policy map_get_policy[] = {
-	VRF_POLICY,
-	FAMILY_POLICY,
-	ORIGIN_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_FAMILY] = { .type = NLA_U8 },
+	[PIMRP_A_ORIGIN] = ORIGIN_POLICY,
 	[PIMRP_A_GROUP] = PIMRP_ADDR_POLICY,
 };
 
 static const struct nla_policy select_policy[] = {
-	VRF_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
 	[PIMRP_A_GROUP] = PIMRP_ADDR_POLICY,
 };
 
 static const struct nla_policy link_set_policy[] = {
-	VRF_POLICY,
-	MANAGED_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_MANAGED] = { .type = NLA_FLAG },
 	[PIMRP_A_LINK] = NLA_POLICY_NESTED(pimrp_link_policy),
 };
 
 static const struct nla_policy option_set_policy[] = {
-	VRF_POLICY,
-	MANAGED_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_MANAGED] = { .type = NLA_FLAG },
 	[PIMRP_A_OPTIONS] = NLA_POLICY_NESTED(pimrp_option_policy),
 };
 
 static const struct nla_policy flow_policy[] = {
-	VRF_POLICY,
-	FAMILY_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_FAMILY] = { .type = NLA_U8 },
 };
 
 static const struct nla_policy anycast_apply_policy[] = {
-	VRF_POLICY,
-	MANAGED_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_MANAGED] = { .type = NLA_FLAG },
 	[PIMRP_A_ANYCAST] = NLA_POLICY_NESTED(pimrp_anycast_policy),
 };
 
 static const struct nla_policy accept_apply_policy[] = {
-	VRF_POLICY,
-	MANAGED_POLICY,
+	[PIMRP_A_VRF] = { .type = NLA_U32 },
+	[PIMRP_A_MANAGED] = { .type = NLA_FLAG },
 	[PIMRP_A_ACCEPT] = NLA_POLICY_NESTED(pimrp_accept_policy),
 };
 

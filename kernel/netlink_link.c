@@ -77,10 +77,7 @@ int pimrp_nl_link_set(struct sk_buff *skb, struct genl_info *info)
 	if (!tb[PIMRP_A_LINK_IFINDEX])
 		return pimrp_nl_invalid(info->extack, nest, "the link's ifindex is missing");
 
-	err = pimrp_mroutes_follow(pn->net);
-	if (err)
-		return err;
-
+	pimrp_mroutes_follow(&pn->mroutes);
 	rtnl_lock();
 	mutex_lock(&pn->lock);
 	err = set_link(pn, tb, info);

@@ -37,20 +37,15 @@ struct option_field {
 
 static struct option_field field_of(int type)
 {
-	switch (type) {
-	case PIMRP_A_OPTION_REGISTER_SOURCE4:
-		return (struct option_field){
-			offsetof(struct pimrp_options, register_source[0]), sizeof(struct in_addr), true
-		};
-	case PIMRP_A_OPTION_REGISTER_SOURCE6:
-		return (struct option_field){
-			offsetof(struct pimrp_options, register_source[1]), sizeof(struct in6_addr), true
-		};
-	default:
-		return (struct option_field){
-			offsetof(struct pimrp_options, value) + type * sizeof(u32), sizeof(u32)
-		};
-	}
+	size_t sources = offsetof(struct pimrp_options, register_source);
+	size_t values = offsetof(struct pimrp_options, value);
+
+	if (type == PIMRP_A_OPTION_REGISTER_SOURCE4)
+		return (struct option_field){ sources, sizeof(struct in_addr), true };
+	if (type == PIMRP_A_OPTION_REGISTER_SOURCE6)
+		return (struct option_field){ sources + sizeof(union pimrp_addr),
+					      sizeof(struct in6_addr), true };
+	return (struct option_field){ values + type * sizeof(u32), sizeof(u32) };
 }
 
 static int parse_option(struct pimrp_options *options, int type, const struct nlattr *attr,
@@ -83,7 +78,7 @@ static int set_options(struct pimrp_table *table, struct genl_info *info)
 	struct nlattr *tb[PIMRP_A_OPTION_MAX + 1];
 	int type, err;
 
-	BUILD_BUG_ON(PIMRP_A_OPTION_MAX >= BITS_PER_TYPE(options.managed));
+	BUILD_BUG_ON(BITS_PER_TYPE(options.managed) <= PIMRP_A_OPTION_MAX);
 
 	if (!nest)
 		return pimrp_nl_invalid(info->extack, NULL, "the options are missing");
@@ -99,6 +94,14 @@ static int set_options(struct pimrp_table *table, struct genl_info *info)
 	if (2 * pimrp_option(&options, REGISTER_PROBE) >= pimrp_option(&options, REGISTER_SUPPRESS))
 		return pimrp_nl_invalid(info->extack, nest,
 					"register-probe must be less than half of register-suppress");
+
+	/* Packets make flows, so no control group is charged for them. */
+	if (pimrp_option(&options, MAX_FLOWS) > pimrp_option(&pimrp_default_options, MAX_FLOWS) &&
+	    tb[PIMRP_A_OPTION_MAX_FLOWS] && !capable(CAP_NET_ADMIN)) {
+		NL_SET_ERR_MSG_ATTR(info->extack, tb[PIMRP_A_OPTION_MAX_FLOWS],
+				    "a user namespace cannot raise max-flows");
+		return -EPERM;
+	}
 	return pimrp_table_set_options(table, &options);
 }
 

@@ -9,7 +9,6 @@
  */
 
 #include <net/inet_ecn.h>
-#include <net/xfrm.h>
 
 #include "flow.h"
 #include "forward.h"
@@ -137,8 +136,8 @@ static int forward_inner(struct net *net, struct sock *sk, struct sk_buff *skb)
 }
 
 /* Consumes @skb, which is the Register or a clone of it or NULL. To the firewall
- * the packet comes in by the register interface, as it does with ipmr. Its DSCP
- * stays, since some DRs mark all Registers as network control.
+ * the packet comes in by the register interface, as it does with ipmr, or else by
+ * the Register's link. Its DSCP stays, since FRR marks all Registers as control.
  */
 static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb)
 {
@@ -162,8 +161,7 @@ static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb)
 	skb_set_transport_header(skb, reg->inner_header_len);
 	memset(skb->cb, 0, sizeof(skb->cb));
 	skb->ip_summed = CHECKSUM_NONE;
-	skb->dev = pimrp_register_dev(table, af) ?: dev_get_by_index_rcu(net, table->vrf) ?:
-		   net->loopback_dev;
+	skb->dev = pimrp_register_dev(table, af) ?: skb->dev;
 	/* The register interface need not be in its VRF, so carry the VRF along. */
 	skb->skb_iif = table->vrf;
 	if (INET_ECN_is_ce(reg->message->dsfield))
@@ -234,9 +232,8 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	bool is_local, from_member;
 	enum pimrp_stat problem;
 
-	/* The stack would check this only after the hook. */
-	if (!xfrm_policy_check(NULL, XFRM_POLICY_IN, message->skb, af->nfproto))
-		return NF_DROP;
+	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
+		return NF_ACCEPT;
 
 	problem = pimrp_pim_parse_register(&reg);
 	if (problem)

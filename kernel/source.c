@@ -274,9 +274,11 @@ u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *p
 	u32 digest = pimrp_packet_digest(packet), vifs, others;
 
 	spin_lock_bh(&source->entry.lock);
-	/* If the twins of the first native packets were lost, do not wait for ever. */
-	if (source->first_native && !within(source->first_native, TWIN_TIME))
-		source->twins.caught_up = true;
+	/* With no source tree there is nothing to catch up with. With one, do not
+	 * wait for ever if the twins of its first packets were lost.
+	 */
+	if (!within(source->first_native, TWIN_TIME))
+		source->twins.caught_up = source->first_native;
 
 	/* Receivers on the source's own link have had the packet. */
 	others = ~pimrp_oil_bit(oil, source->source_link);

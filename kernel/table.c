@@ -248,7 +248,7 @@ static int __net_init pimrp_net_init(struct net *net)
 	xa_init_flags(&pn->tables, XA_FLAGS_ACCOUNT);
 	xa_init_flags(&pn->links, XA_FLAGS_ACCOUNT);
 	INIT_DELAYED_WORK(&pn->expiry, expire_mappings);
-	pimrp_mroutes_init(&pn->mroutes);
+	pimrp_mroutes_init(&pn->mroutes, net);
 	return 0;
 }
 
@@ -256,7 +256,7 @@ static int __net_init pimrp_net_init(struct net *net)
 static void __net_exit pimrp_net_pre_exit(struct net *net)
 {
 	pimrp_hooks_unregister(pimrp_net(net));
-	pimrp_mroutes_unfollow(net);
+	pimrp_mroutes_unfollow(&pimrp_net(net)->mroutes);
 }
 
 /* The links are gone by now, by way of the netdevice notifier. */
@@ -266,6 +266,7 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	struct pimrp_table *table;
 	unsigned long vrf;
 
+	pimrp_hooks_drain(pn);
 	cancel_delayed_work_sync(&pn->expiry);
 	xa_for_each(&pn->tables, vrf, table)
 		table_free(table);

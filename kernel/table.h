@@ -55,6 +55,7 @@ struct pimrp_stats {
  * @flows: &struct pimrp_flow, at the first hop; has its own locks
  * @sources: &struct pimrp_source, at the RP; likewise
  * @next_refusal: the state of the stop-rate limit
+ * @next_wildcard: that of the limit on wildcard Register-Stops
  * @flooded: needs no lock
  */
 struct pimrp_table {
@@ -70,6 +71,7 @@ struct pimrp_table {
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
 	atomic64_t next_refusal;
+	atomic64_t next_wildcard;
 	struct pimrp_flood_history flooded;
 };
 

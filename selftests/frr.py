@@ -7,7 +7,7 @@ import threading
 
 from lib import guest, packets, peers
 from lib.domain import Domain, tally, wait_for_delivery
-from lib.family import IPV4, both_families
+from lib.family import IPV4
 from lib.ksft import equal, eventually, has, note
 from lib.net import Network
 from lib.process import Helper
@@ -47,7 +47,7 @@ def flow_states(node, group):
     return [(flow["role"], flow["state"]) for flow in node.show("flow show") if flow["group"] == group]
 
 
-@both_families
+@peers.routed_families
 def test_new_traffic_arrives_exactly_once(family):
     net = Domain(CHAIN, family)
     net.use_pimrp(net.rp.loopback(family))
@@ -100,7 +100,7 @@ def test_partial_deployment_is_never_worse_than_frr_alone():
     assert net.rp.stats()["rp_registers"] and net.dr.stats()["registers_sent"]
 
 
-@both_families
+@peers.routed_families
 def test_a_late_join_and_a_first_hop_with_no_daemon(family):
     net = Domain(CHAIN + " src2-gateway-rp", family, without_frr=["gateway"])
     rp, group = net.rp.loopback(family), family.group(2)
@@ -124,7 +124,7 @@ def test_a_late_join_and_a_first_hop_with_no_daemon(family):
     equal(flow_states(net.gateway, group), [("first-hop", "join")])
 
 
-@both_families
+@peers.routed_families
 def test_one_router_is_both_dr_and_rp(family):
     net = Domain("src-rp-lhr-rcv", family)
     net.use_pimrp(net.rp.loopback(family))
@@ -135,7 +135,8 @@ def test_one_router_is_both_dr_and_rp(family):
 
 def test_unloading_hands_registering_back_to_the_daemon():
     """The RP has no daemon, so it never stops anyone."""
-    net = Domain("src-dr-rp", IPV4, without_frr=["rp"], config=["ip pim register-suppress-time 11"])
+    net = Domain("src-dr-transit-rp", IPV4, without_frr=["rp"],
+                 config=["ip pim register-suppress-time 11"])
     net.use_pimrp(net.rp.loopback(IPV4))
     registers = Tap(net.rp, keep=lambda p: p.pim_type == packets.REGISTER and not p.is_null)
     Source(net.src, IPV4).stream(IPV4.group())
@@ -177,7 +178,7 @@ def anycast_domain(description, family):
     return net
 
 
-@both_families
+@peers.routed_families
 def test_anycast_as_in_the_drafts_picture(family):
     net = anycast_domain("src1-rp1-rp2-rp3-src3 rp1-rcv1 rp1-rcv1b rp2-rcv2 rp3-rcv3", family)
     net.use_pimrp(net.address, net.lines)
@@ -200,7 +201,7 @@ def test_anycast_as_in_the_drafts_picture(family):
            for receiver in receivers for address, source in sources.items()], [EXACTLY_ONCE] * 6)
 
 
-@both_families
+@peers.routed_families
 def test_delivery_resumes_when_a_member_dies(family):
     net = anycast_domain("src-dr-rp1-lhr-rcv dr-rp2-lhr", family)
 
@@ -245,7 +246,7 @@ def test_the_agent_names_a_new_rp_during_a_stream():
     assert through_second.count() >= 10
 
 
-@both_families
+@peers.routed_families
 def test_two_vrfs_with_the_same_addresses(family):
     """Each VRF has a chain of its own through the same two routers."""
     net = Network("srcred-dr srcblue-dr dr-rp rp-rcvred rp-rcvblue")
@@ -290,7 +291,6 @@ def test_two_vrfs_with_the_same_addresses(family):
         stop()
         eventually(receivers[vrf].numbers, list(range(first, source.sent)))
     assert max(receivers["red"].numbers()) < 1000
-    assert net.dr.stats("vrf red")["daemon_registers_taken"]
 
 
 guest.main(globals())

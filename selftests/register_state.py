@@ -78,6 +78,14 @@ def test_a_wildcard_stops_the_sources_that_exist(family):
                            (first, other): "join", (late, net.group): "join"})
 
 
+def test_wildcards_are_rate_limited():
+    net = registering(IPV4)
+    start = time.monotonic()
+    inject(net.rp, *[net.register_stop(source=IPV4.any)] * 1000)
+    stats = eventually(lambda: (s := net.dr.stats())["stops_limited"] and s)
+    assert 10 <= stats["stops_received"] <= 12 + 100 * (time.monotonic() - start)
+
+
 @both_families
 def test_bad_register_stops_are_ignored_and_counted(family):
     net = registering(family)

@@ -2,18 +2,21 @@
 # SPDX-License-Identifier: GPL-2.0
 """The RP's path in the kernel, against a DR and a PIM daemon that the test plays."""
 
+import socket
+import struct
 import time
 
 from lib import guest, packets
 from lib.captures import capture, tshark
 from lib.family import FAMILIES, IPV4, IPV6, both_families
-from lib.ksft import equal, eventually, has, stays
+from lib.ksft import each, equal, eventually, has, stays
 from lib.net import Network
 from lib.packets import Packet
 from lib.rp import SOURCE_SUBNET, Daemon, Dr
-from lib.traffic import Receiver, Source, Tap, inject, to
+from lib.traffic import PimSocket, Receiver, Source, Tap, inject, to
 
 SETTLED = 1.1
+AUTHENTICATION, OPTIONS = 51, 60
 
 
 def rp_with_receivers(family, *commands):
@@ -272,6 +275,43 @@ def test_the_accept_filter(family):
     has(net.rp.stats(), rp_drop_filtered=4)
 
 
+def fragments(register, before=b"", last_holds=packets.PIM):
+    """The two halves of an IPv6 Register. The second may lie, or have options first."""
+    whole = Packet(register)
+    first = struct.pack("!BxHI", packets.PIM, 1, 7) + whole.payload[:64]
+    last = struct.pack("!BxHI", last_holds, 64, 7) + whole.payload[64:]
+    return (packets.ip(whole.source, whole.destination, packets.FRAGMENT, first),
+            packets.ip(whole.source, whole.destination, OPTIONS if before else packets.FRAGMENT,
+                       before + last))
+
+
+def test_extension_headers_do_not_get_a_register_past_the_filter():
+    net, dr = rp_with_receivers(IPV6, f"accept add deny source {IPV6.subnet(SOURCE_SUBNET)}")
+    register = dr.wrap(dr.packet(0))
+    atomic = struct.pack("!BxHI", packets.PIM, 2, 9) + Packet(register).payload
+    inject(net.dr, packets.ip(dr.address, dr.rp, packets.FRAGMENT, atomic),
+           *fragments(register, last_holds=packets.UDP),
+           *fragments(register, before=bytes([packets.FRAGMENT, 0, 1, 4, 0, 0, 0, 0])))
+    net.rp.wait_for_stats(rp_registers=2, rp_drop_filtered=3)
+    equal(net.daemon.registers.all(), [])
+
+
+@both_families
+def test_what_ipsec_forbids_is_not_acted_on(family):
+    net, dr = rp_with_receivers(family)
+    policy = f"src {dr.address} dst {dr.rp} proto {packets.PIM} dir in"
+    net.rp.ip(f"xfrm policy add {policy} tmpl proto esp mode transport")
+    register = dr.wrap(dr.packet(0))
+    unverified = bytes([packets.PIM, 2]) + bytes(14) + Packet(register).payload
+    inject(net.dr, register, packets.ip(dr.address, dr.rp, AUTHENTICATION, unverified),
+           packets.register_stop(dr.address, dr.rp, dr.source, dr.group))
+    has(net.rp.stats(), rp_registers=0, stops_wrong_rp=0)
+
+    net.rp.ip(f"xfrm policy delete {policy}")
+    dr.register(1)
+    check_delivered(net, [1])
+
+
 @both_families
 def test_a_full_size_packet_comes_in_fragments_and_leaves_whole(family):
     net = Network("src-dr-rp-rcv")
@@ -327,24 +367,36 @@ def test_the_backup_takes_the_next_register_when_the_primary_expires(family):
     check_delivered(net, [1])
 
 
-@both_families
-def test_the_daemons_registers_are_taken_over_only_for_our_flows(family):
+def daemon_socket(node, family, link, kind):
+    """FRR binds each of its PIM sockets to a link."""
+    pim = PimSocket(node, family, kind)
+    pim.sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, link.encode())
+    return pim
+
+
+@each(*(f"{family}-{vrf}" for family in FAMILIES for vrf in ("default", "red")))
+def test_the_daemons_registers_are_taken_over_only_for_our_flows(variant):
+    family, vrf = IPV6 if "6" in variant else IPV4, variant.split("-")[1]
     net = Network("src-dr-rp")
-    rp, group, other = net.rp.loopback(family), family.group(), family.group(2)
-    net.dr.pimrp("link set src first-hop on", f"map add {group} rp {rp}")
+    if vrf != "default":
+        net.dr.sysctl("ipv6/conf/all/keep_addr_on_down", 1)
+        net.dr.ip(f"link add {vrf} up type vrf table 10", f"link set src master {vrf}",
+                  f"link set rp master {vrf}")
+        net.dr.wait_for_carrier("src", "rp")
+    rp, own, source = net.rp.addr(family), net.dr.addr(family, "rp"), net.src.addr(family)
+    group, other = family.group(), family.group(2)
+    net.dr.pimrp("link set src first-hop on", f"map add {group} rp {rp} vrf {vrf}")
     on_wire = Tap(net.rp, keep=lambda packet: packet.pim_type == packets.REGISTER)
-    answers = Daemon(net.dr, family).registers
-    answers.kind = packets.REGISTER_STOP
+    daemon = daemon_socket(net.dr, family, "rp", packets.REGISTER_STOP)
     Source(net.src, family).send(group)
     on_wire.wait()
 
     for each_group in (group, other):
-        inner = packets.udp(net.src.addr(family), each_group, b"from the daemon")
-        inject(net.dr, packets.register(net.dr.addr(family, "src"), rp, inner))
+        inner = packets.udp(source, each_group, b"from the daemon")
+        daemon.sock.sendto(Packet(packets.register(own, rp, inner)).payload, (rp, 0))
     equal([register.inner.destination for register in on_wire.wait()], [other])
-    equal(answers.wait(), [Packet(packets.register_stop(
-        rp, net.dr.addr(family, "src"), net.src.addr(family), group)).payload])
-    has(net.dr.show("flow show")[0], state="join")
+    equal(daemon.wait(), [Packet(packets.register_stop(rp, own, source, group)).payload])
+    has(net.dr.show(f"flow show vrf {vrf}")[0], state="join")
 
 
 guest.main(globals())

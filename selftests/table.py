@@ -170,10 +170,11 @@ def test_reading_needs_no_privilege_and_changing_does():
 
 
 def test_the_owner_of_a_namespace_may_change_it():
-    script = '"$0" map add 239.0.0.0/8 rp 1.1.1.1 && "$0" map get 239.1.1.1'
+    script = ('"$0" map add 239.0.0.0/8 rp 1.1.1.1 && "$0" map get 239.1.1.1 && '
+              '! "$0" option set max-flows 65537 2>&1')
     output = Node().run(["unshare", "--user", "--map-root-user", "--net", "sh", "-c", script,
                          ksft.program("pimrp")]).stdout
-    contains(output, "rp 1.1.1.1")
+    contains(output, "rp 1.1.1.1", "cannot raise max-flows")
 
 
 def test_namespaces_and_vrfs_are_apart():

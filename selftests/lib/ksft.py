@@ -104,7 +104,9 @@ def _run_case(case, args, on_failure, after):
 def run(namespace, on_failure=lambda: None, after=lambda: None):
     """Runs the test_* functions that match the program's argument, and exits."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    cases = list(_cases(namespace, sys.argv[1] if len(sys.argv) > 1 else ""))
+    matching = list(_cases(namespace, sys.argv[1] if len(sys.argv) > 1 else ""))
+    shard, shards = map(int, (os.environ.get("PIMRP_SHARD") or "1/1").split("/"))
+    cases = matching[shard - 1::shards]
     failed = skipped = 0
     print(f"KTAP version 1\n1..{len(cases)}", flush=True)
     for number, (title, case, args) in enumerate(cases, 1):
@@ -119,7 +121,7 @@ def run(namespace, on_failure=lambda: None, after=lambda: None):
             failed += 1
             note(traceback.format_exc())
             print(f"not ok {number} {title}", flush=True)
-    sys.exit(1 if failed or not cases else KSFT_SKIP if skipped == len(cases) else 0)
+    sys.exit(1 if failed or not matching else KSFT_SKIP if 0 < skipped == len(cases) else 0)
 
 
 def skip_program(reason):

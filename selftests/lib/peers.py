@@ -9,15 +9,24 @@ import socket
 from pathlib import Path
 
 from . import guest, ksft
-from .family import IPV4
+from .family import IPV4, IPV6
 from .process import Process
 
 STARTUP = 90
 FRR = os.environ.get("PIMRP_FRR", "frr")
 
 
+def _wrapper(peer, name):
+    return Path(os.environ.get("PIMRP_CACHE", "/"), f"peer-{peer}", "run", name)
+
+
+# Debian 12's FRR has no pim6d. "make test-interop" runs the same cases with one that has.
+ROUTED = (IPV4, IPV6) if FRR == "frr10" or _wrapper(FRR, "pim6d").exists() else (IPV4,)
+routed_families = ksft.each(*ROUTED)
+
+
 def peer_program(peer, name):
-    path = Path(os.environ.get("PIMRP_CACHE", "/"), f"peer-{peer}", "run", name)
+    path = _wrapper(peer, name)
     if not guest.in_our_guest() or not path.exists():
         raise ksft.Skip(f"needs {peer} from scripts/fetch-peer, in the guest")
     return path
@@ -62,11 +71,11 @@ class Frr:
         self.process = self._spawn(self.daemon)
 
     def _connect(self):
-        self.vty = self.node.socket(socket.AF_UNIX)
-        self.vty.settimeout(STARTUP)
         return self.vty.connect_ex(str(self.dir / f"{self.daemon}.vty")) == 0
 
     def set_up(self):
+        self.vty = self.node.socket(socket.AF_UNIX)
+        self.vty.settimeout(STARTUP)
         ksft.eventually(self._connect, deadline=STARTUP)
         self.command("enable")
         lines = []

@@ -21,11 +21,14 @@ def scratch_dir():
 
 def note_logs():
     for process in _running:
-        ksft.note(f"--- {process.title}\n" + "\n".join(process.log().splitlines()[-15:]))
+        lines = process.log().splitlines()[-process.lines_of_interest:]
+        ksft.note("\n".join([f"--- {process.title}", *lines]))
 
 
 class Process:
     """Its output goes to a file, and it is killed when the case ends."""
+
+    lines_of_interest = 3
 
     def __init__(self, node, argv, **options):
         self.title = f"{node.name}: {Path(argv[0]).name}"
@@ -51,6 +54,8 @@ class Process:
 
 class Helper(Process):
     """A pimrpd that is ready."""
+
+    lines_of_interest = 15
 
     def __init__(self, node, config):
         self.config = scratch_dir() / "pimrpd.conf"

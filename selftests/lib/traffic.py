@@ -113,6 +113,7 @@ def inject(node, *raw, link=None):
         address = (_only_link(node, link), first.family.pick(ETH_P_IP, ETH_P_IPV6), 0, 0, mac)
     for packet in raw:
         sock.sendto(packet, address)
+    sock.close()
 
 
 def send_autorp(node, kind, rps, source=None, link=None, ttl=16, **fields):

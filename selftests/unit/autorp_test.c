@@ -17,7 +17,7 @@ struct node {
 	unsigned int module_changes;
 };
 
-static VECTOR(struct datagram) in_flight;
+static DECLARE_VECTOR(struct datagram, in_flight);
 static struct node nodes[6];
 static size_t node_count;
 static msec_t now;

@@ -14,7 +14,8 @@ struct shortlist {
 };
 
 #define for_each_left(i, list) \
-	for (unsigned int i = 0; i < (list)->model->count; i++) if ((list)->in[i])
+	for (unsigned int i = 0; i < (list)->model->count; i++) \
+		if ((list)->in[i])
 
 static bool is_range(const struct pimrp_mapping *m)
 {

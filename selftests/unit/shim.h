@@ -60,7 +60,7 @@ void shim_defer_free(struct rcu_head *head, void *object);
 void shim_grace_period(void);
 #define kfree_rcu(p, member)			shim_defer_free(&(p)->member, p)
 #define rcu_assign_pointer(p, value)		((p) = (value))
-#define rcu_dereference_protected(p, locked)	(p)
+#define rcu_dereference_protected(p, ...)	(p)
 
 struct list_head {
 	struct list_head *next, *prev;

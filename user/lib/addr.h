@@ -27,8 +27,8 @@ struct prefixes {
 #define PREFIX_STRLEN (INET6_ADDRSTRLEN + sizeof("/128"))
 
 /* The strings last until the end of the enclosing block. */
-#define addr_str(addr)		addr_format(addr, (char[PREFIX_STRLEN]){})
-#define prefix_str(prefix)	prefix_format(prefix, (char[PREFIX_STRLEN]){})
+#define addr_str(addr)		addr_format(addr, (char[PREFIX_STRLEN]) {})
+#define prefix_str(prefix)	prefix_format(prefix, (char[PREFIX_STRLEN]) {})
 
 static inline size_t family_addr_len(int family)
 {

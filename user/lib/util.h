@@ -17,7 +17,7 @@
 	((type *)((char *)(pointer) - offsetof(type, member)))
 
 /* An empty vector is all zeros. Growing it moves its items. */
-#define VECTOR(type) struct { type *items; size_t count; size_t room; }
+#define DECLARE_VECTOR(type, name) struct { type *items; size_t count; size_t room; } name
 
 /* Yields a pointer to a new, zeroed item at the end. */
 #define vector_add(v) ({							\
@@ -27,7 +27,7 @@
 })
 
 #define vector_for_each(item, v)						\
-	for (typeof(*(v)->items) *item = (v)->items;				\
+	for (__auto_type item = (v)->items;						\
 	     item && item < (v)->items + (v)->count; item++)
 
 /* Removes the items for which @condition, an expression in @item, holds. */

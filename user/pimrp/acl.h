@@ -20,7 +20,7 @@ struct acl_entry {
 struct acl {
 	char *name;
 	char *problem;
-	VECTOR(struct acl_entry) entries;
+	DECLARE_VECTOR(struct acl_entry, entries);
 };
 
 /* One "ip pim rp-announce-filter". A list that was left out is NULL. */

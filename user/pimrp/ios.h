@@ -21,9 +21,9 @@ struct ios_line {
 };
 
 struct ios_config {
-	VECTOR(struct ios_interface) interfaces;
-	VECTOR(struct acl) acls;
-	VECTOR(struct ios_line) lines;
+	DECLARE_VECTOR(struct ios_interface, interfaces);
+	DECLARE_VECTOR(struct acl, acls);
+	DECLARE_VECTOR(struct ios_line, lines);
 };
 
 int ios_read(struct ios_config *config, struct textfile *file);

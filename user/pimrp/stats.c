@@ -22,6 +22,7 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_STOPS_BAD_CHECKSUM] = "stops-bad-checksum",
 	[PIMRP_A_STAT_STOPS_WRONG_RP] = "stops-wrong-rp",
 	[PIMRP_A_STAT_STOPS_NO_FLOW] = "stops-no-flow",
+	[PIMRP_A_STAT_STOPS_LIMITED] = "stops-limited",
 	[PIMRP_A_STAT_SKIP_NOT_SPARSE] = "skip-not-sparse",
 	[PIMRP_A_STAT_SKIP_NOT_CONNECTED] = "skip-not-connected",
 	[PIMRP_A_STAT_SKIP_OTHER_LINK] = "skip-other-link",

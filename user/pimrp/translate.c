@@ -35,7 +35,7 @@ struct interface {
 struct translator {
 	const struct ios_config *config;
 	struct statements out;
-	VECTOR(struct vrf *) vrfs;
+	DECLARE_VECTOR(struct vrf *, vrfs);
 	struct interface *interfaces;
 	struct words words;
 	const struct ios_line *line;
@@ -188,7 +188,7 @@ static char *format_ranges(const struct sender *sender, bool with_negatives)
 	return text;
 }
 
-static int candidate(struct translator *t, bool is_autorp)
+static int offer_rp(struct translator *t, bool is_autorp)
 {
 	struct sender sender = {};
 	char *ranges;
@@ -215,12 +215,12 @@ static int candidate(struct translator *t, bool is_autorp)
 
 static int send_rp_announce(struct translator *t)
 {
-	return candidate(t, true);
+	return offer_rp(t, true);
 }
 
 static int rp_candidate(struct translator *t)
 {
-	return candidate(t, false);
+	return offer_rp(t, false);
 }
 
 static int send_rp_discovery(struct translator *t)
@@ -319,7 +319,7 @@ static int bsr_candidate(struct translator *t)
 	return 0;
 }
 
-static int ssm(struct translator *t)
+static int ssm_range(struct translator *t)
 {
 	struct prefixes groups = {};
 	bool keeps_default = false;
@@ -409,7 +409,7 @@ static const struct {
 	{ "dm-fallback", no_dm_fallback, .negated = true },
 	{ "bsr-candidate", bsr_candidate },
 	{ "rp-candidate", rp_candidate },
-	{ "ssm", ssm },
+	{ "ssm", ssm_range },
 	{ "register-source", register_source },
 	{ "sparse-mode", interface_mode },
 	{ "sparse-dense-mode", interface_mode },

@@ -66,8 +66,8 @@ struct autorp {
 	const struct autorp_config *config;
 	struct autorp_port port;
 	struct learned learned;
-	VECTOR(struct autorp_agent) agents;
-	VECTOR(msec_t) announce_at;
+	DECLARE_VECTOR(struct autorp_agent, agents);
+	DECLARE_VECTOR(msec_t, announce_at);
 	struct adverts candidates;
 	struct adverts winners;
 	msec_t advertise_at;

@@ -40,7 +40,7 @@ struct autorp_config {
 	bool listen;
 	bool is_agent;
 	struct autorp_sender agent;
-	VECTOR(struct autorp_announcement) announcements;
+	DECLARE_VECTOR(struct autorp_announcement, announcements);
 	struct filter announcement_filter;
 	struct filter mapping_filter;
 	struct prefixes trusted;

@@ -57,7 +57,7 @@ struct bsr_port {
 	struct next_hops (*route)(void *context, const struct addr *addr);
 	void *context;
 	const struct neighbours *neighbours;
-	VECTOR(struct bsr_link) links;
+	DECLARE_VECTOR(struct bsr_link, links);
 	unsigned int seed;
 };
 
@@ -134,11 +134,11 @@ struct bsr {
 	const struct bsr_config *config;
 	struct bsr_port port;
 	struct learned learned;
-	VECTOR(struct bsr_zone) zones;
+	DECLARE_VECTOR(struct bsr_zone, zones);
 	msec_t starting_until;
-	VECTOR(struct bsr_schedule) schedules;
-	VECTOR(struct bsr_newcomer) newcomers;
-	VECTOR(struct bsr_forwarded) forwarded;
+	DECLARE_VECTOR(struct bsr_schedule, schedules);
+	DECLARE_VECTOR(struct bsr_newcomer, newcomers);
+	DECLARE_VECTOR(struct bsr_forwarded, forwarded);
 	uint64_t counters[BSR_COUNTERS];
 };
 

@@ -54,9 +54,9 @@ struct bsr_config {
 	bool listen;
 	uint32_t timeout;
 	uint32_t unicast;
-	VECTOR(struct bsr_candidate) candidates;
-	VECTOR(struct bsr_candidate_rp) candidate_rps;
-	VECTOR(struct bsr_boundary) boundaries;
+	DECLARE_VECTOR(struct bsr_candidate, candidates);
+	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
+	DECLARE_VECTOR(struct bsr_boundary, boundaries);
 	struct filter advertisement_filter;
 	struct filter mapping_filter;
 };

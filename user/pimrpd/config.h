@@ -38,8 +38,8 @@ struct map_line {
  */
 struct vrf_config {
 	char name[IFNAMSIZ];
-	VECTOR(struct link_config) links;
-	VECTOR(struct map_line) maps;
+	DECLARE_VECTOR(struct link_config, links);
+	DECLARE_VECTOR(struct map_line, maps);
 	struct anycast_members anycast;
 	struct accept_rules accept;
 	struct export_config export;
@@ -51,7 +51,7 @@ struct vrf_config {
 
 /* The first VRF is the default one. */
 struct config {
-	VECTOR(struct vrf_config) vrfs;
+	DECLARE_VECTOR(struct vrf_config, vrfs);
 };
 
 int config_read(struct config *config, struct textfile *file);

@@ -20,7 +20,7 @@
 struct daemon {
 	struct config config;
 	struct host host;
-	VECTOR(struct router *) routers;
+	DECLARE_VECTOR(struct router *, routers);
 	struct nl module_events;
 	struct nl link_events;
 	ev_io module_io;

@@ -18,7 +18,7 @@
 struct export_config {
 	bool frr;
 	char pathspace[PATHSPACE_SIZE];
-	VECTOR(char *) argv;
+	DECLARE_VECTOR(char *, argv);
 	uint32_t limit;
 };
 

@@ -55,7 +55,7 @@ struct frr_target {
 	int family;
 	struct vty vty;
 	ev_timer retry;
-	VECTOR(struct step) script;
+	DECLARE_VECTOR(struct step, script);
 	size_t next_step;
 	struct export_entries wanted;
 	struct export_entries ours;

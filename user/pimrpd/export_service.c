@@ -25,7 +25,7 @@
 struct state {
 	struct router *router;
 	struct export_plan plans[2];
-	VECTOR(struct frr_target *) frr;
+	DECLARE_VECTOR(struct frr_target *, frr);
 	struct exec_target exec;
 	struct interest interest;
 	ev_timer timer;

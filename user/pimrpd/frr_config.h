@@ -13,7 +13,7 @@
  */
 struct frr_config {
 	struct export_entries entries;
-	VECTOR(struct addr) listed_rps;
+	DECLARE_VECTOR(struct addr, listed_rps);
 	bool takes_bootstrap;
 };
 

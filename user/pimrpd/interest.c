@@ -68,7 +68,7 @@ static int oldest_first(const void *a, const void *b)
 /* Oldest first. The caller frees the result. */
 struct groups interest_groups(const struct interest *interest)
 {
-	VECTOR(struct used_group) sorted = {};
+	DECLARE_VECTOR(struct used_group, sorted) = {};
 	struct groups groups = {};
 
 	vector_for_each(used, &interest->used)

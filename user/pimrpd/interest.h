@@ -41,8 +41,8 @@ struct interest {
 	struct ports joins[2];
 	struct ports reports[2];
 	ev_io old_reports;
-	VECTOR(struct used_group) used;
-	VECTOR(struct held_join) held;
+	DECLARE_VECTOR(struct used_group, used);
+	DECLARE_VECTOR(struct held_join, held);
 };
 
 void interest_init(struct interest *interest);

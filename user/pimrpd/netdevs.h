@@ -29,8 +29,8 @@ struct netdev_addr {
 };
 
 struct netdevs {
-	VECTOR(struct netdev) links;
-	VECTOR(struct netdev_addr) addrs;
+	DECLARE_VECTOR(struct netdev, links);
+	DECLARE_VECTOR(struct netdev_addr, addrs);
 };
 
 int netdevs_subscribe(struct nl *events);

@@ -42,7 +42,7 @@ struct state {
 	struct neighbours neighbours;
 	ev_timer timer;
 	msec_t settled_at;
-	VECTOR(int) fresh;
+	DECLARE_VECTOR(int, fresh);
 };
 
 const struct neighbours *pim_neighbours(const struct router *router)

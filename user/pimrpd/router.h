@@ -48,7 +48,7 @@ struct router {
 	int vrf;
 	char name[IFNAMSIZ];
 	const struct vrf_config *config;
-	VECTOR(struct router_link) links;
+	DECLARE_VECTOR(struct router_link, links);
 	void *service[SERVICE_COUNT];
 };
 

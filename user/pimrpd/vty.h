@@ -21,7 +21,7 @@ struct vty {
 	void *context;
 	ev_io io;
 	ev_timer deadline;
-	VECTOR(char) reply;
+	DECLARE_VECTOR(char, reply);
 };
 
 static inline bool vty_is_open(const struct vty *vty)
