@@ -48,8 +48,8 @@ struct bsr_link {
  * @route: the next hops toward an address, for the caller to free
  * @context: for those three
  * @neighbours: on all links, the local PIM daemon included
- * @links: those that the protocol runs on
  * @seed: for rand_r()
+ * @links: those that the protocol runs on
  */
 struct bsr_port {
 	int (*send)(void *context, int ifindex, const struct datagram *datagram);
@@ -57,8 +57,9 @@ struct bsr_port {
 	struct next_hops (*route)(void *context, const struct addr *addr);
 	void *context;
 	const struct neighbours *neighbours;
-	DECLARE_VECTOR(struct bsr_link, links);
 	unsigned int seed;
+
+	DECLARE_VECTOR(struct bsr_link, links);
 };
 
 /* Sections 3.1.2 and 3.1.1. */
@@ -123,8 +124,8 @@ struct bsr_forwarded {
  * @config: must outlive the next bsr_configure()
  * @port: the network
  * @learned: the RP set of all zones, as the module has it
- * @zones: the two global ones while we listen, and any scoped ones
  * @starting_until: until then we accept a neighbour's stored messages
+ * @zones: the two global ones while we listen, and any scoped ones
  * @schedules: one for each candidate RP of @config
  * @newcomers: see &struct bsr_newcomer
  * @forwarded: see &struct bsr_forwarded
@@ -134,8 +135,9 @@ struct bsr {
 	const struct bsr_config *config;
 	struct bsr_port port;
 	struct learned learned;
-	DECLARE_VECTOR(struct bsr_zone, zones);
 	msec_t starting_until;
+
+	DECLARE_VECTOR(struct bsr_zone, zones);
 	DECLARE_VECTOR(struct bsr_schedule, schedules);
 	DECLARE_VECTOR(struct bsr_newcomer, newcomers);
 	DECLARE_VECTOR(struct bsr_forwarded, forwarded);

@@ -54,6 +54,7 @@ struct bsr_config {
 	bool listen;
 	uint32_t timeout;
 	uint32_t unicast;
+
 	DECLARE_VECTOR(struct bsr_candidate, candidates);
 	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
 	DECLARE_VECTOR(struct bsr_boundary, boundaries);

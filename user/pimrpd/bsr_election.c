@@ -130,7 +130,10 @@ bool bsr_election_receive(struct bsr *bsr, struct bsr_zone *zone, struct bsr_boo
 	bsr->counters[BSR_REFUSED_NOT_PREFERRED]++;
 	if (zone->state == BSR_ELECTED)
 		bsr_elected_send_soon(zone, now);
-	return zone->state == BSR_PENDING;
+	if (zone->state != BSR_PENDING)
+		return false;
+	zone->timer = MIN(zone->timer, now + override_delay(zone));
+	return true;
 }
 
 /* Why the candidate cannot stand now, or NULL. Elected but unheard, it would
@@ -157,6 +160,30 @@ static void stand_down(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
 		accept_any(bsr, zone, now);
 }
 
+/* After our restart, the module's mappings may tell of a BSR that we have not
+ * heard yet. No neighbour will prime us, because the PIM daemon never went away.
+ */
+static bool expects_another_bsr(const struct bsr *bsr, const struct bsr_zone *zone)
+{
+	if (zone->has_heard)
+		return false;
+	vector_for_each(advert, &bsr->learned.set)
+		if (!bsr_is_local(bsr, &advert->from) && bsr_zone_of(bsr, &advert->prefix) == zone)
+			return true;
+	return false;
+}
+
+static void stand_up(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
+{
+	if (outweighs_us(zone, &zone->current)) {
+		zone->state = BSR_CANDIDATE;
+		return;
+	}
+	become_pending(zone, now);
+	if (expects_another_bsr(bsr, zone))
+		zone->timer += bsr_zone_timeout(bsr, zone);
+}
+
 /* Follows the configuration, our addresses and the local PIM daemon. */
 static void update_candidacy(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
 {
@@ -176,10 +203,7 @@ static void update_candidacy(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
 		    wanted->interval != before.interval)
 			bsr_elected_send_soon(zone, now);
 	} else if (zone->state != BSR_PENDING) {
-		if (outweighs_us(zone, &zone->current))
-			zone->state = BSR_CANDIDATE;
-		else
-			become_pending(zone, now);
+		stand_up(bsr, zone, now);
 	}
 }
 

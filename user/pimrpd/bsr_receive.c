@@ -40,6 +40,8 @@ static bool is_upstream(const struct bsr *bsr, const struct addr *bsr_addr,
 	struct next_hops hops = bsr->port.route(bsr->port.context, bsr_addr);
 	bool found = false;
 
+	if (!hops.count)
+		bsr_warning(bsr, "there is no route to BSR %s", addr_str(bsr_addr));
 	vector_for_each(hop, &hops)
 		found |= leads_to(bsr->port.neighbours, hop, bsr_addr, sender);
 	vector_free(&hops);
@@ -82,8 +84,11 @@ static enum bsr_counter check(const struct bsr *bsr, const struct bsr_link *link
 		return BSR_REFUSED_BORDER;
 
 	sender = neighbours_find(bsr->port.neighbours, link->ifindex, &datagram->source);
-	if (!sender)
+	if (!sender) {
+		bsr_warning(bsr, "%s on %s has sent no Hello yet", addr_str(&datagram->source),
+			    link->name);
 		return BSR_REFUSED_NO_NEIGHBOUR;
+	}
 	if (bsr_is_local(bsr, &header->addr))
 		return BSR_REFUSED_OWN;
 

@@ -42,6 +42,7 @@ struct state {
 	struct neighbours neighbours;
 	ev_timer timer;
 	msec_t settled_at;
+
 	DECLARE_VECTOR(int, fresh);
 };
 
