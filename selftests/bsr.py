@@ -29,7 +29,7 @@ from lib.family import FAMILIES, IPV4, both_families
 from lib.ksft import contains, equal, eventually, has
 from lib.net import Network
 from lib.process import Helper
-from lib.traffic import Tap, inject, of_type
+from lib.traffic import Tap, inject
 
 
 def listener(description="r-up", config=""):

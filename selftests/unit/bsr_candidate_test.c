@@ -130,8 +130,12 @@ static void a_range_goes_when_its_rp_withdraws_it_or_falls_silent(void **state)
 	listener->alive = false;
 	reconfigure(rp, "bsr candidate-rp 10.0.0.2 group 239.0.0.0/8 interval 4");
 	assert_rp_set(rp, "239.0.0.0/8>10.0.0.2");
+	assert_string_equal(text_of(&global_zone(rp)->ranges),
+			    "238.0.0.0/8>10.0.0.2 239.0.0.0/8>10.0.0.2");
 	listener->alive = true;
 	run_for(60 * SECOND);
+	assert_string_equal(text_of(&global_zone(rp)->ranges),
+			    "238.0.0.0/8>none 239.0.0.0/8>10.0.0.2");
 	assert_rp_set(listener, "239.0.0.0/8>10.0.0.2");
 
 	rp->alive = false;

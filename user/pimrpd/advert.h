@@ -13,6 +13,7 @@
  * @rp: second part
  * @from: the router that said so
  * @rp_count: BSR only; the prefix's RPs in all if other fragments have some, or 0
+ * @was_withdrawn: BSR only; we have sent it with a holdtime of 0
  * @expires: or NEVER
  * @holdtime: as it was on the wire
  * @priority: BSR only
@@ -27,6 +28,7 @@ struct advert {
 	struct addr rp;
 	struct addr from;
 	uint8_t rp_count;
+	bool was_withdrawn;
 	msec_t expires;
 	uint16_t holdtime;
 	uint8_t priority;

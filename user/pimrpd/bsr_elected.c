@@ -6,21 +6,36 @@
 /* BS_Min_Interval */
 #define MIN_INTERVAL (10 * SECOND)
 
+/* A range's last RP goes with a holdtime of 0 (section 3.2), and from then on the
+ * range has an RP count of 0 (section 4.1.1). troglobit pimd can miss the second
+ * form, and it means nothing for a zone's own range in a message with no other.
+ */
+static struct adverts ranges_to_send(struct bsr_zone *zone)
+{
+	uint32_t min_holdtime = bsr_default_holdtime(zone->self.interval);
+	struct adverts ranges = bsr_rpset_usable(&zone->offers);
+
+	vector_for_each(advert, &ranges) {
+		if (advert->holdtime)
+			advert->holdtime = MAX(advert->holdtime, min_holdtime);
+		else if (advert->was_withdrawn && !prefix_equal(&advert->prefix, &zone->scope))
+			advert->rp = (struct addr){};
+	}
+	vector_for_each(offer, &zone->offers)
+		offer->was_withdrawn = !offer->holdtime;
+	return ranges;
+}
+
 static void originate(struct bsr *bsr, struct bsr_zone *zone, uint8_t priority, msec_t now)
 {
 	const struct bsr_candidate *self = &zone->self;
 	struct bsr_bootstrap bootstrap = {
 		.header = { zone->scope, self->addr, priority, self->hash_len },
-		.ranges = bsr_rpset_usable(&zone->offers),
+		.ranges = ranges_to_send(zone),
 	};
 
 	/* Any tag but the last one. */
 	bootstrap.header.tag = zone->current.tag + 1 + rand_r(&bsr->port.seed) % UINT16_MAX;
-	vector_for_each(advert, &bootstrap.ranges)
-		if (advert->holdtime)
-			advert->holdtime = MAX(advert->holdtime,
-					       bsr_default_holdtime(self->interval));
-
 	bsr_flood_originate(bsr, &bootstrap);
 	bsr_rpset_store(bsr, zone, &bootstrap, now);
 	vector_free(&bootstrap.ranges);

@@ -11,17 +11,21 @@ struct adverts bsr_rpset_usable(const struct adverts *set)
 	struct adverts usable = {};
 
 	adverts_for_each_prefix(range, set) {
+		const struct advert *withdrawal = range.items;
 		size_t first = usable.count;
 		bool bidir = false;
 
-		vector_for_each(advert, &range)
+		vector_for_each(advert, &range) {
 			bidir |= advert->holdtime && advert->bidir;
+			if (withdrawal->was_withdrawn)
+				withdrawal = advert;
+		}
 		vector_for_each(advert, &range)
 			if (advert->holdtime && advert->bidir == bidir &&
 			    usable.count - first < BSR_MAX_RPS_PER_RANGE)
 				*vector_add(&usable) = *advert;
 		if (usable.count == first)
-			*vector_add(&usable) = range.items[0];
+			*vector_add(&usable) = *withdrawal;
 	}
 	return usable;
 }

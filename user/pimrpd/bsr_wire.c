@@ -99,17 +99,9 @@ int bsr_decode_bootstrap(const struct pim_message *message, struct bsr_bootstrap
 	return 0;
 }
 
-/* A range is withdrawn by an RP count of 0. That would do nothing for the zone's
- * own range in a message with no other, so there the RP is named, with no holdtime.
- */
-static size_t rps_to_list(const struct bsr_bootstrap *bootstrap, const struct adverts *range)
+static size_t rps_to_list(const struct adverts *range)
 {
-	const struct advert *first = range->items;
-
-	if (!first || !first->rp.family)
-		return 0;
-	return first->holdtime || prefix_equal(&first->prefix, &bootstrap->header.scope) ?
-	       range->count : 0;
+	return range->count && range->items->rp.family ? range->count : 0;
 }
 
 static void write_range(struct writer *writer, const struct prefix *prefix, uint8_t flags,
@@ -141,8 +133,7 @@ static uint8_t write_scope(const struct bsr_bootstrap *bootstrap, size_t next,
 	/* It sorts before all else in the zone. */
 	if (next < own.count)
 		return PIM_GROUP_ADMIN_SCOPE;
-	write_range(writer, scope, PIM_GROUP_ADMIN_SCOPE, rps_to_list(bootstrap, &own), own.items,
-		    0);
+	write_range(writer, scope, PIM_GROUP_ADMIN_SCOPE, rps_to_list(&own), own.items, 0);
 	return 0;
 }
 
@@ -175,7 +166,7 @@ size_t bsr_encode_bootstrap(const struct bsr_bootstrap *bootstrap, size_t next, 
 	for (flags = write_scope(bootstrap, next, writer); next < bootstrap->ranges.count;) {
 		const struct advert *first = &bootstrap->ranges.items[next];
 		struct adverts range = adverts_of_prefix(&bootstrap->ranges, &first->prefix);
-		size_t total = rps_to_list(bootstrap, &range);
+		size_t total = rps_to_list(&range);
 		size_t here = total - (first - range.items);
 
 		if (writer->len + range_len + here * rp_len > max_len) {

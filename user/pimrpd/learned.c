@@ -41,8 +41,8 @@ static void log_news(const struct learned *learned, const struct adverts *news, 
 		const struct advert *old = vector_search(&learned->set, advert, advert_cmp);
 
 		if (advert->expires > now && (!old || !advert_equivalent(old, advert)))
-			log_info(learned->vrf_name, "%s: %s %s RP %s, says %s", origin_name(learned),
-				 prefix_str(&advert->prefix),
+			log_info(learned->vrf_name, "%s: %s %s RP %s, says %s",
+				 origin_name(learned), prefix_str(&advert->prefix),
 				 advert->negative ? "is denied by" : "maps to",
 				 addr_str(&advert->rp), addr_str(&advert->from));
 	}
@@ -87,7 +87,8 @@ bool learned_update(struct learned *learned, struct adverts *news, msec_t now)
 		return true;
 
 	log_warning(learned->vrf_name, "%s: no room for new prefixes", origin_name(learned));
-	if (vector_remove_if(advert, news, !adverts_of_prefix(&learned->set, &advert->prefix).count))
+	if (vector_remove_if(advert, news,
+			     !adverts_of_prefix(&learned->set, &advert->prefix).count))
 		try_update(learned, news, now);
 	return false;
 }

@@ -43,8 +43,8 @@ enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neig
 
 	if (!holdtime)
 		return NEIGHBOUR_KNOWN;
-	if (!heard->is_local &&
-	    neighbours_others(neighbours, heard->ifindex, heard->addr.family) >= MAX_NEIGHBOURS_PER_LINK)
+	if (!heard->is_local && neighbours_others(neighbours, heard->ifindex, heard->addr.family) >=
+				MAX_NEIGHBOURS_PER_LINK)
 		return NEIGHBOUR_REFUSED;
 	*vector_add(neighbours) = *heard;
 	return NEIGHBOUR_NEW;
@@ -80,7 +80,8 @@ const struct neighbour *neighbours_find(const struct neighbours *neighbours, int
 }
 
 /* NULL if no PIM daemon of ours speaks on the link. */
-const struct neighbour *neighbours_local(const struct neighbours *neighbours, int ifindex, int family)
+const struct neighbour *neighbours_local(const struct neighbours *neighbours, int ifindex,
+					 int family)
 {
 	neighbours_for_each(neighbour, neighbours, ifindex, family)
 		if (neighbour->is_local)
@@ -108,11 +109,12 @@ const struct neighbour *neighbours_dr(const struct neighbours *neighbours, int i
 		by_priority &= neighbour == without || neighbour->hello.has_priority;
 
 	neighbours_for_each(neighbour, neighbours, ifindex, family) {
-		int order = 1;
+		int order = !dr;
 
-		if (dr)
-			order = (by_priority ? COMPARE(neighbour->hello.priority, dr->hello.priority) : 0) ?:
-				addr_cmp(&neighbour->addr, &dr->addr);
+		if (dr && by_priority)
+			order = COMPARE(neighbour->hello.priority, dr->hello.priority);
+		if (!order)
+			order = addr_cmp(&neighbour->addr, &dr->addr);
 		if (neighbour != without && order > 0)
 			dr = neighbour;
 	}

@@ -40,7 +40,8 @@ enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neig
 msec_t neighbours_expire(struct neighbours *neighbours, msec_t now);
 const struct neighbour *neighbours_find(const struct neighbours *neighbours, int ifindex,
 					const struct addr *addr);
-const struct neighbour *neighbours_local(const struct neighbours *neighbours, int ifindex, int family);
+const struct neighbour *neighbours_local(const struct neighbours *neighbours, int ifindex,
+					 int family);
 size_t neighbours_others(const struct neighbours *neighbours, int ifindex, int family);
 const struct neighbour *neighbours_dr(const struct neighbours *neighbours, int ifindex, int family,
 				      const struct neighbour *without);

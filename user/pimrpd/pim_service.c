@@ -207,7 +207,8 @@ static void receive_hello(struct state *state, int ifindex, const struct datagra
 
 	news = neighbours_update(&state->neighbours, &heard, clock_now());
 	if (news == NEIGHBOUR_REFUSED)
-		log_warning(state->router->name, "no room for PIM neighbour %s", addr_str(&heard.addr));
+		log_warning(state->router->name, "no room for PIM neighbour %s",
+			    addr_str(&heard.addr));
 	run(state, news == NEIGHBOUR_NEW || news == NEIGHBOUR_CHANGED);
 	if (news == NEIGHBOUR_NEW)
 		router_neighbour_up(state->router, &heard);
@@ -330,13 +331,14 @@ static void show(void *context, json_object *rows)
 	msec_t now = clock_now();
 
 	vector_for_each(neighbour, &state->neighbours) {
+		const struct neighbour *dr = neighbours_dr(&state->neighbours, neighbour->ifindex,
+							   neighbour->addr.family, NULL);
 		json_object *row = row_append(rows);
 
 		row_addr(row, "address", &neighbour->addr);
 		row_link(row, "dev", neighbour->ifindex);
 		row_switch(row, "local", neighbour->is_local);
-		row_switch(row, "dr", neighbour == neighbours_dr(&state->neighbours, neighbour->ifindex,
-								 neighbour->addr.family, NULL));
+		row_switch(row, "dr", neighbour == dr);
 		if (neighbour->hello.has_priority)
 			row_number(row, "priority", neighbour->hello.priority);
 		if (neighbour->expires != NEVER)
