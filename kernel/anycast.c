@@ -85,5 +85,6 @@ void pimrp_anycast_copy(const struct pimrp_register *reg, const struct pimrp_any
 
 	for (i = 0; i < set->count; i++)
 		if (peers & BIT_ULL(i))
-			pimrp_count(reg->table, copy_to(reg, self, &set->members[i].anycast.member));
+			pimrp_count(reg->table,
+				    copy_to(reg, self, &set->members[i].anycast.member));
 }

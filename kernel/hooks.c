@@ -181,7 +181,8 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 
 	/* What IPsec's policy forbids, the stack drops after this hook. */
 	message.skb = skb;
-	if (!af->parse_message(&message) || !xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf))
+	if (!af->parse_message(&message) ||
+	    !xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf))
 		return NF_ACCEPT;
 
 	type = pimrp_pim_type(&message);

@@ -174,7 +174,8 @@ void pimrp_nl_sized_event(struct net *net, u8 cmd, int vrf, pimrp_nl_fill_t *fil
 		return;
 
 	skb = genlmsg_new(EVENT_SIZE + extra_size, gfp | __GFP_NOWARN);
-	if (skb && !finish_message(skb, genlmsg_put(skb, 0, 0, &family, 0, cmd), vrf, fill, object)) {
+	if (skb &&
+	    !finish_message(skb, genlmsg_put(skb, 0, 0, &family, 0, cmd), vrf, fill, object)) {
 		genlmsg_multicast_netns(&family, net, skb, 0, 0, gfp);
 		return;
 	}

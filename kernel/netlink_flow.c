@@ -58,7 +58,8 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 	enum pimrp_flow_state state = READ_ONCE(flow->state);
 	struct nlattr *nest;
 
-	nest = start_entry(skb, entry, &path->rp, &path->source, atomic_long_read(&flow->registers));
+	nest = start_entry(skb, entry, &path->rp, &path->source,
+			   atomic_long_read(&flow->registers));
 	if (!nest || nla_put_u32(skb, PIMRP_A_FLOW_IFINDEX, flow->at.ifindex) ||
 	    nla_put_u8(skb, PIMRP_A_FLOW_STATE, state) ||
 	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, atomic_long_read(&flow->packets),

@@ -118,7 +118,8 @@ int pimrp_nl_link_dump(struct sk_buff *skb, struct netlink_callback *cb)
 
 	rcu_read_lock();
 	xa_for_each_start(&pn->links, ifindex, roles, cb->args[0]) {
-		struct link_row row = { dev_get_by_index_rcu(pn->net, ifindex), xa_to_value(roles) };
+		struct link_row row = { dev_get_by_index_rcu(pn->net, ifindex),
+					xa_to_value(roles) };
 		int vrf = l3mdev_master_ifindex_rcu(row.dev);
 
 		if (row.dev && (!attrs[PIMRP_A_VRF] || vrf == wanted) &&

@@ -99,11 +99,13 @@ static int check_mapping(const struct nlattr *nest, struct nlattr **tb,
 	const struct nlattr *rp = tb[PIMRP_A_MAPPING_RP];
 
 	/* The default ranges escape the limit, so no others may pose as them. */
-	if (is_default && (mapping->mode != PIMRP_MODE_SSM || !pimrp_map_is_default(&mapping->prefix)))
+	if (is_default &&
+	    (mapping->mode != PIMRP_MODE_SSM || !pimrp_map_is_default(&mapping->prefix)))
 		return pimrp_nl_invalid(extack, nest, "not one of the default SSM ranges");
 
 	if (pimrp_mapping_is_range(mapping)) {
-		if (rp || mapping->override || (mapping->origin != PIMRP_ORIGIN_STATIC && !is_default))
+		if (rp || mapping->override ||
+		    (mapping->origin != PIMRP_ORIGIN_STATIC && !is_default))
 			return pimrp_nl_invalid(extack, nest,
 						"an SSM or dense range is static, with no RP or override");
 	} else if (!pimrp_addr_is_routable(&mapping->rp, addr_len)) {
@@ -252,7 +254,8 @@ static int put_row(struct sk_buff *skb, int type, const struct map_row *row)
 {
 	struct nlattr *nest = nla_nest_start(skb, type);
 
-	if (!nest || !put_mapping_fields(skb, row->mapping) || (row->query && !put_verdict(skb, row)))
+	if (!nest || !put_mapping_fields(skb, row->mapping) ||
+	    (row->query && !put_verdict(skb, row)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

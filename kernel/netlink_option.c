@@ -65,7 +65,8 @@ static int parse_option(struct pimrp_options *options, int type, const struct nl
 	if (attr && managed)
 		options->managed |= BIT_ULL(type);
 
-	if (field.is_addr && !pimrp_addr_is_zero(value) && !pimrp_addr_is_routable(value, field.len))
+	if (field.is_addr && !pimrp_addr_is_zero(value) &&
+	    !pimrp_addr_is_routable(value, field.len))
 		return pimrp_nl_invalid(extack, attr,
 					"register-source must be a routable unicast address");
 	return 0;

@@ -61,7 +61,8 @@ static int parse_anycast(const struct nlattr *nest, struct pimrp_record *record,
 	if (err)
 		return err;
 	if (!tb[PIMRP_A_ANYCAST_ADDRESS] || !tb[PIMRP_A_ANYCAST_MEMBER])
-		return pimrp_nl_invalid(extack, nest, "the anycast address or the member is missing");
+		return pimrp_nl_invalid(extack, nest,
+					"the anycast address or the member is missing");
 
 	err = parse_addr(tb[PIMRP_A_ANYCAST_ADDRESS], record, address, extack) ?:
 	      parse_addr(tb[PIMRP_A_ANYCAST_MEMBER], record, member, extack);
@@ -109,9 +110,11 @@ static int fill_anycast(struct sk_buff *skb, const void *object)
 	const struct record_row *row = object;
 	const struct pimrp_record *record = row->record;
 	const struct pimrp_af *af = pimrp_af(record->addr_len == sizeof(struct in6_addr));
-	bool local = af->locate(row->table->pn->net, row->table->vrf, &record->anycast.member).local;
+	const struct pimrp_table *table = row->table;
+	bool local = af->locate(table->pn->net, table->vrf, &record->anycast.member).local;
 
-	if (!nest || nla_put(skb, PIMRP_A_ANYCAST_ADDRESS, record->addr_len, &record->anycast.address) ||
+	if (!nest ||
+	    nla_put(skb, PIMRP_A_ANYCAST_ADDRESS, record->addr_len, &record->anycast.address) ||
 	    nla_put(skb, PIMRP_A_ANYCAST_MEMBER, record->addr_len, &record->anycast.member) ||
 	    (local && nla_put_flag(skb, PIMRP_A_ANYCAST_LOCAL)) ||
 	    (record->managed && nla_put_flag(skb, PIMRP_A_ANYCAST_MANAGED)))

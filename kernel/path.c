@@ -86,7 +86,8 @@ void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *
 {
 	memset(path, 0, sizeof(*path));
 	path->generation = pimrp_table_generation(table);
-	path->register_gap = pimrp_rate_gap(pimrp_option(pimrp_table_options(table), REGISTER_RATE));
+	path->register_gap =
+		pimrp_rate_gap(pimrp_option(pimrp_table_options(table), REGISTER_RATE));
 	path->problem = resolve(table, sg, at, path);
 }
 

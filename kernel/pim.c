@@ -146,7 +146,8 @@ bool pimrp_pim_peek_register(const struct pimrp_af *af, const struct pimrp_messa
 {
 	struct pimrp_inner inner;
 
-	if (!af->parse_inner(message->skb, message->offset + sizeof(struct pimreghdr), true, &inner))
+	if (!af->parse_inner(message->skb, message->offset + sizeof(struct pimreghdr), true,
+			     &inner))
 		return false;
 	*sg = inner.sg;
 	return true;
@@ -202,5 +203,6 @@ void pimrp_pim_put_dummy(const struct pimrp_af *af, struct sk_buff *skb, const s
 void pimrp_pim_push_register(const struct pimrp_af *af, struct sk_buff *skb,
 			     const struct pimrp_path *path, bool is_null)
 {
-	fill_register(af, skb_push(skb, sizeof(struct pimreghdr)), is_null, &path->source, &path->rp);
+	fill_register(af, skb_push(skb, sizeof(struct pimreghdr)), is_null, &path->source,
+		      &path->rp);
 }

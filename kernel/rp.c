@@ -22,7 +22,8 @@ static bool is_own(const struct pimrp_register *reg)
 {
 	const struct pimrp_flow *flow = pimrp_flow_find(reg->table, &reg->sg);
 
-	return flow && pimrp_addr_equal(&rcu_dereference(flow->path)->source, &reg->message->source);
+	return flow &&
+	       pimrp_addr_equal(&rcu_dereference(flow->path)->source, &reg->message->source);
 }
 
 /* A Register needs no deny rule to match, and a permit rule if its family has
@@ -42,7 +43,7 @@ static bool is_accepted(const struct pimrp_register *reg, bool trusted_sender)
 		needs_permit |= permit;
 
 		dr_matches = trusted_sender ? permit || !rule->accept.dr.len :
-					      pimrp_prefix_has(&rule->accept.dr, &reg->message->source);
+			     pimrp_prefix_has(&rule->accept.dr, &reg->message->source);
 		if (!dr_matches || !pimrp_prefix_has(&rule->accept.source, &reg->sg.source) ||
 		    !pimrp_prefix_has(&rule->accept.group, &reg->sg.group))
 			continue;
@@ -81,7 +82,8 @@ static void send_on_links(const struct pimrp_packet *packet, const struct pimrp_
 	unsigned int vif, last = __fls(vifs);
 
 	for_each_set_bit(vif, &vifs, BITS_PER_TYPE(oil->onward)) {
-		struct sk_buff *skb = vif == last ? packet->skb : skb_clone(packet->skb, GFP_ATOMIC);
+		struct sk_buff *skb = vif == last ? packet->skb :
+						    skb_clone(packet->skb, GFP_ATOMIC);
 		struct net_device *out;
 
 		out = dev_get_by_index_rcu(packet->table->pn->net, pimrp_oil_ifindex(oil, vif));
@@ -238,12 +240,14 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	problem = pimrp_pim_parse_register(&reg);
 	if (problem)
 		return drop(table, problem);
-	pimrp_count(table, reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
+	pimrp_count(table,
+		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
 
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
 	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
-		return is_accepted(&reg, false) ? NF_ACCEPT : refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+		return is_accepted(&reg, false) ? NF_ACCEPT :
+						  refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
 
@@ -267,7 +271,8 @@ bool pimrp_rp_member_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
 			  const union pimrp_addr *rp, const union pimrp_addr *sender)
 {
 	const struct pimrp_records *records = pimrp_table_records(table, PIMRP_RECORDS_ANYCAST);
-	struct pimrp_anycast_set set = pimrp_anycast_set(records, rp, pimrp_group_addr_len(&sg->group));
+	struct pimrp_anycast_set set =
+		pimrp_anycast_set(records, rp, pimrp_group_addr_len(&sg->group));
 	u64 member = pimrp_anycast_bit(&set, sender);
 	struct pimrp_source *source = member ? pimrp_source_find(table, sg) : NULL;
 

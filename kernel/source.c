@@ -226,7 +226,8 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	source->sender = message->source;
 	source->asked = message->destination;
 	age_native(source, reg);
-	if (!within(source->looked_at, HZ) || source->generation != pimrp_table_generation(reg->table))
+	if (!within(source->looked_at, HZ) ||
+	    source->generation != pimrp_table_generation(reg->table))
 		look_around(source, reg, set);
 
 	verdict.peers = source->peers;
@@ -319,7 +320,8 @@ bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet 
 
 	digest = pimrp_packet_digest(packet);
 	spin_lock_bh(&source->entry.lock);
-	allowed = pimrp_twins_native(&source->twins, digest, pimrp_oil_bit(&oil, packet->dev->ifindex));
+	allowed = pimrp_twins_native(&source->twins, digest,
+				     pimrp_oil_bit(&oil, packet->dev->ifindex));
 	/* ipmr replays what it had queued before it tells of the new route. */
 	if (is_from_wire && oil.has_source_route) {
 		WRITE_ONCE(source->last_native, stamp());

@@ -25,7 +25,8 @@ static inline unsigned int pimrp_tunnel_overhead(const struct pimrp_af *af)
 static inline unsigned int pimrp_tunnel_headroom(const struct pimrp_af *af,
 						 const struct pimrp_path *path)
 {
-	return LL_RESERVED_SPACE(path->dst->dev) + path->dst->header_len + pimrp_tunnel_overhead(af);
+	return LL_RESERVED_SPACE(path->dst->dev) + path->dst->header_len +
+	       pimrp_tunnel_overhead(af);
 }
 
 bool pimrp_tunnel_send(const struct pimrp_table *table, const struct pimrp_af *af,

@@ -25,7 +25,8 @@ static struct pimrp_twin *find_newest(struct pimrp_twins *twins, u32 tag)
 	unsigned int age;
 
 	for (age = 1; age <= PIMRP_TWINS_REMEMBERED; age++) {
-		struct pimrp_twin *twin = &twins->recent[(twins->next - age) % PIMRP_TWINS_REMEMBERED];
+		struct pimrp_twin *twin =
+			&twins->recent[(twins->next - age) % PIMRP_TWINS_REMEMBERED];
 
 		if (twin->tag == tag)
 			return twin;

@@ -54,14 +54,21 @@ def test_copies_go_once_to_each_other_member(family):
 
     for rp in (net.rp2, net.rp3):
         data, null = rp.copies.wait(2)
-        equal([(c.source, c.destination, c.ttl, c.is_null, c.checksums_ok()) for c in (data, null)],
-              [(first, rp.loopback(family), 9, False, True), (first, rp.loopback(family), 7, True, True)])
+        equal(
+            [(c.source, c.destination, c.ttl, c.is_null, c.checksums_ok()) for c in (data, null)],
+            [
+                (first, rp.loopback(family), 9, False, True),
+                (first, rp.loopback(family), 7, True, True),
+            ],
+        )
         equal((data.inner.raw, data.tos), (dr.packet(0), 0x28))
         # Even with no receivers, the daemon hears of the source.
         equal(Packet(rp.daemon.registers.next()[8:]).source, dr.source)
     equal(net.receiver.wait(), [(dr.source, 0)])
-    equal([(rp.stats()["anycast_copies_sent"], len(rp.show("flow show"))) for rp in members_of(net)],
-          [(4, 1), (0, 1), (0, 1)])
+    equal(
+        [(rp.stats()["anycast_copies_sent"], len(rp.show("flow show"))) for rp in members_of(net)],
+        [(4, 1), (0, 1), (0, 1)],
+    )
 
 
 def test_a_copy_is_readdressed_for_the_daemon():
@@ -163,9 +170,12 @@ def test_copies_and_stops_stay_in_their_vrf(family):
     length, sides = family.pick(24, 64), {}
     for table, name in enumerate(("red", "blue"), 10):
         dr, peer = net.nodes[f"dr{name}"], net.nodes[f"peer{name}"]
-        net.rp.ip(f"link add {name} up type vrf table {table}",
-                  *(f"link set {link} master {name}" for link in (dr.name, peer.name)),
-                  f"address add {rp}/{length} dev {dr.name}", f"address add {own}/{length} dev {peer.name}")
+        net.rp.ip(
+            f"link add {name} up type vrf table {table}",
+            *(f"link set {link} master {name}" for link in (dr.name, peer.name)),
+            f"address add {rp}/{length} dev {dr.name}",
+            f"address add {own}/{length} dev {peer.name}",
+        )
         dr.ip(f"address add {family.addr(101, 1)}/{length} dev rp")
         peer.ip(f"address add {member}/{length} dev rp")
         net.rp.wait_for_carrier(dr.name, peer.name)

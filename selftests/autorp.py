@@ -184,7 +184,10 @@ def test_show_says_who_won_and_why():
 
 def test_agents_and_rps_fail_over():
     net = Network("lan=low,high,rp1,rp2,r")
-    agent, candidate = "link lan\nautorp agent interval 1\n", "link lan\nautorp announce interval 1 rp "
+    agent, candidate = (
+        "link lan\nautorp agent interval 1\n",
+        "link lan\nautorp announce interval 1 rp ",
+    )
     Helper(net.r, "link lan\nautorp listen\n")
     Helper(net.low, agent)
     high = Helper(net.high, agent)

@@ -7,9 +7,9 @@ import json
 import signal
 import time
 
-from lib import guest, packets
+from lib import guest, packets, peers
 from lib.domain import Domain, tally, wait_for_delivery
-from lib.family import IPV4, IPV6, both_families
+from lib.family import IPV4, both_families
 from lib.ksft import contains, equal, eventually, has, note
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
@@ -63,13 +63,12 @@ def test_frr_follows_changes_and_restarts_and_keeps_the_operators_entries():
     eventually(frr.static_rps, {("238.1.0.0/16", "7.7.7.7")})
 
 
-def test_frr_gets_ipv6_and_embedded_rps_in_use():
-    net = Domain("r-h", IPV6)
-    net.start_helper(net.r, "map ff0e::/16 rp 2001:db8::1\nmap ff0e:8000::/17 mode dense")
-    eventually(net.r.frr.static_rps, {("ff0e::/17", "2001:db8::1")})
-    Receiver(net.h, "ff7e:140:2001:db8:5::1")
-    eventually(net.r.frr.static_rps, {("ff0e::/17", "2001:db8::1"),
-                                      ("ff7e:140:2001:db8:5::1/128", "2001:db8:5::1")})
+@peers.routed_families
+def test_frr_gets_a_range_cut_around_a_hole(family):
+    net = Domain("r-h", family)
+    lower, upper = ipaddress.ip_network(net.groups).subnets()
+    net.start_helper(net.r, f"map {net.groups} rp {family.loopback(9)}\nmap {upper} mode dense")
+    eventually(net.r.frr.static_rps, {(str(lower), family.loopback(9))})
 
 
 def test_warns_when_frrs_own_bsr_is_on_and_survives_a_daemon_that_hangs():
@@ -103,7 +102,9 @@ class Program:
 def test_a_program_gets_json_with_no_shell_and_is_retried():
     node, program = Node(), Program()
     node.ip("link add red up type vrf table 10")
-    helper = Helper(node, f"vrf red\nexport exec {program.path} $(id);x\nmap 224.0.0.0/4 rp 1.1.1.1\n")
+    helper = Helper(
+        node, f"vrf red\nexport exec {program.path} $(id);x\nmap 224.0.0.0/4 rp 1.1.1.1\n"
+    )
     eventually(program.entries, entries("1.1.1.1", *AROUND_SSM))
     equal((program.dir / "args").read_text(), "red 1 $(id);x\n")
 
@@ -119,14 +120,25 @@ def test_over_the_limit_only_groups_in_use_are_listed(family):
     net, program = Network("src-r-rcv"), Program()
     rps = [family.loopback(10 + n) for n in range(4)]
     groups = [family.group(n) for n in range(4)]
-    helper = Helper(net.r, f"link src first-hop on\nlink rcv\nexport exec {program.path}\nexport limit 3\n" +
-                    "".join(f"map {group} rp {rp}\n" for group, rp in zip(groups, rps, strict=True)))
+    helper = Helper(
+        net.r,
+        f"link src first-hop on\nlink rcv\nexport exec {program.path}\nexport limit 3\n"
+        + "".join(f"map {group} rp {rp}\n" for group, rp in zip(groups, rps, strict=True)),
+    )
     helper.wait_for_log("only the groups in use")
     eventually(program.entries, set())
 
     Source(net.src, family).send(groups[2])
     Receiver(net.rcv, groups[0])
     eventually(program.entries, {(f"{groups[n]}/{family.bits}", rps[n]) for n in (0, 2)})
+
+
+def test_an_embedded_rp_is_listed_when_its_group_is_in_use():
+    net, program = Network("r-rcv"), Program()
+    Helper(net.r, f"link rcv\nexport exec {program.path}\n")
+    eventually(program.entries, set())
+    Receiver(net.rcv, "ff7e:140:2001:db8:5::1")
+    eventually(program.entries, {("ff7e:140:2001:db8:5::1/128", "2001:db8:5::1")})
 
 
 def test_an_igmpv2_report_shows_a_group_in_use():
@@ -143,11 +155,13 @@ def groups_for_each(node, family, rps):
     """A group that hashes to each RP."""
     groups = [family.group(4 * block) for block in range(1, 20)]
     answers = node.pimrp(*(f"map get {group}" for group in groups))
-    return [next(group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp)
-            for rp in rps]
+    return [
+        next(group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp)
+        for rp in rps
+    ]
 
 
-@both_families
+@peers.routed_families
 def test_joins_and_registers_meet_at_the_hashed_rp(family):
     net = Domain("src-dr-rp1-transit-lhr-rcv dr-rp2-transit", family)
     rps = {rp.loopback(family): rp for rp in (net.rp1, net.rp2)}
@@ -171,8 +185,13 @@ def test_joins_and_registers_meet_at_the_hashed_rp(family):
                         if flow["group"] == registered_first], ["prune"])
     wait_for_delivery(Receiver(net.rcv, registered_first))
     for group, rp in zip((joined_first, registered_first), rps, strict=True):
-        equal({longest_match(node.frr.static_rps(), group) for node in (net.lhr, net.transit, rps[rp])},
-              {rp})
+        equal(
+            {
+                longest_match(node.frr.static_rps(), group)
+                for node in (net.lhr, net.transit, rps[rp])
+            },
+            {rp},
+        )
 
 
 def test_migration_from_autorp_to_bsr_and_back_to_static():
@@ -197,8 +216,10 @@ def test_migration_from_autorp_to_bsr_and_back_to_static():
         wait_for_delivery(receiver)
 
     own = net.autorp.loopback(IPV4), net.bsr.loopback(IPV4)
-    autorp = f"autorp agent source {own[0]} interval 2\nautorp announce rp {own[0]} group {net.groups} interval 2\n"
-    bsr = f"bsr candidate {own[1]} interval 2\nbsr candidate-rp {own[1]} group {net.groups} interval 2\n"
+    autorp = (f"autorp agent source {own[0]} interval 2\n"
+              f"autorp announce rp {own[0]} group {net.groups} interval 2\n")
+    bsr = (f"bsr candidate {own[1]} interval 2\n"
+           f"bsr candidate-rp {own[1]} group {net.groups} interval 2\n")
     served_by(net.static)
     for node, lines, winner in ((net.autorp, autorp, net.autorp), (net.bsr, bsr, net.bsr),
                                 (net.bsr, "", net.autorp), (net.autorp, "", net.static)):

@@ -179,7 +179,9 @@ def test_fragments_are_registered_as_fragments(family):
     net = FirstHop(family)
     net.dr.ip("link set rp mtu 9000")
     net.rp.ip("link set dr mtu 9000")
-    net.dr.nft("table inet t { chain c { type filter hook prerouting priority 0; ct state new; }; }")
+    net.dr.nft(
+        "table inet t { chain c { type filter hook prerouting priority 0; ct state new; }; }"
+    )
     ipmr = Ipmr(net.rp, family)
     receiver = Receiver(net.rp, net.group, link=family.pick("pimreg", "pim6reg"))
     for source in (net.source, Source(net.dr, family, "src")):
@@ -264,7 +266,9 @@ def test_the_flow_limit_refuses_only_newcomers(family):
     net = FirstHop(family, "option set max-flows 2")
     for number in (1, 2, 3, 1):
         net.source.send(family.group(number))
-    equal([r.inner.destination for r in net.registers.wait(3)], [family.group(n) for n in (1, 2, 1)])
+    equal(
+        [r.inner.destination for r in net.registers.wait(3)], [family.group(n) for n in (1, 2, 1)]
+    )
     has(net.dr.stats(), flows=2, drop_flow_limit=1)
 
 

@@ -82,7 +82,9 @@ def test_a_lan_does_not_loop_when_the_reverse_paths_cross():
 @both_families
 def test_other_groups_are_flooded_only_when_asked(family):
     dense, unmapped, sparse = (family.group(number) for number in (1, 2, 3))
-    net = flooding("h-r-h2", f"map add {dense} mode dense", f"map add {sparse} rp {family.loopback(9)}")
+    net = flooding(
+        "h-r-h2", f"map add {dense} mode dense", f"map add {sparse} rp {family.loopback(9)}"
+    )
     source, tap = Source(net.h, family), Tap(net.h2, keep=to(dense, unmapped, sparse))
     for options, wanted in (("dense-flood off", []), ("dense-flood on", [dense]),
                             ("dense-flood off dense-fallback on", [unmapped])):

@@ -43,8 +43,22 @@ def new_traffic(net, kind, first_group, rp=None):
     return lost, duplicated
 
 
+def each_kind_of_new_traffic(net):
+    return [new_traffic(net, kind, n) for n, kind in enumerate((paced, burst, many_flows), 1)]
+
+
 def flow_states(node, group):
-    return [(flow["role"], flow["state"]) for flow in node.show("flow show") if flow["group"] == group]
+    return [
+        (flow["role"], flow["state"]) for flow in node.show("flow show") if flow["group"] == group
+    ]
+
+
+def test_new_traffic_is_cut_short_by_frr_alone():
+    """The control for the next case."""
+    net = Domain(CHAIN, IPV4)
+    for node in net.routers():
+        node.frr.set_rp(net.rp.loopback(IPV4), net.groups)
+    assert all(lost for lost, _ in each_kind_of_new_traffic(net))
 
 
 @peers.routed_families
@@ -52,8 +66,7 @@ def test_new_traffic_arrives_exactly_once(family):
     net = Domain(CHAIN, family)
     net.use_pimrp(net.rp.loopback(family))
     registers = Tap(net.rp, "dr", of_type(packets.REGISTER))
-    equal([new_traffic(net, kind, first) for kind, first in ((paced, 1), (burst, 2), (many_flows, 3))],
-          [EXACTLY_ONCE] * 3)
+    equal(each_kind_of_new_traffic(net), [EXACTLY_ONCE] * 3)
 
     # One stream of Registers: ours, with no packet twice.
     inner = [register.inner.raw for register in registers.all() if not register.is_null]
@@ -128,7 +141,9 @@ def test_a_late_join_and_a_first_hop_with_no_daemon(family):
 def test_one_router_is_both_dr_and_rp(family):
     net = Domain("src-rp-lhr-rcv", family)
     net.use_pimrp(net.rp.loopback(family))
-    on_links = [Tap(net.rp, link, of_type(packets.REGISTER), outgoing=True) for link in net.rp.subnets]
+    on_links = [
+        Tap(net.rp, link, of_type(packets.REGISTER), outgoing=True) for link in net.rp.subnets
+    ]
     equal([new_traffic(net, paced, 1), new_traffic(net, burst, 2)], [EXACTLY_ONCE] * 2)
     equal([tap.all() for tap in on_links], [[], []])
 
@@ -185,7 +200,9 @@ def test_anycast_as_in_the_drafts_picture(family):
     group = family.group()
     receivers = [net.join(host, rp, group)
                  for host, rp in ((net.rcv1, net.rp1), (net.rcv1b, net.rp1), (net.rcv2, net.rp2))]
-    eventually(lambda: len(net.rp1.frr.show("mroute")[group]["*"]["oil"].keys() & {"rcv1", "rcv1b"}), 2)
+    eventually(
+        lambda: len(net.rp1.frr.show("mroute")[group]["*"]["oil"].keys() & {"rcv1", "rcv1b"}), 2
+    )
 
     sources = {host.addr(family): Source(host, family) for host in (net.src1, net.src3)}
     stops = [source.stream(group) for source in sources.values()]
@@ -228,8 +245,12 @@ def test_the_agent_names_a_new_rp_during_a_stream():
     group, roles = IPV4.group(), "first-hop auto flood on"
     first, second = net.rp1.loopback(IPV4), net.rp2.loopback(IPV4)
     announce = "autorp listen\nautorp announce interval 2 group 239.0.0.0/8 rp "
-    for node, lines in ((net.dr, "autorp agent source 10.255.0.2 interval 2"), (net.lhr, "autorp listen"),
-                        (net.rp1, announce + first), (net.rp2, "autorp listen")):
+    for node, lines in (
+        (net.dr, "autorp agent source 10.255.0.2 interval 2"),
+        (net.lhr, "autorp listen"),
+        (net.rp1, announce + first),
+        (net.rp2, "autorp listen"),
+    ):
         net.start_helper(node, lines, roles)
     net.wait_for_rp(first)
     receiver = net.join(net.rcv, net.rp1, group)
@@ -254,7 +275,10 @@ def test_two_vrfs_with_the_same_addresses(family):
     groups = family.pick("239.0.0.0/8", "ff0e::/16")
 
     def on(link, vrf, subnet, host):
-        return [f"link set {link} master {vrf} up", f"address add {family.addr(subnet, host)}/{length} dev {link}"]
+        return [
+            f"link set {link} master {vrf} up",
+            f"address add {family.addr(subnet, host)}/{length} dev {link}",
+        ]
 
     for table, vrf in enumerate(("red", "blue"), 10):
         source, receiver = net.nodes["src" + vrf], net.nodes["rcv" + vrf]
@@ -287,7 +311,9 @@ def test_two_vrfs_with_the_same_addresses(family):
         source = Source(net.nodes["src" + vrf], family, source=family.addr(101, 1))
         source.sent = first
         stop = source.stream(group, gap=0.02)
-        eventually(lambda vrf=vrf: [f["state"] for f in net.dr.show(f"flow show vrf {vrf}")], ["prune"])
+        eventually(
+            lambda vrf=vrf: [f["state"] for f in net.dr.show(f"flow show vrf {vrf}")], ["prune"]
+        )
         stop()
         eventually(receivers[vrf].numbers, list(range(first, source.sent)))
     assert max(receivers["red"].numbers()) < 1000

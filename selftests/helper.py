@@ -36,16 +36,20 @@ STAYS = "the running configuration stays"
 def state(node):
     """What is configured in the module, less the timers."""
     mappings, links, options = node.pimrp("-4 map show", "link show", "option show")
-    return ([(entry["prefix"], entry["origin"]) for entry in mappings],
-            {link["dev"]: [role for role in ("first_hop", "flood") if link[role]] for link in links},
-            {key: options[0][key] for key in ("register_rate", "keepalive", "embedded")})
+    return (
+        [(entry["prefix"], entry["origin"]) for entry in mappings],
+        {link["dev"]: [role for role in ("first_hop", "flood") if link[role]] for link in links},
+        {key: options[0][key] for key in ("register_rate", "keepalive", "embedded")},
+    )
 
 
 def configured_with_extras():
     """Beside the helper's, there is something learned and something set by hand."""
     net = Network("r-h r-h2")
     net.helper = Helper(net.r, FIRST)
-    net.r.pimrp("map add 228.0.0.0/8 rp 2.2.2.2", "link set h2 first-hop on", "option set embedded off")
+    net.r.pimrp(
+        "map add 228.0.0.0/8 rp 2.2.2.2", "link set h2 first-hop on", "option set embedded off"
+    )
     send_autorp(net.h, MAPPING, {"3.3.3.3": ["239.0.0.0/8"]})
     eventually(lambda: state(net.r), (
         [(f"{n}.0.0.0/8", "static") for n in (225, 226, 228)] + [("239.0.0.0/8", "autorp")],
@@ -55,10 +59,15 @@ def configured_with_extras():
 
 
 def check_second(node, *ranges):
-    equal(state(node), (
-        [(f"{n}.0.0.0/8", "static") for n in (226, 227, 228)] + [*ranges, ("239.0.0.0/8", "autorp")],
-        {"h": ["flood"], "h2": ["first_hop"]},
-        {"register_rate": 0, "keepalive": 99, "embedded": False}))
+    equal(
+        state(node),
+        (
+            [(f"{n}.0.0.0/8", "static") for n in (226, 227, 228)]
+            + [*ranges, ("239.0.0.0/8", "autorp")],
+            {"h": ["flood"], "h2": ["first_hop"]},
+            {"register_rate": 0, "keepalive": 99, "embedded": False},
+        ),
+    )
 
 
 def test_a_reload_applies_the_difference():
@@ -150,7 +159,9 @@ def test_links_that_appear_late_flap_and_are_renamed():
     contains(helper.log(), "waiting for link wan")
 
     def create():
-        router.ip(veth("wan", router, "r", host), "address add 10.0.1.1/24 dev wan", "link set wan up")
+        router.ip(
+            veth("wan", router, "r", host), "address add 10.0.1.1/24 dev wan", "link set wan up"
+        )
         host.ip("link set dev r up")
     create()
     check_listens(router, host, "1.1.1.1")
@@ -183,7 +194,9 @@ def test_resynchronises_after_lost_events():
     helper = Helper(node, "link late flood on\nmap 225.0.0.0/8 rp 1.1.1.1\n")
     node.ip("link add noisy type dummy")
     helper.popen.send_signal(signal.SIGSTOP)
-    node.ip(*(f"link set noisy mtu {1300 + n % 2}" for n in range(6000)), "link add late type dummy")
+    node.ip(
+        *(f"link set noisy mtu {1300 + n % 2}" for n in range(6000)), "link add late type dummy"
+    )
     node.pimrp(*["map add ff3x::/32 rp 2001:db8::1", "map flush"] * 400)
     helper.popen.send_signal(signal.SIGCONT)
     helper.wait_for_log("events were lost", 2)
@@ -235,9 +248,13 @@ def test_first_hop_auto_follows_the_election(family):
     helper = Helper(net.r, "link h first-hop auto")
     assert first_hop(net.r, family)
 
-    for ours, theirs, wanted in ((None, {}, False), ({"priority": 2}, {}, True),
-                                 ({"priority": 1}, {}, False), ({"priority": 1}, {"holdtime": 0}, True),
-                                 ({"priority": 9}, {"priority": None}, False)):
+    for ours, theirs, wanted in (
+        (None, {}, False),
+        ({"priority": 2}, {}, True),
+        ({"priority": 1}, {}, False),
+        ({"priority": 1}, {"holdtime": 0}, True),
+        ({"priority": 9}, {"priority": None}, False),
+    ):
         if ours:
             send_own_hello(net.r, family, low, **ours)
         inject(net.h, packets.hello(high, **theirs))
@@ -263,8 +280,10 @@ def test_cisco_hellos_elect_the_higher_address():
     net = Network("r-h")
     Helper(net.r, "link h first-hop auto")
     inject(net.h, *(packet.raw for packet in capture("PIMv2_hellos.cap")))
-    eventually(lambda: {n["address"]: (n["priority"], n["dr"]) for n in net.r.show("neighbour show")},
-               {"10.0.0.1": (1, False), "10.0.0.2": (1, True)})
+    eventually(
+        lambda: {n["address"]: (n["priority"], n["dr"]) for n in net.r.show("neighbour show")},
+        {"10.0.0.1": (1, False), "10.0.0.2": (1, True)},
+    )
     assert not first_hop(net.r, IPV4)
 
 

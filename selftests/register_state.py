@@ -17,7 +17,9 @@ QUICK = "option set register-suppress 5 register-probe 2"
 
 
 def states(node, vrf=""):
-    return {(flow["source"], flow["group"]): flow["state"] for flow in node.show(f"flow show {vrf}")}
+    return {
+        (flow["source"], flow["group"]): flow["state"] for flow in node.show(f"flow show {vrf}")
+    }
 
 
 def registering(family, *commands, **options):
@@ -223,7 +225,9 @@ def test_vrfs_with_the_same_addresses(family):
         red_source, red_rp, at_red = add_vrf(net, family, "red", 10)
         for source, text in ((red_source, b"red"), (blue_source, b"blue")):
             inject(source, packets.udp(*key, text))
-        equal([[r.inner.data for r in tap.wait()] for tap in (at_red, at_blue)], [[b"red"], [b"blue"]])
+        equal(
+            [[r.inner.data for r in tap.wait()] for tap in (at_red, at_blue)], [[b"red"], [b"blue"]]
+        )
         inject(red_rp, stop)
         eventually(lambda: states(net.dr, "vrf red"), {key: "prune"})
         equal((states(net.dr, "vrf blue"), states(net.dr)), ({key: "join"}, {}))
@@ -236,7 +240,9 @@ def test_a_vrf_does_not_register_through_the_main_table(family):
     net.dr.ip("link add red up type vrf table 10", veth("lan", net.dr, "lan", net.src),
               "link set lan master red up",
               f"address add {family.addr(101, 2)}/{family.pick(24, 64)} dev lan")
-    net.src.ip("link set lan up", f"address add {family.addr(101, 1)}/{family.pick(24, 64)} dev lan")
+    net.src.ip(
+        "link set lan up", f"address add {family.addr(101, 1)}/{family.pick(24, 64)} dev lan"
+    )
     net.src.wait_for_carrier("lan")
     net.dr.pimrp("link set lan first-hop on", f"map add {net.group} rp {net.rp_address} vrf red")
     Source(net.src, family, "lan", source=family.addr(101, 1)).send(net.group)

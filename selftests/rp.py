@@ -56,7 +56,10 @@ def test_forwards_along_the_shared_tree_and_tells_the_daemon_little(family):
     equal((tap.all()[0].ttl, tap.all()[0].tos), (8, 0x23))
     told = net.daemon.registers.all()
     assert 1 <= len(told) <= 1 + time.monotonic() - start
-    equal((told[0][4], Packet(told[0][8:]).source, len(told[0])), (0x40, dr.source, 8 + family.header_len))
+    equal(
+        (told[0][4], Packet(told[0][8:]).source, len(told[0])),
+        (0x40, dr.source, 8 + family.header_len),
+    )
     equal(dr.stops.all(), [])
     has(net.rp.show("flow show")[0], role="rp", state="registering", source=dr.source,
         group=dr.group, register_source=dr.address, registers=100)
@@ -83,7 +86,9 @@ def test_switch_when_registers_are_ahead(family):
     dr.register(*range(20))
     dr.forward(*range(10, 30))
     check_delivered(net, range(30))
-    equal([(stop.source, stop.stopped) for stop in dr.stops.wait()], [(dr.rp, (dr.source, dr.group))])
+    equal(
+        [(stop.source, stop.stopped) for stop in dr.stops.wait()], [(dr.rp, (dr.source, dr.group))]
+    )
     has(net.rp.stats(), rp_drop_duplicate=20)
 
 
@@ -91,7 +96,10 @@ def test_switch_when_registers_are_ahead(family):
 def test_switch_when_native_packets_are_far_ahead(family):
     net, dr = rp_with_receivers(family)
     join_source_tree(net, "rcv", "rcv2")
-    natives, late = [dr.packet(n) for n in range(10, 110)], [dr.wrap(dr.packet(n)) for n in range(5, 110)]
+    natives, late = (
+        [dr.packet(n) for n in range(10, 110)],
+        [dr.wrap(dr.packet(n)) for n in range(5, 110)],
+    )
     dr.register(*range(5))
     inject(net.dr, *natives)
     inject(net.dr, *late)
@@ -194,7 +202,9 @@ def test_a_group_with_no_mapping_is_the_daemons(family):
 
 @both_families
 def test_refusals_are_rate_limited(family):
-    net, dr = rp_with_receivers(family, "option set stop-rate 10", f"map add {family.group()} mode dense")
+    net, dr = rp_with_receivers(
+        family, "option set stop-rate 10", f"map add {family.group()} mode dense"
+    )
     start = time.monotonic()
     dr.register(*range(200))
     net.rp.wait_for_stats(rp_drop_not_ours=200)
@@ -226,7 +236,9 @@ def test_the_forms_of_a_null_register():
             dummies = [packets.ip(dr.source, dr.group, packets.PIM, tail) for tail in tails]
         else:
             right = packets.ip(dr.source, dr.group, packets.PIM, b"")
-            dummies = [right[:10] + check + right[12:] for check in (right[10:12], b"\0\0", b"\1\1")]
+            dummies = [
+                right[:10] + check + right[12:] for check in (right[10:12], b"\0\0", b"\1\1")
+            ]
         inject(net.dr, *(dr.wrap(dummy, null=True) for dummy in dummies))
         net.rp.wait_for_stats(rp_null_registers=2, rp_drop_bad_checksum=1, rp_sources=1,
                               rp_forwarded=0)
@@ -266,7 +278,10 @@ def test_the_accept_filter(family):
             ([f"permit group {family.group(2)}", f"permit dr {dr_subnet}"], True),
             ([f"permit dr {dr_subnet}", f"deny group {family.all_groups}"], False),
             ([f"permit dr {family.pick('2001:db8::/32', '10.0.0.0/8')}"], True))):
-        equal(len(net.rp.pimrp(*(f"accept add {rule}" for rule in rules), "accept show")[0]), len(rules))
+        equal(
+            len(net.rp.pimrp(*(f"accept add {rule}" for rule in rules), "accept show")[0]),
+            len(rules),
+        )
         dr.register(number)
         accepted += [number] * accepts
         dr.stops.wait(int(not accepts))

@@ -59,8 +59,10 @@ def test_supersede_is_one_event():
     for rp in ("1.1.1.1", "1.1.1.1", "2.2.2.2"):
         client.ask("MAP_APPLY", mapping("239.0.0.0/8", rp, op="SUPERSEDE"))
     node.pimrp("map flush")
-    eventually(lambda: [(e["event"], e["rp"], e.get("old_rp")) for e in monitor.events()],
-               [("add", "1.1.1.1", None), ("change", "2.2.2.2", "1.1.1.1"), ("del", "2.2.2.2", None)])
+    eventually(
+        lambda: [(e["event"], e["rp"], e.get("old_rp")) for e in monitor.events()],
+        [("add", "1.1.1.1", None), ("change", "2.2.2.2", "1.1.1.1"), ("del", "2.2.2.2", None)],
+    )
 
 
 def test_dump_survives_changes():
@@ -82,7 +84,9 @@ def test_holdtime_expires_in_the_kernel(family):
     node = Node()
     monitor = Monitor(node, "map")
     entry = f"{family.all_groups} rp {family.loopback(1)} origin autorp"
-    node.pimrp(f"map add {entry} holdtime 2", f"map add {family.all_groups} rp {family.loopback(2)}")
+    node.pimrp(
+        f"map add {entry} holdtime 2", f"map add {family.all_groups} rp {family.loopback(2)}"
+    )
     start = time.monotonic()
     node.pimrp(f"map replace {entry} holdtime 4")
     equal(node.rp_of(family.group()), family.loopback(1))
@@ -108,7 +112,9 @@ def test_rps_of_one_prefix_are_limited():
     client = Client(node)
     client.ask("MAP_APPLY", *(mapping("239.0.0.0/8", f"1.1.1.{n}") for n in range(255)))
     contains(client.refusal("MAP_APPLY", mapping("239.0.0.0/8", "2.2.2.2")).message, "max-rps")
-    client.ask("MAP_APPLY", *(mapping("239.0.0.0/8", f"2.1.1.{n}", op="SUPERSEDE") for n in range(255)))
+    client.ask(
+        "MAP_APPLY", *(mapping("239.0.0.0/8", f"2.1.1.{n}", op="SUPERSEDE") for n in range(255))
+    )
     has(node.stats(), mappings=255, rp_limit=1)
     equal(node.rp_of("239.1.1.1"), "2.1.1.254")
 
@@ -119,35 +125,46 @@ def test_bad_requests_are_refused_with_a_reason():
     good = ("239.0.0.0/8", "1.1.1.1")
     ssm = attr("MAPPING_MODE", UAPI["MODE_SSM"])
     for command, attrs, reason in (
-            ("MAP_APPLY", [mapping("10.0.0.0/8", "1.1.1.1")], "not a multicast"),
-            ("MAP_APPLY", [mapping("224.0.0.0/3", "1.1.1.1")], "not all multicast"),
-            ("MAP_APPLY", [mapping("239.0.0.1/8", "1.1.1.1")], "past its length"),
-            ("MAP_APPLY", [mapping("239.0.0.0/33", "1.1.1.1")], "longer than"),
-            ("MAP_APPLY", [mapping("e000::/8", "2001:db8::1")], "not a multicast"),
-            ("MAP_APPLY", [mapping("239.0.0.0/8", "2001:db8::1")], "family"),
-            ("MAP_APPLY", [mapping("239.0.0.0/8")], "routable unicast"),
-            *(("MAP_APPLY", [mapping("239.0.0.0/8", rp)], "routable unicast")
-              for rp in ("0.0.0.0", "127.0.0.1", "169.254.1.1", "224.1.1.1", "255.255.255.255")),
-            *(("MAP_APPLY", [mapping("ff00::/8", rp)], "routable unicast")
-              for rp in ("::1", "fe80::1", "ff0e::1", "::ffff:1.1.1.1")),
-            ("MAP_APPLY", [mapping(*good, ssm)], "no RP"),
-            ("MAP_APPLY", [mapping(good[0], None, ssm, attr("MAPPING_ORIGIN", UAPI["ORIGIN_DEFAULT"]))],
-             "default SSM"),
-            ("MAP_APPLY", [mapping(*good, attr("MAPPING_NEGATIVE"))], "only an Auto-RP"),
-            ("MAP_APPLY", [mapping(*good, attr("MAPPING_HASH_LEN", 33))], "hash mask"),
-            ("MAP_APPLY", [mapping(*good, attr("MAPPING_MODE", 9))], "range"),
-            ("MAP_APPLY", [mapping(*good, attr("MAPPING_EXPIRES", u32(1)))], "attribute"),
-            ("MAP_APPLY", [mapping(*good), attr("GROUP", "239.1.1.1")], "attribute"),
-            ("MAP_APPLY", [mapping(*good), attr("VRF", u32(1))], "no such VRF"),
-            ("MAP_FLUSH", [attr("FAMILY", 7)], "family"),
-            ("SELECT", [], "missing"),
-            ("SELECT", [attr("GROUP", b"\xe0" * 5)], "4 or 16"),
-            ("LINK_SET", [], "missing"),
-            ("LINK_SET", [attr("LINK", [attr("LINK_IFINDEX", u32(99))])], "no such link"),
-            ("OPTION_SET", [], "missing"),
-            ("OPTION_SET", [attr("OPTIONS", [attr("OPTION_KEEPALIVE", u32(0))])], "range"),
-            ("OPTION_SET", [attr("OPTIONS", [attr("OPTION_REGISTER_SOURCE4", "224.1.1.1")])],
-             "unicast")):
+        ("MAP_APPLY", [mapping("10.0.0.0/8", "1.1.1.1")], "not a multicast"),
+        ("MAP_APPLY", [mapping("224.0.0.0/3", "1.1.1.1")], "not all multicast"),
+        ("MAP_APPLY", [mapping("239.0.0.1/8", "1.1.1.1")], "past its length"),
+        ("MAP_APPLY", [mapping("239.0.0.0/33", "1.1.1.1")], "longer than"),
+        ("MAP_APPLY", [mapping("e000::/8", "2001:db8::1")], "not a multicast"),
+        ("MAP_APPLY", [mapping("239.0.0.0/8", "2001:db8::1")], "family"),
+        ("MAP_APPLY", [mapping("239.0.0.0/8")], "routable unicast"),
+        *(
+            ("MAP_APPLY", [mapping("239.0.0.0/8", rp)], "routable unicast")
+            for rp in ("0.0.0.0", "127.0.0.1", "169.254.1.1", "224.1.1.1", "255.255.255.255")
+        ),
+        *(
+            ("MAP_APPLY", [mapping("ff00::/8", rp)], "routable unicast")
+            for rp in ("::1", "fe80::1", "ff0e::1", "::ffff:1.1.1.1")
+        ),
+        ("MAP_APPLY", [mapping(*good, ssm)], "no RP"),
+        (
+            "MAP_APPLY",
+            [mapping(good[0], None, ssm, attr("MAPPING_ORIGIN", UAPI["ORIGIN_DEFAULT"]))],
+            "default SSM",
+        ),
+        ("MAP_APPLY", [mapping(*good, attr("MAPPING_NEGATIVE"))], "only an Auto-RP"),
+        ("MAP_APPLY", [mapping(*good, attr("MAPPING_HASH_LEN", 33))], "hash mask"),
+        ("MAP_APPLY", [mapping(*good, attr("MAPPING_MODE", 9))], "range"),
+        ("MAP_APPLY", [mapping(*good, attr("MAPPING_EXPIRES", u32(1)))], "attribute"),
+        ("MAP_APPLY", [mapping(*good), attr("GROUP", "239.1.1.1")], "attribute"),
+        ("MAP_APPLY", [mapping(*good), attr("VRF", u32(1))], "no such VRF"),
+        ("MAP_FLUSH", [attr("FAMILY", 7)], "family"),
+        ("SELECT", [], "missing"),
+        ("SELECT", [attr("GROUP", b"\xe0" * 5)], "4 or 16"),
+        ("LINK_SET", [], "missing"),
+        ("LINK_SET", [attr("LINK", [attr("LINK_IFINDEX", u32(99))])], "no such link"),
+        ("OPTION_SET", [], "missing"),
+        ("OPTION_SET", [attr("OPTIONS", [attr("OPTION_KEEPALIVE", u32(0))])], "range"),
+        (
+            "OPTION_SET",
+            [attr("OPTIONS", [attr("OPTION_REGISTER_SOURCE4", "224.1.1.1")])],
+            "unicast",
+        ),
+    ):
         contains(client.refusal(command, *attrs).message, reason)
     equal(rps(node), [])
 

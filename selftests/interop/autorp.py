@@ -43,8 +43,11 @@ def test_we_read_frrs_mappings_as_tshark_does():
     net = beside_frr("autorp send-rp-discovery source address 10.255.0.1",
                      "autorp send-rp-discovery scope 5 interval 2")
     mappings = Tap(net.r, keep=to(packets.DISCOVERY))
-    Helper(net.r, "link frr\nautorp listen\nautorp announce rp 10.255.0.2 group 239.0.0.0/8 interval 2\n"
-                  "autorp announce rp 10.0.1.2 group 238.0.0.0/8 interval 2\n")
+    Helper(
+        net.r,
+        "link frr\nautorp listen\nautorp announce rp 10.255.0.2 group 239.0.0.0/8 interval 2\n"
+        "autorp announce rp 10.0.1.2 group 238.0.0.0/8 interval 2\n",
+    )
     eventually(lambda: [net.r.rp_of(group) for group in ("238.1.1.1", "239.1.1.1")],
                ["10.0.1.2", "10.255.0.2"])
     row = tshark(mappings.all()[-1:], "auto_rp.rp_addr", "auto_rp.group_prefix")[0]

@@ -37,7 +37,9 @@ class Ipmr(Collector):
         pack, parent = self.family.pack, self.links.index(incoming)
         ttls = [link in outgoing for link in self.links]
         if not self.family.is6:
-            return struct.pack("4s4sH32s4I", pack(source), pack(group), parent, bytes(ttls), *[0] * 4)
+            return struct.pack(
+                "4s4sH32s4I", pack(source), pack(group), parent, bytes(ttls), *[0] * 4
+            )
         source, group = (struct.pack("H6x16s4x", socket.AF_INET6, pack(a)) for a in (source, group))
         mask = sum(on << vif for vif, on in enumerate(ttls))
         return struct.pack("28s28sH8I", source, group, parent, mask, *[0] * 7)

@@ -190,7 +190,10 @@ class Network:
         self._wiring.append(f"link add name {name} up type bridge mcast_snooping 0")
         for node in members:
             port = f"{name}-{node.name}"
-            self._wiring += [veth(port, self._switch, name, node), f"link set dev {port} master {name} up"]
+            self._wiring += [
+                veth(port, self._switch, name, node),
+                f"link set dev {port} master {name} up",
+            ]
         self._add_segment(dict.fromkeys(members, name))
 
     def _first_hops(self, start):

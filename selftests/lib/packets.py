@@ -148,7 +148,9 @@ class Packet:
     def stopped(self):
         """The source and group of a Register-Stop."""
         size = self.family.bits // 8
-        return self.family.unpack(self.payload[-size:]), self.family.unpack(self.payload[8:8 + size])
+        return self.family.unpack(self.payload[-size:]), self.family.unpack(
+            self.payload[8 : 8 + size]
+        )
 
     def checksums_ok(self):
         covered = self.payload[:8] if self.pim_type == REGISTER else self.payload

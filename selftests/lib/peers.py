@@ -55,7 +55,12 @@ class Frr:
         peer_program(peer, "zebra")
         if zebra:
             add_frr_accounts()
-            for directory in (self.dir.parent, self.dir, Path("/var/lib/frr"), Path("/var/tmp/frr")):
+            for directory in (
+                self.dir.parent,
+                self.dir,
+                Path("/var/lib/frr"),
+                Path("/var/tmp/frr"),
+            ):
                 directory.mkdir(exist_ok=True)
                 shutil.chown(directory, "frr", "frr")
             ksft.defer(shutil.rmtree, self.dir)

@@ -208,7 +208,8 @@ static void the_lower_agent_is_silent_and_takes_over_without_a_gap(void **state)
 		run_for(SECOND);
 		assert_maps(listener, "224.0.0.0/4>3.3.3.3");
 	}
-	assert_true(low->sent > 0 && addr_equal(&listener->autorp.learned.set.items->from, &low->addr));
+	assert_true(low->sent > 0 &&
+		    addr_equal(&listener->autorp.learned.set.items->from, &low->addr));
 
 	high->alive = true;
 	run_for(61 * SECOND);
@@ -241,7 +242,8 @@ static void filters_apply_to_what_comes_and_to_what_is_held(void **state)
 	assert_maps(listener, "238.0.0.0/8>10.9.0.1 239.1.0.0/16>1.1.1.1");
 	assert_int_equal(agent->autorp.counters[AUTORP_FILTERED], 3);
 
-	reconfigure(listener, "autorp listen\nfilter permit autorp group 239.0.0.0/8\nfilter deny autorp");
+	reconfigure(listener,
+		    "autorp listen\nfilter permit autorp group 239.0.0.0/8\nfilter deny autorp");
 	assert_maps(listener, "239.1.0.0/16>1.1.1.1");
 	run_for(60 * SECOND);
 	assert_maps(listener, "239.1.0.0/16>1.1.1.1");
@@ -250,7 +252,8 @@ static void filters_apply_to_what_comes_and_to_what_is_held(void **state)
 static void an_untrusted_agent_neither_maps_nor_silences(void **state)
 {
 	struct node *listener = start("5.5.5.5", "autorp listen");
-	struct node *agent = start("9.9.9.9", AGENT "autorp announce rp 9.9.9.9\nautorp trust 9.9.0.0/16");
+	struct node *agent =
+		start("9.9.9.9", AGENT "autorp announce rp 9.9.9.9\nautorp trust 9.9.0.0/16");
 
 	start("66.6.6.6", AGENT "autorp announce rp 66.6.6.6 group 239.0.0.0/8\n"
 			  "autorp filter deny rp 9.9.9.9");

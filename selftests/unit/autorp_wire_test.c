@@ -58,7 +58,8 @@ static void faults_refuse_the_whole_message(void **state)
 	struct advert advert;
 
 	for (size_t i = 0; i < ARRAY_SIZE(malformed); i++)
-		assert_int_equal(decode_with(malformed[i][0], malformed[i][1], &advert), AUTORP_MALFORMED);
+		assert_int_equal(decode_with(malformed[i][0], malformed[i][1], &advert),
+				 AUTORP_MALFORMED);
 	for (size_t i = 0; i < ARRAY_SIZE(bad_rps); i++)
 		assert_int_equal(decode_with(AT_RP, bad_rps[i], &advert), AUTORP_BAD_RP);
 	for (size_t len = 0; len < sizeof(sample); len++)
@@ -82,9 +83,9 @@ static void check_split(unsigned int rps, unsigned int prefixes, size_t max_len)
 	struct adverts arrived = {};
 
 	for (unsigned int i = 0; i < rps * prefixes; i++)
-		*vector_add(&message.adverts) = (struct advert){
-			{ addr_from_ipv4(0xef000000 + i), 32 }, addr_from_ipv4(0x0a000001 + i / prefixes)
-		};
+		*vector_add(&message.adverts) =
+			(struct advert){ { addr_from_ipv4(0xef000000 + i), 32 },
+					 addr_from_ipv4(0x0a000001 + i / prefixes) };
 
 	for (size_t next = 0; next < message.adverts.count;) {
 		next = autorp_encode(&message, next, max_len, &writer);
@@ -116,7 +117,8 @@ static const struct advert *longest_match(const struct adverts *set, uint32_t gr
 	const struct advert *best = NULL;
 
 	vector_for_each(advert, set)
-		if (prefix_has(&advert->prefix, &addr) && (!best || advert->prefix.len > best->prefix.len))
+		if (prefix_has(&advert->prefix, &addr) &&
+		    (!best || advert->prefix.len > best->prefix.len))
 			best = advert;
 	return best;
 }

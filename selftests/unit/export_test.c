@@ -79,7 +79,8 @@ static bool check_plan(struct mappings *mappings, size_t limit)
 
 		select_naively(mappings, &group, &wanted);
 		if (entry)
-			assert_true(wanted.mode == PIMRP_MODE_SPARSE && addr_equal(&entry->rp, &wanted.rp));
+			assert_true(wanted.mode == PIMRP_MODE_SPARSE &&
+				    addr_equal(&entry->rp, &wanted.rp));
 		else if (wanted.mode == PIMRP_MODE_SPARSE)
 			assert_true(is_by_use(&plan, &group) && n % 17);
 	}
@@ -156,16 +157,19 @@ static void changes_spare_the_operators_entries(void **state)
 	struct frr_config running = frr_config_of("rp 1.1.1.1 225.0.0.0/8\nrp 1.1.1.1 226.0.0.0/8\n"
 						  "rp 7.7.7.7 227.0.0.0/8\nrp 7.7.7.7 230.0.0.0/8\n"
 						  "rp 8.8.8.8 prefix-list theirs\n", "");
-	struct frr_config ours = frr_config_of("rp 1.1.1.1 225.0.0.0/8\nrp 1.1.1.1 226.0.0.0/8", "");
+	struct frr_config ours =
+		frr_config_of("rp 1.1.1.1 225.0.0.0/8\nrp 1.1.1.1 226.0.0.0/8", "");
 	struct frr_config wanted = frr_config_of("rp 2.2.2.2 226.0.0.0/8\nrp 2.2.2.2 227.0.0.0/8\n"
-						 "rp 2.2.2.2 228.0.0.0/8\nrp 8.8.8.8 229.0.0.0/8", "");
+						 "rp 2.2.2.2 228.0.0.0/8\nrp 8.8.8.8 229.0.0.0/8",
+						 "");
 	struct frr_changes changes = frr_changes(&running, &ours.entries, &wanted.entries);
 
 	assert_string_equal(text_of_entries(&changes.batch[FRR_ADD_FIRST]), "228.0.0.0/8>2.2.2.2");
 	assert_string_equal(text_of_entries(&changes.batch[FRR_DELETE]),
 			    "225.0.0.0/8>1.1.1.1 226.0.0.0/8>1.1.1.1");
 	assert_string_equal(text_of_entries(&changes.batch[FRR_ADD_LAST]), "226.0.0.0/8>2.2.2.2");
-	assert_string_equal(text_of_entries(&changes.clashes), "227.0.0.0/8>7.7.7.7 229.0.0.0/8>8.8.8.8");
+	assert_string_equal(text_of_entries(&changes.clashes),
+			    "227.0.0.0/8>7.7.7.7 229.0.0.0/8>8.8.8.8");
 	frr_changes_free(&changes);
 	frr_config_free(&running);
 	frr_config_free(&ours);

@@ -121,8 +121,9 @@ static void check_selection(struct world *world)
 
 	assert_same(got.winner, wanted.winner);
 	assert_int_equal(got.step, wanted.step);
-	assert_int_equal(got.mode, !wanted.winner ? PIMRP_MODE_NONE :
-				   wanted.winner->negative ? PIMRP_MODE_DENSE : wanted.winner->mode);
+	assert_int_equal(got.mode, !wanted.winner	   ? PIMRP_MODE_NONE :
+				   wanted.winner->negative ? PIMRP_MODE_DENSE :
+							     wanted.winner->mode);
 	world->decided_by[got.step]++;
 
 	for (unsigned int i = 0; i < world->model.count; i++) {

@@ -161,7 +161,8 @@ static void narrow(struct shortlist *list, bool draft, bool negative_first)
 	keep_best(list, PIMRP_STEP_ORIGIN, m->origin == PIMRP_ORIGIN_BSR);
 	keep_best(list, PIMRP_STEP_ORIGIN, m->origin == PIMRP_ORIGIN_AUTORP);
 	keep_best(list, PIMRP_STEP_ORIGIN, m->origin == PIMRP_ORIGIN_STATIC);
-	keep_best(list, PIMRP_STEP_PRIORITY, !draft && m->origin == PIMRP_ORIGIN_BSR ? -m->priority : 0);
+	keep_best(list, PIMRP_STEP_PRIORITY,
+		  !draft && m->origin == PIMRP_ORIGIN_BSR ? -m->priority : 0);
 	keep_best(list, PIMRP_STEP_HASH,
 		  draft || (m->origin == PIMRP_ORIGIN_BSR && m->mode == PIMRP_MODE_SPARSE) ?
 		  hash(list->group, m) : 0);

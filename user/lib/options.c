@@ -54,7 +54,8 @@ static int parse_register_source(struct words *words, int family, struct options
 
 	if (family != AF_INET6 && give(options, PIMRP_A_OPTION_REGISTER_SOURCE4, keyword, value))
 		return -1;
-	return family == AF_INET ? 0 : give(options, PIMRP_A_OPTION_REGISTER_SOURCE6, keyword, value);
+	return family == AF_INET ? 0 :
+				   give(options, PIMRP_A_OPTION_REGISTER_SOURCE6, keyword, value);
 }
 
 static int parse_option(struct words *words, int family, struct options *options)
@@ -66,7 +67,8 @@ static int parse_option(struct words *words, int family, struct options *options
 		if (!words_accept(words, kind->keyword))
 			continue;
 		if (kind->family)
-			return parse_register_source(words, kind->family == AF_INET6 ? AF_INET6 : family,
+			return parse_register_source(words,
+						     kind->family == AF_INET6 ? AF_INET6 : family,
 						     options);
 		if (kind->names ? words_choice(words, kind->names, &value.number) :
 				  words_number(words, kind->min, kind->max, &value.number))

@@ -128,7 +128,8 @@ static int read_line(struct textfile *file)
 		if (!c)
 			return usage_error("there is a NUL byte; save the file as UTF-8 text");
 		if (len == TEXTFILE_MAX_LINE)
-			return usage_error("the line is longer than %d KiB", TEXTFILE_MAX_LINE >> 10);
+			return usage_error("the line is longer than %d KiB",
+					   TEXTFILE_MAX_LINE >> 10);
 		file->line[len++] = (char)c;
 	}
 	if (ferror(file->stream))

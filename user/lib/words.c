@@ -112,7 +112,8 @@ int words_choice(struct words *words, const struct names *names, uint32_t *value
 		if (name && words_accept(words, name))
 			return 0;
 		if (name)
-			snprintf(choices + len, sizeof(choices) - len, "%s%s", len ? "|" : "", name);
+			snprintf(choices + len, sizeof(choices) - len, "%s%s", len ? "|" : "",
+				 name);
 	}
 	if (words_string(words, choices, &word))
 		return -1;
@@ -134,7 +135,8 @@ int words_number(struct words *words, uint32_t min, uint32_t max, uint32_t *valu
 	if (words_string(words, "a number", &word))
 		return -1;
 	if (!parse_decimal(word, max, value) || *value < min)
-		return usage_error("%s \"%s\" is not a number from %u to %u", keyword, word, min, max);
+		return usage_error("%s \"%s\" is not a number from %u to %u", keyword, word, min,
+				   max);
 	return 0;
 }
 

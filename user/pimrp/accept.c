@@ -11,7 +11,8 @@ static const char usage[] =
 
 static int accept_change(struct command *command)
 {
-	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE : RECORDS_ADD;
+	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE :
+									RECORDS_ADD;
 	struct accept_rule rule = {};
 
 	return accept_parse(&command->words, command->flags.family, &rule) ?:

@@ -125,7 +125,8 @@ struct prefixes acl_permitted_groups(const struct acl *acl)
 		struct prefixes pieces = {};
 
 		if (entry->permit && acl_entry_groups(entry, vector_add(&pieces))) {
-			for (const struct acl_entry *before = acl->entries.items; before < entry; before++)
+			for (const struct acl_entry *before = acl->entries.items; before < entry;
+			     before++)
 				if (!before->permit)
 					subtract(&pieces, &before->prefix);
 			vector_for_each(piece, &pieces)
@@ -219,7 +220,8 @@ static bool rps_differ(const struct announce_filters *filters, const struct pref
 void acl_combine_filters(const struct announce_filters *filters, announce_rule_t *rule,
 			 void *context)
 {
-	struct prefixes rps = list_boundaries(filters, false), groups = list_boundaries(filters, true);
+	struct prefixes rps = list_boundaries(filters, false),
+			groups = list_boundaries(filters, true);
 
 	vector_for_each(rp, &rps) {
 		const struct prefix *wider_rp = enclosing(&rps, rp);

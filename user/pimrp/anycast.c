@@ -10,12 +10,14 @@ static const char usage[] =
 
 static int anycast_change(struct command *command)
 {
-	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE : RECORDS_ADD;
+	enum record_op op = streq(words_last(&command->words), "del") ? RECORDS_DELETE :
+									RECORDS_ADD;
 	struct anycast_member member;
 
 	return anycast_parse(&command->words, command->flags.family, &member) ?:
-	       command_connect(command) ?:
-	       anycast_apply(command->nl, command->vrf, &(struct anycast_members){ &member, 1 }, op);
+		       command_connect(command)				      ?:
+		       anycast_apply(command->nl, command->vrf,
+				     &(struct anycast_members){ &member, 1 }, op);
 }
 
 static void print_member(const struct nlmsghdr *message, void *context)

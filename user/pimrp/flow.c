@@ -35,7 +35,8 @@ void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct 
 			   name_of(&state_names, nl_number(attrs, PIMRP_A_FLOW_STATE)));
 	add_addr(row, "rp", attrs, PIMRP_A_FLOW_RP);
 	if (attrs->attr[PIMRP_A_FLOW_PROBLEM])
-		row_string(row, "problem", name_of(&stat_names, nl_number(attrs, PIMRP_A_FLOW_PROBLEM)));
+		row_string(row, "problem",
+			   name_of(&stat_names, nl_number(attrs, PIMRP_A_FLOW_PROBLEM)));
 
 	if (flags->details || flags->style.json) {
 		add_addr(row, "register-source", attrs, PIMRP_A_FLOW_REGISTER_SOURCE);
@@ -68,7 +69,8 @@ static int flow_show(struct command *command)
 	if (command_connect(command))
 		return -1;
 	command->out.unlabelled = 2;
-	command_put_family(command, command_begin(command, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP));
+	command_put_family(command,
+			   command_begin(command, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP));
 	return command_print(command, &request, print_flow);
 }
 

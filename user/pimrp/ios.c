@@ -73,7 +73,8 @@ static void read_interface_line(struct reader *reader)
 static bool is_about_multicast(struct words *words)
 {
 	static const char *const topics[] = {
-		"pim", "multicast", "igmp", "mld", "msdp", "mroute", "mfib", "sap", "dvmrp", "dm-fallback",
+		"pim",	  "multicast", "igmp", "mld",	"msdp",
+		"mroute", "mfib",      "sap",  "dvmrp", "dm-fallback",
 	};
 
 	words->next = 0;
@@ -109,7 +110,8 @@ static void start_banner(struct reader *reader)
 	size_t len = MIN(strlen(start), *start == '^' ? 2U : 1U);
 
 	snprintf(reader->banner_end, len + 1, "%s", start);
-	if (strstr(words->count > 3 ? words->items[words->count - 1] : start + len, reader->banner_end))
+	if (strstr(words->count > 3 ? words->items[words->count - 1] : start + len,
+		   reader->banner_end))
 		*reader->banner_end = '\0';
 }
 
@@ -190,7 +192,8 @@ int ios_read(struct ios_config *config, struct textfile *file)
 	vector_free(&reader.words);
 
 	if (!result && *reader.banner_end)
-		return usage_error("%s: a banner has no closing \"%s\"", file->name, reader.banner_end);
+		return usage_error("%s: a banner has no closing \"%s\"", file->name,
+				   reader.banner_end);
 	return result;
 }
 
@@ -221,8 +224,8 @@ int ios_parse_acl(const struct ios_config *config, struct words *words, const st
 		if (!streq(found->name, name))
 			continue;
 		if (found->problem)
-			return usage_error("access list \"%s\" is not a plain standard one (%s)", name,
-					   found->problem);
+			return usage_error("access list \"%s\" is not a plain standard one (%s)",
+					   name, found->problem);
 		*acl = found;
 		return 0;
 	}

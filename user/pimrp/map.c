@@ -205,7 +205,8 @@ static int map_get(struct command *command)
 		return -1;
 	if (!addr_is_multicast(&group))
 		return usage_error("\"%s\" is not a multicast group", words_last(&command->words));
-	if (command_connect(command) || selection_get(command->nl, command->vrf, &group, &selection))
+	if (command_connect(command) ||
+	    selection_get(command->nl, command->vrf, &group, &selection))
 		return -1;
 
 	row = row_new();

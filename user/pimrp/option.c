@@ -32,7 +32,8 @@ void describe_options(json_object *row, const struct nl_attrs *attrs, const stru
 		if (!attrs->attr[type])
 			continue;
 		if (kind->family)
-			row_string(row, kind->keyword, addr_is_zero(&addr) ? "auto" : addr_str(&addr));
+			row_string(row, kind->keyword,
+				   addr_is_zero(&addr) ? "auto" : addr_str(&addr));
 		else if (kind->names == &switch_names)
 			row_switch(row, kind->keyword, number);
 		else if (kind->names)

@@ -203,11 +203,11 @@ static int offer_rp(struct translator *t, bool is_autorp)
 	if (!*ranges)
 		err = usage_error("the access list has no multicast range");
 	else if (is_autorp)
-		emit(t, false, "autorp announce rp %s%s scope %u interval %u", addr_str(&sender.addr),
-		     ranges, sender.scope, sender.interval);
+		emit(t, false, "autorp announce rp %s%s scope %u interval %u",
+		     addr_str(&sender.addr), ranges, sender.scope, sender.interval);
 	else
-		emit(t, false, "bsr candidate-rp %s%s priority %u interval %u", addr_str(&sender.addr),
-		     ranges, sender.priority, sender.interval);
+		emit(t, false, "bsr candidate-rp %s%s priority %u interval %u",
+		     addr_str(&sender.addr), ranges, sender.priority, sender.interval);
 	free(ranges);
 	t->vrf->uses_autorp |= is_autorp;
 	return err;
@@ -228,12 +228,14 @@ static int send_rp_discovery(struct translator *t)
 	const char *word = words_peek(&t->words);
 	struct sender sender = {};
 
-	if ((word && !streq(word, "scope") && ios_parse_address(t->config, &t->words, &sender.addr)) ||
+	if ((word && !streq(word, "scope") &&
+	     ios_parse_address(t->config, &t->words, &sender.addr)) ||
 	    parse_sender(t, " scope interval ", &sender))
 		return -1;
 
-	emit(t, false, "autorp agent%s%s scope %u interval %u", sender.addr.family ? " source " : "",
-	     sender.addr.family ? addr_str(&sender.addr) : "", sender.scope, sender.interval);
+	emit(t, false, "autorp agent%s%s scope %u interval %u",
+	     sender.addr.family ? " source " : "", sender.addr.family ? addr_str(&sender.addr) : "",
+	     sender.scope, sender.interval);
 	t->vrf->uses_autorp = true;
 	return 0;
 }
@@ -297,8 +299,8 @@ static int anycast_rp(struct translator *t)
 {
 	struct addr rp, member;
 
-	if (words_unicast(&t->words, t->family, &rp) || words_unicast(&t->words, t->family, &member) ||
-	    words_end(&t->words))
+	if (words_unicast(&t->words, t->family, &rp) ||
+	    words_unicast(&t->words, t->family, &member) || words_end(&t->words))
 		return -1;
 	emit(t, false, "anycast %s member %s", addr_str(&rp), addr_str(&member));
 	return 0;
@@ -315,7 +317,8 @@ static int bsr_candidate(struct translator *t)
 	    (words_peek(words) && words_number(words, 0, 32, &hash_len)) ||
 	    (words_peek(words) && words_number(words, 0, UINT8_MAX, &priority)) || words_end(words))
 		return -1;
-	emit(t, false, "bsr candidate %s priority %u hashlen %u", addr_str(&addr), priority, hash_len);
+	emit(t, false, "bsr candidate %s priority %u hashlen %u", addr_str(&addr), priority,
+	     hash_len);
 	return 0;
 }
 
@@ -377,7 +380,8 @@ static int interface_mode(struct translator *t)
 	t->vrf->runs_pim = true;
 	t->vrf->uses_autorp |= floods;
 	if (floods)
-		emit(t, true, "only Auto-RP is flooded; \"option dense-flood on\" adds dense groups, unpruned");
+		emit(t, true,
+		     "only Auto-RP is flooded; \"option dense-flood on\" adds dense groups, unpruned");
 	return 0;
 }
 
@@ -427,13 +431,15 @@ static int translate_words(struct translator *t)
 	t->family = words_accept(words, "ipv6") ? AF_INET6 : AF_INET;
 	words_accept(words, "ip");
 	is_pim = words_accept(words, "pim") || streq(words_peek(words) ?: "", "dm-fallback");
-	if ((words_accept(words, "vrf") && words_string(words, "a name", &vrf)) || enter_vrf(t, vrf))
+	if ((words_accept(words, "vrf") && words_string(words, "a name", &vrf)) ||
+	    enter_vrf(t, vrf))
 		return -1;
 
 	/* Some guides write "send-rp-announce" as two words. */
 	words_accept(words, "send");
 	for (size_t i = 0; is_pim && i < ARRAY_SIZE(commands); i++)
-		if (commands[i].negated == negated && (t->family == AF_INET || commands[i].also_ipv6) &&
+		if (commands[i].negated == negated &&
+		    (t->family == AF_INET || commands[i].also_ipv6) &&
 		    words_accept(words, commands[i].keyword))
 			return commands[i].translate(t);
 	return usage_error("pimrp has no such setting; it may be one for the PIM daemon");
@@ -456,8 +462,8 @@ static void linux_name(char name[static IFNAMSIZ], const char *ios)
 {
 	size_t letters = strcspn(ios, "0123456789");
 
-	snprintf(name, IFNAMSIZ, "%.*s%s", (int)(strlen(ios) < IFNAMSIZ ? letters : MIN(letters, 3)),
-		 ios, ios + letters);
+	snprintf(name, IFNAMSIZ, "%.*s%s",
+		 (int)(strlen(ios) < IFNAMSIZ ? letters : MIN(letters, 3)), ios, ios + letters);
 	for (char *c = name; *c; c++)
 		if (!isalnum((unsigned char)*c) && *c != '.')
 			*c = '-';
@@ -498,7 +504,8 @@ static void finish_vrf(struct translator *t, struct vrf *vrf)
 	if (vrf->runs_pim)
 		emit(t, false, "bsr listen");
 	else if (vrf->autorp_listener)
-		emit(t, true, "\"autorp listener\" is \"flood on\" for each link, and no interface runs PIM");
+		emit(t, true,
+		     "\"autorp listener\" is \"flood on\" for each link, and no interface runs PIM");
 	vector_free(&vrf->filters);
 	free(vrf);
 }

@@ -102,7 +102,8 @@ static void note_agent(struct autorp *autorp, const struct addr *addr, uint16_t 
 	}
 	if (!slot) {
 		log_info(vrf_name(autorp), "autorp: heard mapping agent %s", addr_str(addr));
-		slot = autorp->agents.count < AUTORP_MAX_AGENTS ? vector_add(&autorp->agents) : lowest;
+		slot = autorp->agents.count < AUTORP_MAX_AGENTS ? vector_add(&autorp->agents) :
+								  lowest;
 	}
 	*slot = (struct autorp_agent){ *addr, holdtime, now, now + patience(autorp, holdtime) };
 }
@@ -179,7 +180,8 @@ static void send_message(struct autorp *autorp, struct autorp_message *message,
 	struct datagram datagram = {
 		*source, autorp_group(message->type), AUTORP_PORT, scope, writer.data
 	};
-	size_t max_len = MIN(MAX(autorp->port.max_payload, AUTORP_MIN_PAYLOAD), sizeof(writer.data));
+	size_t max_len =
+		MIN(MAX(autorp->port.max_payload, AUTORP_MIN_PAYLOAD), sizeof(writer.data));
 	enum autorp_counter sent = message->type == AUTORP_MAPPING ? AUTORP_MAPPINGS_SENT :
 								     AUTORP_ANNOUNCEMENTS_SENT;
 
@@ -210,7 +212,8 @@ static void announce(struct autorp *autorp, const struct autorp_announcement *an
 	}
 	send_message(autorp, &message, &source, announcement->sender.scope);
 	if (autorp->config->is_agent)
-		learn_candidates(autorp, &message, source.family ? &source : &announcement->rp, now);
+		learn_candidates(autorp, &message, source.family ? &source : &announcement->rp,
+				 now);
 	vector_free(&message.adverts);
 }
 
@@ -219,7 +222,8 @@ static msec_t run_candidate(struct autorp *autorp, msec_t now)
 	msec_t next = NEVER;
 
 	for (size_t i = 0; i < autorp->announce_at.count; i++) {
-		const struct autorp_announcement *announcement = &autorp->config->announcements.items[i];
+		const struct autorp_announcement *announcement =
+			&autorp->config->announcements.items[i];
 		msec_t *due = &autorp->announce_at.items[i];
 
 		if (*due <= now) {
@@ -328,7 +332,8 @@ void autorp_configure(struct autorp *autorp, const struct autorp_config *config,
 	advertise_soon(autorp, now);
 
 	learned_forget(&autorp->learned, now, is_unwanted, autorp);
-	vector_remove_if(agent, &autorp->agents, !config->listen || !is_trusted(autorp, &agent->addr));
+	vector_remove_if(agent, &autorp->agents,
+			 !config->listen || !is_trusted(autorp, &agent->addr));
 	vector_remove_if(advert, &autorp->candidates,
 			 !config->is_agent || advert->local ||
 			 !filter_permits(&config->announcement_filter, advert));

@@ -48,7 +48,8 @@ struct adverts autorp_without_duplicates(const struct adverts *winners, const st
 	vector_for_each(winner, winners) {
 		while (depth && !prefix_contains(&covers[depth - 1]->prefix, &winner->prefix))
 			depth--;
-		if (!depth || !advert_equivalent(covers[depth - 1], winner) || corrects(winner, held))
+		if (!depth || !advert_equivalent(covers[depth - 1], winner) ||
+		    corrects(winner, held))
 			*vector_add(&kept) = *winner;
 		covers[depth++] = winner;
 	}

@@ -63,7 +63,8 @@ static const char *why(const struct autorp *autorp, const struct advert *candida
 
 static void show_candidates(const struct autorp *autorp, json_object *list, msec_t now)
 {
-	struct adverts advertised = autorp_without_duplicates(&autorp->winners, &autorp->learned.set);
+	struct adverts advertised =
+		autorp_without_duplicates(&autorp->winners, &autorp->learned.set);
 
 	vector_for_each(candidate, &autorp->candidates) {
 		const struct advert *winner = adverts_of_prefix(&autorp->winners,
@@ -79,7 +80,8 @@ static void show_candidates(const struct autorp *autorp, json_object *list, msec
 static void show_announcements(const struct autorp *autorp, json_object *list, msec_t now)
 {
 	for (size_t i = 0; i < autorp->announce_at.count; i++) {
-		const struct autorp_announcement *announcement = &autorp->config->announcements.items[i];
+		const struct autorp_announcement *announcement =
+			&autorp->config->announcements.items[i];
 		json_object *row = row_append(list);
 
 		row_addr(row, "rp", &announcement->rp);

@@ -51,8 +51,9 @@ static int parse_link(struct parser *parser, struct vrf_config *vrf)
 	while (words_peek(words)) {
 		uint32_t border = link->bsr_border;
 
-		if (words_accept(words, "bsr-border") ? words_choice(words, &switch_names, &border) :
-							role_parse(words, &link->roles, true))
+		if (words_accept(words, "bsr-border") ?
+			    words_choice(words, &switch_names, &border) :
+			    role_parse(words, &link->roles, true))
 			return -1;
 		link->bsr_border = border;
 	}
@@ -163,7 +164,8 @@ static int parse_line(struct parser *parser)
 
 	for (size_t i = 0; i < ARRAY_SIZE(statements); i++)
 		if (words_accept(words, statements[i].keyword))
-			return statements[i].parse(parser, &parser->config->vrfs.items[parser->vrf]) ?:
+			return statements[i].parse(parser,
+						   &parser->config->vrfs.items[parser->vrf]) ?:
 			       words_end(words);
 	return usage_error("unknown keyword \"%s\"", words_peek(words));
 }
@@ -189,8 +191,9 @@ static int sort_maps(struct vrf_config *vrf, struct textfile *file)
 		} else if (last->mapping.op != PIMRP_MAP_OP_WITHDRAW &&
 			   (last->mapping.op != next->mapping.op ||
 			    !mapping_equal(&last->mapping, &next->mapping))) {
-			return usage_error("%s:%u: \"%s\" contradicts line %u", file->name, next->line,
-					   prefix_str(&next->mapping.prefix), last->line);
+			return usage_error("%s:%u: \"%s\" contradicts line %u", file->name,
+					   next->line, prefix_str(&next->mapping.prefix),
+					   last->line);
 		}
 		vrf->maps.items[kept - 1] = *next;
 	}

@@ -180,7 +180,8 @@ int daemon_start(struct daemon *daemon)
 	    netdevs_subscribe(&daemon->link_events) || netdevs_load(&host->netdevs, &host->rtnl))
 		return -1;
 
-	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events, daemon);
+	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events,
+		 daemon);
 	io_start(&daemon->link_io, nl_fd(&daemon->link_events), EV_READ, on_link_events, daemon);
 	follow_module(daemon, family_load(&host->module));
 	log_missing_vrfs(daemon);

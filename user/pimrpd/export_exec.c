@@ -82,7 +82,8 @@ static void start(struct exec_target *exec)
 		close(input);
 	timer_set(&exec->timer, clock_now() + (err ? RETRY_DELAY : TIME_LIMIT));
 	if (err) {
-		log_warning(exec->vrf_name, "export: cannot run %s: %s", exec->argv[0], strerror(err));
+		log_warning(exec->vrf_name, "export: cannot run %s: %s", exec->argv[0],
+			    strerror(err));
 		return;
 	}
 

@@ -92,7 +92,8 @@ static void set_ours(struct frr_target *frr, struct export_entries *entries)
 	char path[PATH_MAX];
 
 	vector_sort(entries, export_entry_cmp);
-	if (!export_entries_equal(entries, &frr->ours) && ledger_write(ledger_path(frr, path), entries))
+	if (!export_entries_equal(entries, &frr->ours) &&
+	    ledger_write(ledger_path(frr, path), entries))
 		frr_warn(frr, "%s; after a restart our entries will pass for the operator's",
 			 error_text());
 	vector_free(&frr->ours);
@@ -122,7 +123,8 @@ static void clear_script(struct frr_target *frr)
 
 static void add_router_pim(struct frr_target *frr, enum step_kind kind)
 {
-	add_step(frr, kind, "router %s%s%s", frr->family == AF_INET ? "pim" : "pim6", VRF_WORDS(frr));
+	add_step(frr, kind, "router %s%s%s", frr->family == AF_INET ? "pim" : "pim6",
+		 VRF_WORDS(frr));
 }
 
 /* Between the XFRR commands, FRR commits once in place of once for each line. */
@@ -175,7 +177,8 @@ static void plan_changes(struct frr_target *frr)
 	for (int i = 0; i < FRR_BATCHES; i++)
 		count += changes.batch[i].count;
 	warn_of_disagreement(frr, &changes.clashes);
-	vector_remove_if(entry, &ours, !vector_search(&frr->config.entries, entry, export_entry_cmp));
+	vector_remove_if(entry, &ours,
+			 !vector_search(&frr->config.entries, entry, export_entry_cmp));
 
 	if (count && frr->just_changed) {
 		frr_warn(frr, "%zu changes did not take; trying again later", count);
@@ -207,7 +210,8 @@ static void on_reply(void *context, char *output, bool worked)
 			frr_warn(frr, "its own Auto-RP is on, and ignores negative prefixes; %s",
 				 "give it \"no autorp discovery\"");
 	} else if (!worked) {
-		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"), output);
+		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"),
+			 output);
 	} else if (step->kind == STEP_READ_CONFIG) {
 		frr_config_free(&frr->config);
 		frr_config_parse(&frr->config, output, frr->family, frr->owner.vrf_name);

@@ -237,7 +237,8 @@ static int find_regions(struct regions *regions, const struct export_request *re
 	}
 	vector_for_each(mapping, request->mappings)
 		if (mapping->prefix.addr.family == request->family)
-			*vector_add(regions) = (struct region){ mapping->prefix, {}, mapping->hash_len };
+			*vector_add(regions) =
+				(struct region){ mapping->prefix, {}, mapping->hash_len };
 	make_set(regions);
 
 	vector_for_each(region, regions)
@@ -289,7 +290,8 @@ static int plan_regions(struct export_plan *plan, const struct regions *regions,
 
 	err = add_blocks_in_use(&all, regions, request);
 	make_set(&all);
-	cover(&plan->entries, &root, (struct span){ all.items, all.items + all.count }, &none, &none);
+	cover(&plan->entries, &root, (struct span){ all.items, all.items + all.count }, &none,
+	      &none);
 	vector_free(&all);
 	return err;
 }

@@ -106,15 +106,16 @@ static int make_plans(struct state *state, const struct mappings *mappings)
 	int err = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
-		struct export_request request = {
-			families[i], mappings, groups.items, groups.count, limit, ask_module, state->router
-		};
+		struct export_request request = { families[i],	mappings, groups.items,
+						  groups.count, limit,	  ask_module,
+						  state->router };
 		bool was_over = state->plans[i].over_limit;
 
 		err = export_plan_make(&state->plans[i], &request);
 		if (state->plans[i].over_limit && !was_over)
 			log_warning(state->router->name,
-				    "export: more than %zu entries; listing only the groups in use", limit);
+				    "export: more than %zu entries; listing only the groups in use",
+				    limit);
 	}
 	vector_free(&groups);
 	return err;

@@ -112,7 +112,8 @@ static bool overrules(const struct export_entry *entry, const struct export_entr
 {
 	const struct export_entry *match = export_entries_match(wanted, &entry->prefix.addr);
 
-	return match && match->prefix.len <= entry->prefix.len && !addr_equal(&match->rp, &entry->rp);
+	return match && match->prefix.len <= entry->prefix.len &&
+	       !addr_equal(&match->rp, &entry->rp);
 }
 
 /* What takes @config to @wanted. Only the entries in @ours are ever deleted. */
@@ -129,7 +130,8 @@ struct frr_changes frr_changes(const struct frr_config *config, const struct exp
 	}
 
 	vector_for_each(entry, wanted) {
-		const struct export_entry *there = vector_search(&config->entries, entry, by_prefix);
+		const struct export_entry *there =
+			vector_search(&config->entries, entry, by_prefix);
 
 		if (holds(&config->entries, entry) || (there && !holds(ours, there)))
 			continue;

@@ -103,9 +103,10 @@ static void hold(struct interest *interest, const struct held_join *news)
 	const struct shared_tree_entry *join = &news->join;
 
 	vector_remove_if(held, &interest->held,
-			 held->ifindex == news->ifindex && addr_equal(&held->sender, &news->sender) &&
-			 addr_equal(&held->join.group, &join->group) &&
-			 (join->is_join || addr_equal(&held->join.rp, &join->rp)));
+			 held->ifindex == news->ifindex &&
+				 addr_equal(&held->sender, &news->sender) &&
+				 addr_equal(&held->join.group, &join->group) &&
+				 (join->is_join || addr_equal(&held->join.rp, &join->rp)));
 	if (!join->is_join)
 		return;
 
@@ -127,8 +128,9 @@ static void receive_join_prune(void *context, int ifindex, const struct datagram
 
 	vector_for_each(entry, &entries)
 		if (router_has_addr(interest->router, &entry->upstream))
-			hold(interest, &(struct held_join){ ifindex, datagram->source, *entry,
-							    clock_now() + entry->holdtime * SECOND });
+			hold(interest,
+			     &(struct held_join){ ifindex, datagram->source, *entry,
+						  clock_now() + entry->holdtime * SECOND });
 	vector_free(&entries);
 }
 

@@ -43,7 +43,8 @@ static void watch_signals(struct daemon *daemon)
 	/* Whoever reads our log or a reply may go away. */
 	signal(SIGPIPE, SIG_IGN);
 	for (size_t i = 0; i < ARRAY_SIZE(watchers); i++) {
-		ev_signal_init(&watchers[i], signals[i] == SIGHUP ? on_reload : on_stop, signals[i]);
+		ev_signal_init(&watchers[i], signals[i] == SIGHUP ? on_reload : on_stop,
+			       signals[i]);
 		watchers[i].data = daemon;
 		ev_signal_start(EV_DEFAULT, &watchers[i]);
 	}

@@ -43,7 +43,8 @@ static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
 
 	fd = open_socket(ports, dev->ifindex);
 	if (fd < 0) {
-		log_warning(ports->router->name, "%s on %s: %s", ports->name, dev->name, error_text());
+		log_warning(ports->router->name, "%s on %s: %s", ports->name, dev->name,
+			    error_text());
 		return NULL;
 	}
 

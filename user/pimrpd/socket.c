@@ -151,8 +151,8 @@ static void add_controls(struct msghdr *message, const struct datagram *datagram
 	else if (datagram->source.family == AF_INET6)
 		add_control(message, IPPROTO_IPV6, IPV6_PKTINFO, &info6, sizeof(info6));
 	if (ttl)
-		add_control(message, ipv4 ? IPPROTO_IP : IPPROTO_IPV6, ipv4 ? IP_TTL : IPV6_HOPLIMIT,
-			    &ttl, sizeof(ttl));
+		add_control(message, ipv4 ? IPPROTO_IP : IPPROTO_IPV6,
+			    ipv4 ? IP_TTL : IPV6_HOPLIMIT, &ttl, sizeof(ttl));
 }
 
 int socket_send(int fd, const struct datagram *datagram)
@@ -181,7 +181,8 @@ static struct addr destination_of(struct msghdr *message)
 	const struct cmsghdr *control = CMSG_FIRSTHDR(message);
 
 	if (control && control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO)
-		return addr_from_bytes(CMSG_DATA(control) + offsetof(struct in_pktinfo, ipi_addr), 4);
+		return addr_from_bytes(CMSG_DATA(control) + offsetof(struct in_pktinfo, ipi_addr),
+				       4);
 	if (control && control->cmsg_level == IPPROTO_IPV6 && control->cmsg_type == IPV6_PKTINFO)
 		return addr_from_bytes(CMSG_DATA(control), 16);
 	return (struct addr){};

@@ -35,7 +35,8 @@ static void restore_ranges(struct mappings *changes, const struct vrf_config *ol
 }
 
 /* Mappings with a "from" were learned, and are their protocol's to keep up. */
-static struct mappings map_changes(const struct mappings *in_module, const struct vrf_config *config)
+static struct mappings map_changes(const struct mappings *in_module,
+				   const struct vrf_config *config)
 {
 	struct mappings changes = {};
 

@@ -1,0 +1,57 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Beside troglobit pimd, which gets its RPs through examples/export-to-pimd."""
+
+from lib import guest, packets
+from lib.domain import tally, wait_for_delivery
+from lib.family import IPV4
+from lib.ksft import TOP, contains, equal, eventually, note
+from lib.net import Network
+from lib.peers import STARTUP
+from lib.pimd import Pimd
+from lib.process import Helper
+from lib.traffic import Receiver, Source, Tap, of_type
+
+OPERATORS = "# the operator's own\nhello-interval 30\n"
+
+
+def start(net, rp):
+    for node in net.routers():
+        node.pimd = Pimd(node, OPERATORS)
+        pid_file = node.pimd.config.with_suffix(".pid")
+        pid_file.write_text(f"{node.pimd.popen.pid}\n")
+        eventually(lambda: "pimreg" in node.run(["cat", "/proc/net/ip_mr_vif"]).stdout)
+        Helper(node, "".join(f"link {link} first-hop auto\n" for link in node.subnets) +
+               f"export exec {TOP}/examples/export-to-pimd {node.pimd.config} {pid_file}\n"
+               f"map 239.0.0.0/8 rp {rp}\n")
+    wait_for_rp(net, rp)
+
+
+def wait_for_rp(net, rp):
+    for node in net.routers():
+        eventually(node.pimd.rp_set, {("239.0.0.0/8", rp)}, STARTUP)
+
+
+def test_a_new_source_is_delivered_whole_and_follows_a_new_rp():
+    net, group = Network("src-dr-rp-lhr-rcv"), IPV4.group()
+    start(net, net.rp.addr(IPV4, "lhr"))
+    joins = Tap(net.rp, "lhr", of_type(packets.JOIN_PRUNE))
+    receiver = Receiver(net.rcv, group)
+    eventually(joins.count, deadline=STARTUP)
+
+    source = Source(net.src, IPV4)
+    source.send(group, 100, gap=0.01)
+    result = tally(receiver, range(100))
+    note(f"lost and duplicated, of 100: {result}")
+    equal(result, (0, 0))
+
+    new_rp = net.lhr.addr(IPV4, "rp")
+    for node in net.routers():
+        node.pimrp(f"map add 239.0.0.0/8 rp {new_rp} origin autorp")
+    wait_for_rp(net, new_rp)
+    source.stream(IPV4.group(2))
+    wait_for_delivery(Receiver(net.rcv, IPV4.group(2)))
+    contains(net.rp.pimd.config.read_text(), OPERATORS)
+
+
+guest.main(globals())
