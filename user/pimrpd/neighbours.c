@@ -3,6 +3,16 @@
 
 #include "neighbours.h"
 
+struct neighbour *neighbours_next(const struct neighbours *neighbours,
+				  const struct neighbour *previous, int ifindex, int family)
+{
+	for (size_t i = previous ? previous - neighbours->items + 1 : 0; i < neighbours->count; i++)
+		if (neighbours->items[i].ifindex == ifindex &&
+		    neighbours->items[i].addr.family == family)
+			return &neighbours->items[i];
+	return NULL;
+}
+
 /* The local daemon has one entry, whatever address it sends from. */
 static struct neighbour *entry_for(struct neighbours *neighbours, const struct neighbour *heard)
 {

@@ -31,10 +31,12 @@ enum neighbour_news {
 };
 
 /* The routers of one link and family, this one included. */
-#define neighbours_for_each(each, neighbours, link, af)		\
-	vector_for_each(each, neighbours)			\
-		if (each->ifindex == (link) && each->addr.family == (af))
+#define neighbours_for_each(each, neighbours, link, af)					\
+	for (struct neighbour *each = neighbours_next(neighbours, NULL, link, af); each;	\
+	     each = neighbours_next(neighbours, each, link, af))
 
+struct neighbour *neighbours_next(const struct neighbours *neighbours,
+				  const struct neighbour *previous, int ifindex, int family);
 enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neighbour *heard,
 				      msec_t now);
 msec_t neighbours_expire(struct neighbours *neighbours, msec_t now);
