@@ -70,6 +70,7 @@ static bool we_are_done(const struct pimrp_source *source)
  * sender has registered since any that we sent before.
  */
 static void unlock_and_stop(struct pimrp_source *source, bool again)
+	__releases(&source->entry.lock)
 {
 	struct pimrp_sg_entry *entry = &source->entry;
 	union pimrp_addr from = source->asked, to = source->sender;

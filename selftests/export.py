@@ -195,8 +195,7 @@ def test_joins_and_registers_meet_at_the_hashed_rp(family):
 
 
 def test_migration_from_autorp_to_bsr_and_back_to_static():
-    net = Domain("src-dr-static-lhr-rcv dr-autorp-lhr dr-bsr-lhr", IPV4,
-                 config=["ip pim spt-switchover infinity-and-beyond"])
+    net = Domain("src-dr-static-lhr-rcv dr-autorp-lhr dr-bsr-lhr", IPV4)
     group = IPV4.group()
     for node in net.routers():
         node.frr.configure(*(line for link in ["lo", *node.subnets]

@@ -84,6 +84,16 @@ def test_new_traffic_arrives_exactly_once(family):
     assert net.dr.stats()["daemon_registers_taken"]
 
 
+def test_new_traffic_reaches_a_last_hop_that_switches_trees():
+    """What FRR drops there, as it fills in a new route, is noted and not judged."""
+    net = Domain(CHAIN, IPV4, lhr_switches=True)
+    net.use_pimrp(net.rp.loopback(IPV4))
+    arrivals = Tap(net.lhr, "rp", lambda packet: packet.destination.startswith("239."))
+    equal([duplicated for _, duplicated in each_kind_of_new_traffic(net)], [0] * 3)
+    data = [(packet.destination, packet.data) for packet in arrivals.all()]
+    equal((len(data), len(set(data))), (1200, 1200))
+
+
 def test_partial_deployment_is_never_worse_than_frr_alone():
     net = Domain(CHAIN, IPV4)
     mapping = f"map add {net.groups} rp {net.rp.loopback(IPV4)}"
@@ -240,8 +250,7 @@ def test_delivery_resumes_when_a_member_dies(family):
 
 
 def test_the_agent_names_a_new_rp_during_a_stream():
-    net = Domain("src-dr-rp1-lhr-rcv dr-rp2-lhr", IPV4,
-                 config=["ip pim spt-switchover infinity-and-beyond"])
+    net = Domain("src-dr-rp1-lhr-rcv dr-rp2-lhr", IPV4)
     group, roles = IPV4.group(), "first-hop auto flood on"
     first, second = net.rp1.loopback(IPV4), net.rp2.loopback(IPV4)
     announce = "autorp listen\nautorp announce interval 2 group 239.0.0.0/8 rp "

@@ -18,16 +18,20 @@ OPERATORS = "# the operator's own\nhello-interval 30\n"
 def start(net, rp):
     for node in net.routers():
         node.pimd = Pimd(node, OPERATORS)
-        pid_file = node.pimd.config.with_suffix(".pid")
-        pid_file.write_text(f"{node.pimd.popen.pid}\n")
-        eventually(lambda: "pimreg" in node.run(["cat", "/proc/net/ip_mr_vif"]).stdout)
+        node.restart_wanted = node.pimd.config.with_name("restart")
         Helper(node, "".join(f"link {link} first-hop auto\n" for link in node.subnets) +
-               f"export exec {TOP}/examples/export-to-pimd {node.pimd.config} {pid_file}\n"
-               f"map 239.0.0.0/8 rp {rp}\n")
+               f"map 239.0.0.0/8 rp {rp}\nexport exec {TOP}/examples/export-to-pimd "
+               f"{node.pimd.config} /usr/bin/touch {node.restart_wanted}\n")
     wait_for_rp(net, rp)
 
 
 def wait_for_rp(net, rp):
+    """Plays the service manager."""
+    for node in net.routers():
+        eventually(lambda: node.restart_wanted.exists() and rp in node.pimd.config.read_text())
+        node.restart_wanted.unlink()
+        node.pimd.stop()
+        node.pimd = Pimd(node, node.pimd.config)
     for node in net.routers():
         eventually(node.pimd.rp_set, {("239.0.0.0/8", rp)}, STARTUP)
 

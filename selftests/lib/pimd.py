@@ -13,8 +13,11 @@ class Pimd(Process):
     """Its files in /run are its own, by a private mount."""
 
     def __init__(self, node, config):
-        self.config = scratch_dir() / "pimd.conf"
-        self.config.write_text(config)
+        """The configuration is a text, or the path of one."""
+        self.config = config
+        if isinstance(config, str):
+            self.config = scratch_dir() / "pimd.conf"
+            self.config.write_text(config)
         super().__init__(node, ["unshare", "--mount", "sh", "-c",
                                 'mount -t tmpfs run /run && exec "$@"', "sh",
                                 peer_program("pimd", "pimd"), "--foreground", "--debug=pim_bsr",

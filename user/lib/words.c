@@ -171,15 +171,18 @@ int words_unicast(struct words *words, int family, struct addr *addr)
 /* An address alone is a prefix of full length. */
 int words_prefix(struct words *words, int family, struct prefix *prefix)
 {
-	char text[PREFIX_STRLEN], *len_text = text;
+	char text[PREFIX_STRLEN], *len_text;
 	struct addr addr;
 	const char *word;
 	uint32_t len;
 
 	if (words_string(words, "a prefix", &word))
 		return -1;
-	if (snprintf(text, sizeof(text), "%s", word) >= (int)sizeof(text) ||
-	    !addr_parse(strsep(&len_text, "/"), &addr))
+	snprintf(text, sizeof(text), "%s", word);
+	len_text = strchr(text, '/');
+	if (len_text)
+		*len_text++ = '\0';
+	if (strlen(word) >= sizeof(text) || !addr_parse(text, &addr))
 		return usage_error("\"%s\" is not a prefix", word);
 
 	len = 8 * addr_len(&addr);

@@ -102,9 +102,12 @@ static void note_agent(struct autorp *autorp, const struct addr *addr, uint16_t 
 	}
 	if (!slot) {
 		log_info(vrf_name(autorp), "autorp: heard mapping agent %s", addr_str(addr));
-		slot = autorp->agents.count < AUTORP_MAX_AGENTS ? vector_add(&autorp->agents) :
-								  lowest;
+		if (autorp->agents.count < AUTORP_MAX_AGENTS)
+			slot = vector_add(&autorp->agents);
+		else
+			slot = lowest;
 	}
+	/* cppcheck-suppress nullPointerRedundantCheck ; a full vector has a lowest */
 	*slot = (struct autorp_agent){ *addr, holdtime, now, now + patience(autorp, holdtime) };
 }
 

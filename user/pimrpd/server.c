@@ -112,6 +112,7 @@ static struct client *take_slot(void)
 
 static void on_connection(struct ev_loop *loop, ev_io *io, int events)
 {
+	/* cppcheck-suppress nullPointer ; accept4(2) allows it */
 	int fd = accept4(io->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	struct client *client;
 
@@ -139,6 +140,7 @@ static int lock_namespace(void)
 	if (fd < 0)
 		return refusal("cannot create %s: %m", lock.sun_path);
 	if (!flock(fd, LOCK_EX | LOCK_NB))
+		/* cppcheck-suppress resourceLeak */
 		return 0;
 	close(fd);
 	return 1;
