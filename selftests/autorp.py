@@ -71,7 +71,9 @@ def test_frr_capture():
     net = Network("r-h")
     net.r.ip("address flush dev lo", "address flush dev h", "address add 10.0.77.1/24 dev h")
     Helper(net.r, LISTENER)
-    inject(net.h, *(packet.raw for packet in capture("frr-10.3-autorp.pcap")))
+    # It was recorded at the sender, before the UDP checksums were filled in.
+    inject(net.h, *(packets.udp(packet.source, packet.destination, packet.data, packets.AUTORP_PORT)
+                    for packet in capture("frr-10.3-autorp.pcap")))
     eventually(lambda: net.r.rp_of("239.2.0.1"), "10.255.0.2")
     equal([net.r.rp_of("239.1.1.1"), net.r.rp_of("225.1.0.1")], ["10.255.0.1"] * 2)
     has(net.r.select("239.9.0.1"), mode="dense")

@@ -27,6 +27,7 @@ from lib.bootstrap import (
 from lib.captures import capture
 from lib.family import FAMILIES, IPV4, both_families
 from lib.ksft import contains, equal, eventually, has
+from lib.mroute import Ipmr
 from lib.net import Network
 from lib.process import Helper
 from lib.traffic import Tap, inject
@@ -220,12 +221,15 @@ def test_registers_do_not_reach_the_helper(family):
         return sum(int(line.split()[4].split(":")[1], 16) for line in table.splitlines()[1:])
 
     net.helper.popen.send_signal(signal.SIGSTOP)
+    # Only with a daemon does the module leave an unmapped group's Register to sockets.
+    daemon = Ipmr(net.r, family)
     witness = net.r.socket(family.af, socket.SOCK_RAW, packets.PIM)
     witness.settimeout(20)
     inner = packets.udp(net.up.addr(family), family.group(), b"data")
     inject(net.up, packets.register(net.up.addr(family), net.r.addr(family), inner))
     witness.recv(2000)
     witness.close()
+    daemon.sock.close()
     equal(queued(), 0)
     up.say_hello()
     eventually(queued)

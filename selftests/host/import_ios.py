@@ -112,6 +112,13 @@ def test_as_users_save_it():
         equal(translate(form).stdout, TRANSLATION)
 
 
+def test_terminal_codes_do_not_hide_a_line():
+    for junk in ("\x1b[32m", " --More-- " + "\b" * 9):
+        text = f"hostname r1\n{junk}ip pim rp-address 1.1.1.1\n"
+        contains(run_on_file("pimrp", ["import", "ios"], text, status=1).stderr,
+                 "FILE:2: there are terminal codes")
+
+
 def test_a_pasted_terminal_with_short_names():
     pasted = """\
 R1(config)#interface Loopback0

@@ -187,8 +187,15 @@ int ios_read(struct ios_config *config, struct textfile *file)
 	struct reader reader = { config, file };
 	int result;
 
-	while ((result = textfile_next(file)) > 0)
+	while ((result = textfile_next(file)) > 0) {
+		/* Colours, or a pager rubbing out its prompt, would hide a line's first word. */
+		if (!*reader.banner_end && strpbrk(file->line, "\033\b")) {
+			usage_error("there are terminal codes; use \"terminal length 0\" and no colours");
+			result = textfile_error(file);
+			break;
+		}
 		read_line(&reader, file->line);
+	}
 	vector_free(&reader.words);
 
 	if (!result && *reader.banner_end)
