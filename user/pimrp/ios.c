@@ -190,7 +190,8 @@ int ios_read(struct ios_config *config, struct textfile *file)
 	while ((result = textfile_next(file)) > 0) {
 		/* Colours, or a pager rubbing out its prompt, would hide a line's first word. */
 		if (!*reader.banner_end && strpbrk(file->line, "\033\b")) {
-			usage_error("there are terminal codes; use \"terminal length 0\" and no colours");
+			error_set(EXIT_USAGE,
+				  "there are terminal codes; capture with no pager or colours");
 			result = textfile_error(file);
 			break;
 		}
