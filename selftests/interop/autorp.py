@@ -25,7 +25,8 @@ def learned_by_frr(net):
 
 
 def test_frr_announces_to_our_agent():
-    net = beside_frr("autorp announce 10.255.0.1 239.0.0.0/8", "autorp announce scope 5 interval 2")
+    net = beside_frr("autorp announce 10.255.0.1 239.0.0.0/8", "autorp announce scope 5 interval 2",
+                     "autorp discovery")
     Helper(net.r, AGENT)
     eventually(lambda: net.r.rp_of("239.1.1.1"), "10.255.0.1")
     eventually(lambda: learned_by_frr(net), {("239.0.0.0/8", "10.255.0.1")})
@@ -40,7 +41,8 @@ def test_frr_learns_from_our_agent_and_follows_a_change():
 
 
 def test_we_read_frrs_mappings_as_tshark_does():
-    net = beside_frr("autorp send-rp-discovery source address 10.255.0.1",
+    # FRR sends its mappings only on the link that has the source address.
+    net = beside_frr("autorp send-rp-discovery source address 10.0.1.1",
                      "autorp send-rp-discovery scope 5 interval 2")
     mappings = Tap(net.r, keep=to(packets.DISCOVERY))
     Helper(
