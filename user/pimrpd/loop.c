@@ -32,7 +32,7 @@ void timer_set(ev_timer *timer, msec_t when)
 
 	ev_now_update(EV_DEFAULT);
 	delay = when - clock_now();
-	ev_timer_set(timer, MAX(delay, 0) / (double)SECOND, 0);
+	ev_timer_set(timer, 1.0 * MAX(delay, 0) / SECOND, 0);
 	ev_timer_start(EV_DEFAULT, timer);
 }
 
