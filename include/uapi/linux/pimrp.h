@@ -120,6 +120,7 @@ enum pimrp_origin {
 	PIMRP_ORIGIN_OTHER,
 	PIMRP_ORIGIN_DEFAULT,	/* the SSM ranges that a table starts with */
 	PIMRP_ORIGIN_EMBEDDED,	/* only as a result of selection */
+	PIMRP_ORIGIN_RELOCATED,	/* one group, moved to another RP of its set */
 };
 
 /* A mapping's key is its prefix, origin and RP. An SSM or dense range has no
@@ -154,6 +155,7 @@ enum pimrp_step {
 	PIMRP_STEP_PRIORITY,
 	PIMRP_STEP_HASH,
 	PIMRP_STEP_ADDRESS,
+	PIMRP_STEP_RELOCATED,
 };
 
 enum {
