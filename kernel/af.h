@@ -3,6 +3,7 @@
 #ifndef _PIMRP_AF_H
 #define _PIMRP_AF_H
 
+#include <linux/jhash.h>
 #include <linux/netfilter.h>
 #include <linux/pimrp.h>
 #include <linux/skbuff.h>
@@ -17,6 +18,18 @@ struct pimrp_sg {
 	union pimrp_addr source;
 	union pimrp_addr group;
 };
+
+static inline bool pimrp_sg_equal(const struct pimrp_sg *a, const struct pimrp_sg *b)
+{
+	return pimrp_addr_equal(&a->source, &b->source) && pimrp_addr_equal(&a->group, &b->group);
+}
+
+static inline u32 pimrp_sg_hash(const struct pimrp_sg *sg, u32 seed)
+{
+	if (pimrp_group_is_ipv6(&sg->group))
+		return jhash2((const u32 *)sg, sizeof(*sg) / sizeof(u32), seed);
+	return jhash_2words((__force u32)sg->source.ip4, (__force u32)sg->group.ip4, seed);
+}
 
 /**
  * struct pimrp_packet - a multicast data packet in a netfilter hook
@@ -99,6 +112,7 @@ struct pimrp_location {
  *	input hook; optional. Returns a netfilter verdict.
  * @parse_inner: read the IP header at an offset; false if there is none
  * @locate: look an address up in a VRF's unicast routes
+ * @accepts_source: whether the stack would, for a packet that has come in
  * @route: fill in a path's dst, cookie and to_self, and its source if that is
  *	zero. Returns 0 or the counter for what is wrong.
  * @route_multicast: the dst for a group on a link, or NULL
@@ -125,6 +139,7 @@ struct pimrp_af {
 	bool (*parse_inner)(const struct sk_buff *skb, unsigned int offset, bool is_null,
 			    struct pimrp_inner *inner);
 	struct pimrp_location (*locate)(struct net *net, int vrf, const union pimrp_addr *addr);
+	bool (*accepts_source)(const struct pimrp_packet *packet);
 	enum pimrp_stat (*route)(struct net *net, int vrf, struct pimrp_path *path);
 	struct dst_entry *(*route_multicast)(struct net_device *dev,
 					     const union pimrp_addr *group);

@@ -13,6 +13,7 @@
 #include "flow.h"
 #include "netlink.h"
 #include "register.h"
+#include "stamp.h"
 
 /* See stop_timer(). */
 #define NEW_RP_GRACE (2 * HZ)
@@ -74,7 +75,7 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 	rcu_assign_pointer(flow->path, new);
 
 	if (!pimrp_addr_equal(&old->rp, &new->rp))
-		flow->rp_changed = jiffies ?: 1;
+		flow->rp_changed = pimrp_stamp();
 	if (!pimrp_addr_equal(&old->rp, &new->rp) || initial_state(old) != initial_state(new))
 		flow_enter(flow, initial_state(new));
 	pimrp_path_free(old);
@@ -103,7 +104,7 @@ static unsigned long stop_timer(const struct pimrp_flow *flow)
 	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
 	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
 
-	if (flow->rp_changed && jiffies - flow->rp_changed < NEW_RP_GRACE)
+	if (pimrp_within(flow->rp_changed, NEW_RP_GRACE))
 		return NEW_RP_GRACE;
 	return suppress / 2 + get_random_u32_below(suppress) -
 	       pimrp_option(options, REGISTER_PROBE) * HZ;

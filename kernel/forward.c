@@ -36,6 +36,27 @@ bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struc
 	return !net_xmit_eval(err);
 }
 
+/* As pimrp_forward(), on each link in @mask, which is not 0. Returns how many it went on. */
+unsigned int pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+			      const struct pimrp_vifs *vifs, u32 mask)
+{
+	unsigned int sent = 0;
+
+	while (skb && mask) {
+		int ifindex = READ_ONCE(vifs->ifindex[__ffs(mask)]);
+		struct net_device *out = dev_get_by_index_rcu(packet->table->pn->net, ifindex);
+		struct sk_buff *copy;
+
+		mask &= mask - 1;
+		copy = mask ? skb_clone(skb, GFP_ATOMIC) : skb;
+		if (out)
+			sent += pimrp_forward(packet, copy, out);
+		else
+			kfree_skb(copy);
+	}
+	return sent;
+}
+
 /* The same for each copy of a packet. So it leaves out the IP header, and UDP's,
  * whose checksum is unfinished in a copy that has not crossed a real device.
  */

@@ -3,9 +3,11 @@
 #ifndef _PIMRP_FORWARD_H
 #define _PIMRP_FORWARD_H
 
-#include "af.h"
+#include "mroute.h"
 
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out);
+unsigned int pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+			      const struct pimrp_vifs *vifs, u32 mask);
 u64 pimrp_packet_digest(const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_FORWARD_H */

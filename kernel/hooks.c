@@ -8,6 +8,7 @@
 #include "compat.h"
 #include "daemon.h"
 #include "firsthop.h"
+#include "handover.h"
 #include "hooks.h"
 #include "link.h"
 #include "pmtu.h"
@@ -74,6 +75,9 @@ static unsigned int handle_data(struct sk_buff *skb, const struct nf_hook_state 
 							PIMRP_LINK_FIRST_HOP4)) {
 		pimrp_firsthop_data(&packet);
 	}
+
+	if (!packet.own && pimrp_handover_is_possible(&packet.table->pn->mroutes))
+		pimrp_handover(&packet);
 	return NF_ACCEPT;
 }
 
@@ -106,11 +110,29 @@ static unsigned int hook_output(void *priv, struct sk_buff *skb,
 	return handle_data(skb, state, state->out);
 }
 
+/* Returns 0 if ipmr may send a packet, and otherwise the counter for why not. */
+static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
+{
+	struct pimrp_source *source = pimrp_source_find(packet->table, &packet->sg);
+	const struct pimrp_vifs *vifs;
+	enum pimrp_stat duplicate;
+
+	if (source && pimrp_source_native(source, packet))
+		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
+	else if (pimrp_within(READ_ONCE(packet->table->last_handover), PIMRP_TWIN_TIME) &&
+		 pimrp_handover_covers(packet))
+		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
+	else
+		return 0;
+
+	vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
+	return pimrp_twins_admit(packet, pimrp_vif_bit(vifs, packet->dev->ifindex)) ? 0 : duplicate;
+}
+
 /* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
 static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 				 const struct nf_hook_state *state)
 {
-	struct pimrp_source *source;
 	struct pimrp_packet packet;
 	enum pimrp_stat duplicate;
 	unsigned long roles;
@@ -124,12 +146,10 @@ static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 	if (!packet.af->is_forwarded(skb))
 		return NF_ACCEPT;
 
-	source = pimrp_source_find(packet.table, &packet.sg);
-	if (source && !pimrp_source_native(source, &packet))
-		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
-	else if (roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
+	duplicate = check_for_twin(&packet);
+	if (!duplicate && roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
 		duplicate = PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
-	else
+	if (!duplicate)
 		return NF_ACCEPT;
 
 	pimrp_count(packet.table, duplicate);

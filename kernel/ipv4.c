@@ -80,6 +80,23 @@ static struct pimrp_location ipv4_locate(struct net *net, int vrf, const union p
 	return location;
 }
 
+/* Martians and rp_filter. The stack routes a VRF's packets as from its device. */
+static bool ipv4_accepts_source(const struct pimrp_packet *packet)
+{
+	struct net_device *dev = l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
+	struct sk_buff *probe = skb_clone(packet->skb, GFP_ATOMIC);
+	bool accepted;
+
+	if (!probe)
+		return false;
+
+	skb_dst_drop(probe);
+	accepted = !ip_route_input_noref(probe, packet->sg.group.ip4, packet->sg.source.ip4, 0,
+					 dev);
+	consume_skb(probe);
+	return accepted;
+}
+
 static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *path)
 {
 	struct flowi4 key = {
@@ -215,6 +232,7 @@ const struct pimrp_af pimrp_ipv4 = {
 	.parse_message = ipv4_parse_message,
 	.parse_inner = ipv4_parse_inner,
 	.locate = ipv4_locate,
+	.accepts_source = ipv4_accepts_source,
 	.route = ipv4_route,
 	.route_multicast = ipv4_route_multicast,
 	.pim_checksum = ipv4_pim_checksum,

@@ -148,6 +148,12 @@ static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union p
 	return location;
 }
 
+/* IPv6 has no reverse-path filter but the firewall's. */
+static bool ipv6_accepts_source(const struct pimrp_packet *packet)
+{
+	return pimrp_addr_is_routable(&packet->sg.source, sizeof(packet->sg.source.ip6));
+}
+
 static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *path)
 {
 	struct flowi6 key = {
@@ -290,6 +296,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.reassemble = ipv6_reassemble,
 	.parse_inner = ipv6_parse_inner,
 	.locate = ipv6_locate,
+	.accepts_source = ipv6_accepts_source,
 	.route = ipv6_route,
 	.route_multicast = ipv6_route_multicast,
 	.pim_checksum = ipv6_pim_checksum,

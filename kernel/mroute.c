@@ -10,44 +10,34 @@
 #include <net/fib_notifier.h>
 #include <net/ip6_fib.h>
 
+#include "stamp.h"
 #include "table.h"
 
-/* A daemon builds a route in steps: FRR first points it at the register
- * interface, then at the source, and then adds the outgoing links one by one.
- */
-#define SETTLING_TIME	HZ
 #define NO_THRESHOLD	255
 #define RETRY_DELAY	(5 * HZ)
 
-struct pimrp_vifs {
-	struct list_head list;
-	u32 table_id;
-	bool ipv6;
-	u32 register_mask;
-	int ifindex[MAXVIFS];
-};
+static u32 key_hash(const void *data, u32 len, u32 seed)
+{
+	const struct pimrp_mroute_key *key = data;
 
-struct mroute_key {
-	struct pimrp_sg sg;
-	u32 table_id;
-};
+	return pimrp_sg_hash(&key->sg, seed + 2 * key->table_id + key->is_former);
+}
 
-/* Changed in place, as ipmr's own route is. */
-struct mroute {
-	struct rhash_head node;
-	struct mroute_key key;
-	unsigned long created;
-	unsigned short parent;
-	u32 outgoing;
-	u8 thresholds[MAXVIFS];
-	struct list_head list;
-	struct rcu_head rcu;
-};
+static int key_differs(struct rhashtable_compare_arg *arg, const void *object)
+{
+	const struct pimrp_mroute *route = object;
+	const struct pimrp_mroute_key *key = arg->key;
+
+	return !pimrp_sg_equal(&key->sg, &route->key.sg) || key->table_id != route->key.table_id ||
+	       key->is_former != route->key.is_former;
+}
 
 static const struct rhashtable_params route_params = {
-	.head_offset = offsetof(struct mroute, node),
-	.key_offset = offsetof(struct mroute, key),
-	.key_len = sizeof(struct mroute_key),
+	.head_offset = offsetof(struct pimrp_mroute, node),
+	.key_offset = offsetof(struct pimrp_mroute, key),
+	.key_len = sizeof(struct pimrp_mroute_key),
+	.hashfn = key_hash,
+	.obj_cmpfn = key_differs,
 	.automatic_shrinking = true,
 };
 
@@ -84,11 +74,11 @@ static int vif_event(struct pimrp_mroutes *mroutes, bool ipv6, bool added,
 	return 0;
 }
 
-static struct mroute_key key_of(bool ipv6, const struct mfc_entry_notifier_info *info)
+static struct pimrp_mroute_key key_of(bool ipv6, const struct mfc_entry_notifier_info *info)
 {
 	const struct mfc6_cache *mfc6 = container_of(info->mfc, struct mfc6_cache, _c);
 	const struct mfc_cache *mfc4 = container_of(info->mfc, struct mfc_cache, _c);
-	struct mroute_key key;
+	struct pimrp_mroute_key key;
 
 	memset(&key, 0, sizeof(key));
 	key.table_id = info->tb_id;
@@ -102,7 +92,19 @@ static struct mroute_key key_of(bool ipv6, const struct mfc_entry_notifier_info 
 	return key;
 }
 
-static void route_copy(struct mroute *route, const struct mr_mfc *mfc)
+static struct hlist_head *chain_of(struct pimrp_mroutes *mroutes, const union pimrp_addr *group)
+{
+	return &mroutes->by_group[jhash(group, sizeof(*group), net_hash_mix(mroutes->net)) %
+				  HASH_SIZE(mroutes->by_group)];
+}
+
+static void route_watch(struct pimrp_mroutes *mroutes, struct pimrp_mroute *route, bool on)
+{
+	WRITE_ONCE(mroutes->watched, mroutes->watched + on - route->is_watched);
+	WRITE_ONCE(route->is_watched, on);
+}
+
+static void route_copy(struct pimrp_mroute *route, const struct mr_mfc *mfc)
 {
 	u32 outgoing = 0;
 	int vif;
@@ -117,49 +119,124 @@ static void route_copy(struct mroute *route, const struct mr_mfc *mfc)
 			outgoing |= BIT(vif);
 	}
 	WRITE_ONCE(route->outgoing, outgoing);
-	WRITE_ONCE(route->parent, min_t(unsigned short, mfc->mfc_parent, MAXVIFS - 1));
+	WRITE_ONCE(route->incoming, BIT(min_t(unsigned short, mfc->mfc_parent, MAXVIFS - 1)));
 }
 
-static int route_add(struct pimrp_mroutes *mroutes, const struct mroute_key *key,
-		     const struct mr_mfc *mfc)
+/* Publishes a copy of @model as a new route. Returns it, or NULL. */
+static struct pimrp_mroute *route_add(struct pimrp_mroutes *mroutes,
+				      const struct pimrp_mroute *model)
 {
-	struct mroute *route = kzalloc(sizeof(*route), GFP_ATOMIC | __GFP_ACCOUNT);
-	int err;
+	struct pimrp_mroute *route;
 
+	route = kmemdup(model, sizeof(*route), GFP_ATOMIC | __GFP_ACCOUNT);
 	if (!route)
-		return -ENOMEM;
+		return NULL;
 
-	route->key = *key;
-	route->created = jiffies;
-	route_copy(route, mfc);
-	err = rhashtable_insert_fast(&mroutes->routes, &route->node, route_params);
-	if (err)
+	route->created = pimrp_stamp();
+	route->is_watched = false;
+	atomic_set(&route->contested, 0);
+	if (rhashtable_insert_fast(&mroutes->routes, &route->node, route_params)) {
 		kfree(route);
+		return NULL;
+	}
+
+	if (route->key.is_former)
+		list_add_tail(&route->former_node, &mroutes->former_routes);
 	else
-		list_add(&route->list, &mroutes->all_routes);
-	return err;
+		hlist_add_head(&route->group_node, chain_of(mroutes, &route->key.sg.group));
+	return route;
 }
 
-static void route_delete(struct pimrp_mroutes *mroutes, struct mroute *route)
+static void route_delete(struct pimrp_mroutes *mroutes, struct pimrp_mroute *route)
 {
+	route_watch(mroutes, route, false);
 	rhashtable_remove_fast(&mroutes->routes, &route->node, route_params);
-	list_del(&route->list);
+	if (route->key.is_former)
+		list_del(&route->former_node);
+	else
+		hlist_del(&route->group_node);
 	kfree_rcu(route, rcu);
 }
 
 static int route_event(struct pimrp_mroutes *mroutes, bool ipv6, bool deleted,
 		       const struct mfc_entry_notifier_info *info)
 {
-	struct mroute_key key = key_of(ipv6, info);
-	struct mroute *route = rhashtable_lookup(&mroutes->routes, &key, route_params);
+	const struct pimrp_vifs *vifs = find_vifs(mroutes, ipv6, info->tb_id);
+	struct pimrp_mroute model = { .key = key_of(ipv6, info) }, *route;
+	bool is_shared = pimrp_addr_is_zero(&model.key.sg.source);
 
+	route = rhashtable_lookup(&mroutes->routes, &model.key, route_params);
+	if (deleted) {
+		if (route)
+			route_delete(mroutes, route);
+		return 0;
+	}
+
+	route_copy(route ?: &model, info->mfc);
+	if (!route && !is_shared)
+		pimrp_touch(&mroutes->last_added);
+	route = route ?: route_add(mroutes, &model);
 	if (!route)
-		return deleted ? 0 : route_add(mroutes, &key, info->mfc);
-	if (deleted)
-		route_delete(mroutes, route);
-	else
-		route_copy(route, info->mfc);
+		return -ENOMEM;
+
+	route_watch(mroutes, route, is_shared && vifs &&
+		    route->outgoing & ~route->incoming & vifs->register_mask);
 	return 0;
+}
+
+static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute *present)
+{
+	struct pimrp_mroute model = *present, *route;
+
+	model.key.is_former = true;
+	route = rhashtable_lookup(&mroutes->routes, &model.key, route_params);
+	if (route)
+		route_delete(mroutes, route);
+
+	/* With no memory, the move only loses what it would without us. */
+	route = route_add(mroutes, &model);
+	if (route)
+		route_watch(mroutes, route, true);
+}
+
+/* Keeps a copy of the routes that @group has now, for PIMRP_FORMER_TIME. */
+void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group)
+{
+	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
+	const struct pimrp_mroute *route;
+	const struct pimrp_vifs *vifs;
+
+	rcu_read_lock();
+	vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(group));
+	if (vifs) {
+		spin_lock(&mroutes->lock);
+		hlist_for_each_entry(route, chain_of(mroutes, group), group_node)
+			if (route->key.table_id == vifs->table_id &&
+			    pimrp_addr_equal(&route->key.sg.group, group))
+				keep_former(mroutes, route);
+		spin_unlock(&mroutes->lock);
+		queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
+	}
+	rcu_read_unlock();
+}
+
+/* A route stays a second past its time, for the packets that are under way. */
+static void reap_former(struct work_struct *work)
+{
+	struct pimrp_mroutes *mroutes = container_of(work, struct pimrp_mroutes, reaper.work);
+	struct pimrp_mroute *route;
+
+	spin_lock(&mroutes->lock);
+	while ((route = list_first_entry_or_null(&mroutes->former_routes, struct pimrp_mroute,
+						 former_node))) {
+		if (pimrp_within(route->created, PIMRP_FORMER_TIME + HZ)) {
+			queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
+			break;
+		}
+		route_delete(mroutes, route);
+		cond_resched_lock(&mroutes->lock);
+	}
+	spin_unlock(&mroutes->lock);
 }
 
 /* In an atomic notifier chain, and so under RCU. */
@@ -191,10 +268,16 @@ static int fib_event(struct notifier_block *block, unsigned long event, void *da
 static void forget_all(struct notifier_block *block)
 {
 	struct pimrp_mroutes *mroutes = container_of(block, struct pimrp_mroutes, notifier);
-	struct mroute *route, *next_route;
+	struct pimrp_mroute *route, *next_route;
 	struct pimrp_vifs *vifs, *next_vifs;
+	struct hlist_node *next_node;
+	unsigned int bucket;
 
-	list_for_each_entry_safe(route, next_route, &mroutes->all_routes, list) {
+	hash_for_each_safe(mroutes->by_group, bucket, next_node, route, group_node) {
+		route_delete(mroutes, route);
+		cond_resched();
+	}
+	list_for_each_entry_safe(route, next_route, &mroutes->former_routes, former_node) {
 		route_delete(mroutes, route);
 		cond_resched();
 	}
@@ -246,7 +329,9 @@ void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net)
 	mutex_init(&mroutes->follow_lock);
 	spin_lock_init(&mroutes->lock);
 	INIT_LIST_HEAD(&mroutes->vif_tables);
-	INIT_LIST_HEAD(&mroutes->all_routes);
+	INIT_LIST_HEAD(&mroutes->former_routes);
+	hash_init(mroutes->by_group);
+	INIT_DELAYED_WORK(&mroutes->reaper, reap_former);
 	INIT_DELAYED_WORK(&mroutes->retry, try_to_follow);
 }
 
@@ -264,9 +349,10 @@ void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes)
 		unregister_fib_notifier(mroutes->net, &mroutes->notifier);
 }
 
-/* After pimrp_mroutes_unfollow(), and with no reader left. */
+/* After pimrp_mroutes_unfollow(), and with no reader and no table left. */
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes)
 {
+	cancel_delayed_work_sync(&mroutes->reaper);
 	if (mroutes->following) {
 		forget_all(&mroutes->notifier);
 		rhashtable_destroy(&mroutes->routes);
@@ -275,7 +361,7 @@ void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes)
 }
 
 /* A daemon gives a VRF's multicast table the number of its unicast one. */
-static const struct pimrp_vifs *vifs_of(const struct pimrp_table *table, bool ipv6)
+const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv6)
 {
 	u32 table_id = table->vrf_table_id ?: ipv6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
 
@@ -287,81 +373,35 @@ static const struct pimrp_vifs *vifs_of(const struct pimrp_table *table, bool ip
 /* Only a PIM daemon makes one, so NULL also means that none is running. */
 struct net_device *pimrp_register_dev(const struct pimrp_table *table, const struct pimrp_af *af)
 {
-	const struct pimrp_vifs *vifs = vifs_of(table, af->nfproto == NFPROTO_IPV6);
+	const struct pimrp_vifs *vifs = pimrp_vifs_of(table, af->nfproto == NFPROTO_IPV6);
 	u32 mask = vifs ? READ_ONCE(vifs->register_mask) : 0;
 
 	return mask ? dev_get_by_index_rcu(table->pn->net, READ_ONCE(vifs->ifindex[__ffs(mask)])) :
 		      NULL;
 }
 
-static u32 route_parent(const struct mroute *route)
-{
-	return BIT(READ_ONCE(route->parent));
-}
-
-/* FRR lists the incoming interface of a (*,G) route among the outgoing ones. */
-static u32 route_outgoing(const struct mroute *route, u8 ttl)
-{
-	unsigned long outgoing = route ? READ_ONCE(route->outgoing) & ~route_parent(route) : 0;
-	unsigned int vif;
-
-	for_each_set_bit(vif, &outgoing, MAXVIFS)
-		if (ttl <= READ_ONCE(route->thresholds[vif]))
-			__clear_bit(vif, &outgoing);
-	return outgoing;
-}
-
-/* inherited_olist(S,G,rpt) of RFC 7761, for a packet with @ttl, as far as the
- * routes show it: the (S,G) route once that has settled, and until then the
- * (*,G) route as well.
- */
-struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl)
-{
-	const struct pimrp_vifs *vifs = vifs_of(table, pimrp_group_is_ipv6(&sg->group));
-	struct rhashtable *routes = &table->pn->mroutes.routes;
-	const struct mroute *source_route, *shared_route;
-	struct pimrp_oil oil = {};
-	struct mroute_key key;
-	u32 shared, registers;
-
-	if (!vifs)
-		return oil;
-
-	key = (struct mroute_key){ *sg, vifs->table_id };
-	source_route = rhashtable_lookup(routes, &key, route_params);
-	memset(&key.sg.source, 0, sizeof(key.sg.source));
-	shared_route = rhashtable_lookup(routes, &key, route_params);
-	if (!source_route && !shared_route)
-		return oil;
-
-	registers = READ_ONCE(vifs->register_mask);
-	shared = route_outgoing(shared_route, ttl) & ~registers;
-	oil.vifs = vifs;
-	if (source_route) {
-		oil.has_source_route = true;
-		oil.takes_registers = route_parent(source_route) & registers;
-		oil.is_settled = !time_in_range(jiffies, source_route->created,
-						source_route->created + SETTLING_TIME);
-		oil.onward = route_outgoing(source_route, ttl) & ~registers;
-		oil.back = shared & route_parent(source_route);
-	}
-	if (!oil.is_settled)
-		oil.onward |= shared & ~oil.back;
-	return oil;
-}
-
-int pimrp_oil_ifindex(const struct pimrp_oil *oil, unsigned int vif)
-{
-	return READ_ONCE(oil->vifs->ifindex[vif]);
-}
-
-/* The bit of a link in the masks, or 0. */
-u32 pimrp_oil_bit(const struct pimrp_oil *oil, int ifindex)
+/* The bit of a link in the masks, or 0. @vifs may be NULL. */
+u32 pimrp_vif_bit(const struct pimrp_vifs *vifs, int ifindex)
 {
 	unsigned int vif;
 
-	for (vif = 0; oil->vifs && ifindex && vif < MAXVIFS; vif++)
-		if (pimrp_oil_ifindex(oil, vif) == ifindex)
+	for (vif = 0; vifs && ifindex && vif < MAXVIFS; vif++)
+		if (READ_ONCE(vifs->ifindex[vif]) == ifindex)
 			return BIT(vif);
 	return 0;
+}
+
+struct pimrp_mroute *pimrp_mroute_find(struct pimrp_mroutes *mroutes,
+				       const struct pimrp_vifs *vifs, const struct pimrp_sg *sg,
+				       enum pimrp_mroute_kind kind)
+{
+	struct pimrp_mroute_key key = {
+		.sg.group = sg->group,
+		.table_id = vifs->table_id,
+		.is_former = kind >= PIMRP_MROUTE_FORMER_SOURCE,
+	};
+
+	if (kind == PIMRP_MROUTE_SOURCE || kind == PIMRP_MROUTE_FORMER_SOURCE)
+		key.sg.source = sg->source;
+	return rhashtable_lookup(&mroutes->routes, &key, route_params);
 }

@@ -3,6 +3,8 @@
 #ifndef _PIMRP_MROUTE_H
 #define _PIMRP_MROUTE_H
 
+#include <linux/hashtable.h>
+#include <linux/mroute_base.h>
 #include <linux/mutex.h>
 #include <linux/notifier.h>
 #include <linux/rhashtable-types.h>
@@ -10,48 +12,91 @@
 
 #include "af.h"
 
+/* How long the routes of a relocated group's old tree are kept. */
+#define PIMRP_FORMER_TIME (5 * HZ)
+
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
- * @follow_lock: covers @following; RTNL nests inside it
  * @following: @notifier is registered, and the copy is whole
+ * @watched: the number of routes that are so marked
+ * @last_added: stamp of the newest (S,G) route
+ * @vif_tables: one for each of ipmr's tables that has had an interface
+ * @former_routes: oldest first
+ * @routes: by key, the former ones included
+ * @lock: taken by whoever changes those, or @by_group
+ * @by_group: the present routes
+ * @follow_lock: covers @following; RTNL nests inside it
  * @retry: for starting to follow
+ * @reaper: frees former routes
  * @net: the namespace
  * @notifier: for ipmr's and ip6mr's events
- * @lock: taken by whoever changes the rest
- * @vif_tables: one for each of ipmr's tables that has had an interface
- * @routes: by table and (S,G)
- * @all_routes: the same, for forgetting them
  */
 struct pimrp_mroutes {
-	struct mutex follow_lock;	/* see above */
 	bool following;
+	unsigned int watched;
+	unsigned long last_added;
+	struct list_head vif_tables;
+	struct list_head former_routes;
+	struct rhashtable routes;
+	spinlock_t lock;		/* see above */
+	DECLARE_HASHTABLE(by_group, 6);
+	struct mutex follow_lock;	/* see above */
 	struct delayed_work retry;
+	struct delayed_work reaper;
 	struct net *net;
 	struct notifier_block notifier;
-	spinlock_t lock;		/* see above */
-	struct list_head vif_tables;
-	struct rhashtable routes;
-	struct list_head all_routes;
 };
 
-struct pimrp_vifs;
+/* The interfaces of one of ipmr's tables. In masks, each has the bit of its index. */
+struct pimrp_vifs {
+	struct list_head list;
+	u32 table_id;
+	bool ipv6;
+	u32 register_mask;
+	int ifindex[MAXVIFS];
+};
+
+enum pimrp_mroute_kind {
+	PIMRP_MROUTE_SOURCE,
+	PIMRP_MROUTE_SHARED,
+	PIMRP_MROUTE_FORMER_SOURCE,
+	PIMRP_MROUTE_FORMER_SHARED,
+};
+
+struct pimrp_mroute_key {
+	struct pimrp_sg sg;
+	u32 table_id;
+	u32 is_former;
+};
 
 /**
- * struct pimrp_oil - where ipmr's routes lead for an (S,G)
- * @vifs: gives the links of the masks' bits; NULL if there is no route
- * @onward: the outgoing interfaces
- * @back: the way to the source, if the shared tree goes there too
- * @has_source_route: the daemon has made an (S,G) route
- * @takes_registers: that route comes in by the register interface
- * @is_settled: it is old enough for the daemon to have finished it
+ * struct pimrp_mroute - a route; changed in place, as ipmr's own is
+ * @node: in &pimrp_mroutes.routes
+ * @key: the source is zero in a (*,G) route
+ * @created: a stamp
+ * @incoming: a mask with one bit
+ * @outgoing: a mask
+ * @contested: links on which another router sends the flow; set by packets
+ * @is_watched: a former route, or a (*,G) one that shows the daemon its packets
+ * @thresholds: the TTL that a packet must exceed, for each of @outgoing
+ * @group_node: in &pimrp_mroutes.by_group, for a present route
+ * @former_node: in &pimrp_mroutes.former_routes, for a former one
+ * @rcu: for freeing
  */
-struct pimrp_oil {
-	const struct pimrp_vifs *vifs;
-	u32 onward;
-	u32 back;
-	bool has_source_route;
-	bool takes_registers;
-	bool is_settled;
+struct pimrp_mroute {
+	struct rhash_head node;
+	struct pimrp_mroute_key key;
+	unsigned long created;
+	u32 incoming;
+	u32 outgoing;
+	atomic_t contested;
+	bool is_watched;
+	u8 thresholds[MAXVIFS];
+	union {
+		struct hlist_node group_node;
+		struct list_head former_node;
+	};
+	struct rcu_head rcu;
 };
 
 static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
@@ -60,15 +105,23 @@ static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
 	return smp_load_acquire(&mroutes->following);
 }
 
+static inline u32 pimrp_mroute_incoming(const struct pimrp_mroute *route)
+{
+	return route ? READ_ONCE(route->incoming) : 0;
+}
+
 void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net);
 void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes);
+void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group);
 
 /* Under RCU. */
+const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv6);
+u32 pimrp_vif_bit(const struct pimrp_vifs *vifs, int ifindex);
 struct net_device *pimrp_register_dev(const struct pimrp_table *table, const struct pimrp_af *af);
-struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
-int pimrp_oil_ifindex(const struct pimrp_oil *oil, unsigned int vif);
-u32 pimrp_oil_bit(const struct pimrp_oil *oil, int ifindex);
+struct pimrp_mroute *pimrp_mroute_find(struct pimrp_mroutes *mroutes,
+				       const struct pimrp_vifs *vifs, const struct pimrp_sg *sg,
+				       enum pimrp_mroute_kind kind);
 
 #endif /* _PIMRP_MROUTE_H */

@@ -76,42 +76,28 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 	return drop(table, why);
 }
 
-static void send_on_links(const struct pimrp_packet *packet, const struct pimrp_oil *oil,
-			  unsigned long vifs)
-{
-	unsigned int vif, last = __fls(vifs);
-
-	for_each_set_bit(vif, &vifs, BITS_PER_TYPE(oil->onward)) {
-		struct sk_buff *skb = vif == last ? packet->skb :
-						    skb_clone(packet->skb, GFP_ATOMIC);
-		struct net_device *out;
-
-		out = dev_get_by_index_rcu(packet->table->pn->net, pimrp_oil_ifindex(oil, vif));
-		if (!out)
-			kfree_skb(skb);
-		pimrp_count(packet->table, out && pimrp_forward(packet, skb, out) ?
-			    PIMRP_A_STAT_RP_FORWARDED : PIMRP_A_STAT_RP_DROP_OUTPUT);
-	}
-}
-
 /* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
 static enum pimrp_stat forward_packet(const struct pimrp_packet *packet)
 {
 	struct pimrp_source *source = pimrp_source_find(packet->table, &packet->sg);
 	struct pimrp_oil oil;
+	unsigned int sent;
 	u32 vifs;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
 
 	oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
-	if (!source || !(oil.onward | oil.back))
+	if (!source || !(pimrp_oil_onward(&oil) | oil.back))
 		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
 
 	vifs = pimrp_source_claim(source, packet, &oil);
 	if (!vifs)
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
-	send_on_links(packet, &oil, vifs);
+
+	sent = pimrp_forward_on(packet, packet->skb, oil.vifs, vifs);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(vifs) - sent);
 	return 0;
 }
 

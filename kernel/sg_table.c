@@ -7,10 +7,24 @@
 #include "compat.h"
 #include "table.h"
 
+static u32 sg_hash(const void *sg, u32 len, u32 seed)
+{
+	return pimrp_sg_hash(sg, seed);
+}
+
+static int sg_differs(struct rhashtable_compare_arg *arg, const void *object)
+{
+	const struct pimrp_sg_entry *entry = object;
+
+	return !pimrp_sg_equal(arg->key, &entry->sg);
+}
+
 static const struct rhashtable_params by_sg_params = {
 	.head_offset = offsetof(struct pimrp_sg_entry, node),
 	.key_offset = offsetof(struct pimrp_sg_entry, sg),
 	.key_len = sizeof(struct pimrp_sg),
+	.hashfn = sg_hash,
+	.obj_cmpfn = sg_differs,
 	.automatic_shrinking = true,
 };
 

@@ -11,30 +11,17 @@
 #include <linux/slab.h>
 
 #include "flow.h"
-#include "forward.h"
 #include "netlink.h"
 #include "source.h"
+#include "stamp.h"
 #include "tunnel.h"
 
 /* The least time between rounds, and between Register-Stops. */
 #define MIN_GAP		(HZ / 10)
 /* The daemon needs only enough Registers to keep its state. */
 #define DAEMON_GAP	HZ
-/* The most by which a packet in a Register and its native twin may be apart. */
-#define TWIN_TIME	HZ
 /* How long the daemon may take to learn that it is the group's RP. */
 #define EXPORT_TIME	(2 * HZ)
-
-/* The time as a stamp, where 0 means "never". */
-static unsigned long stamp(void)
-{
-	return jiffies ?: ULONG_MAX;
-}
-
-static bool within(unsigned long since, unsigned long span)
-{
-	return since && jiffies - since < span;
-}
 
 static const struct pimrp_options *options_of(const struct pimrp_source *source)
 {
@@ -45,7 +32,7 @@ static bool members_are_done(const struct pimrp_source *source)
 {
 	u32 timeout = pimrp_option(options_of(source), ANYCAST_TIMEOUT);
 
-	return !source->waiting || (timeout && !within(source->round_start, timeout * HZ));
+	return !source->waiting || (timeout && !pimrp_within(source->round_start, timeout * HZ));
 }
 
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
@@ -62,8 +49,8 @@ static bool we_are_done(const struct pimrp_source *source)
 		return false;
 
 	oil = pimrp_oil(source->entry.table, &source->entry.sg, U8_MAX);
-	return !(oil.onward & ~pimrp_oil_bit(&oil, source->source_link)) &&
-	       (oil.has_source_route || !within(source->round_start, EXPORT_TIME));
+	return !(pimrp_oil_onward(&oil) & ~pimrp_vif_bit(oil.vifs, source->source_link)) &&
+	       (oil.source_route || !pimrp_within(source->round_start, EXPORT_TIME));
 }
 
 /* Drops the lock, and sends a Register-Stop if one is due. @again says that the
@@ -74,13 +61,13 @@ static void unlock_and_stop(struct pimrp_source *source, bool again)
 {
 	struct pimrp_sg_entry *entry = &source->entry;
 	union pimrp_addr from = source->asked, to = source->sender;
-	bool due = again ? !within(source->stop_sent, MIN_GAP) : !source->stop_sent;
+	bool due = again ? !pimrp_within(source->stop_sent, MIN_GAP) : !source->stop_sent;
 	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
 
 	due = due && !entry->dead && source->round_start && members_are_done(source) &&
 	      we_are_done(source);
 	if (due)
-		source->stop_sent = stamp();
+		source->stop_sent = pimrp_stamp();
 	spin_unlock_bh(&entry->lock);
 	if (!due)
 		return;
@@ -96,7 +83,7 @@ static void arm_timer(struct pimrp_source *source)
 	unsigned long span = pimrp_option(options_of(source), ANYCAST_TIMEOUT) * HZ;
 
 	span = max_t(unsigned long, span, EXPORT_TIME);
-	pimrp_sg_arm_timer(&source->entry, !source->stop_sent && within(source->round_start, span),
+	pimrp_sg_arm_timer(&source->entry, !source->stop_sent && pimrp_within(source->round_start, span),
 			   jiffies + HZ / 4);
 }
 
@@ -170,12 +157,13 @@ static void look_around(struct pimrp_source *source, const struct pimrp_register
 	struct pimrp_location location;
 
 	source->generation = pimrp_table_generation(table);
-	source->looked_at = stamp();
+	source->looked_at = pimrp_stamp();
 	source->peers = pimrp_anycast_peers(table, reg->af, set);
 	source->waiting &= source->peers;
 
 	location = reg->af->locate(table->pn->net, table->vrf, &reg->sg.source);
-	source->source_link = flow ? flow->at.ifindex : location.on_link ? location.ifindex : 0;
+	WRITE_ONCE(source->source_link,
+		   flow ? flow->at.ifindex : location.on_link ? location.ifindex : 0);
 }
 
 /* Data in a Register, and none natively, means that the source tree is not up.
@@ -183,22 +171,19 @@ static void look_around(struct pimrp_source *source, const struct pimrp_register
  */
 static void age_native(struct pimrp_source *source, const struct pimrp_register *reg)
 {
-	unsigned long span = TWIN_TIME;
+	unsigned long span = PIMRP_TWIN_TIME;
 
 	if (reg->is_null)
 		span = 2 * pimrp_option(options_of(source), REGISTER_SUPPRESS) * HZ;
-	if (!source->first_native || within(READ_ONCE(source->last_native), span))
-		return;
-
-	WRITE_ONCE(source->first_native, 0);
-	memset(&source->twins, 0, sizeof(source->twins));
+	if (!pimrp_within(READ_ONCE(source->last_native), span))
+		WRITE_ONCE(source->first_native, 0);
 }
 
 static bool starts_round(const struct pimrp_source *source, const struct pimrp_register *reg)
 {
 	if (reg->is_null || !source->round_start)
-		return !within(source->round_start, MIN_GAP);
-	return source->stop_sent && !within(source->stop_sent, TWIN_TIME);
+		return !pimrp_within(source->round_start, MIN_GAP);
+	return source->stop_sent && !pimrp_within(source->stop_sent, PIMRP_TWIN_TIME);
 }
 
 /* Members that disagree on the set could hand a Register back and forth, and on
@@ -206,11 +191,11 @@ static bool starts_round(const struct pimrp_source *source, const struct pimrp_r
  */
 static bool is_current_dr(struct pimrp_source *source, const union pimrp_addr *sender)
 {
-	if (!pimrp_addr_equal(&source->dr, sender) && within(source->dr_seen, HZ))
+	if (!pimrp_addr_equal(&source->dr, sender) && pimrp_within(source->dr_seen, HZ))
 		return false;
 
 	source->dr = *sender;
-	source->dr_seen = stamp();
+	source->dr_seen = pimrp_stamp();
 	return true;
 }
 
@@ -227,16 +212,16 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	source->sender = message->source;
 	source->asked = message->destination;
 	age_native(source, reg);
-	if (!within(source->looked_at, HZ) ||
+	if (!pimrp_within(source->looked_at, HZ) ||
 	    source->generation != pimrp_table_generation(reg->table))
 		look_around(source, reg, set);
 
 	verdict.peers = source->peers;
 	verdict.copy = set->count && !from_member && is_current_dr(source, &message->source);
-	verdict.tell_daemon = !within(source->daemon_told, DAEMON_GAP);
+	verdict.tell_daemon = !pimrp_within(source->daemon_told, DAEMON_GAP);
 
 	if (!source->entry.dead && starts_round(source, reg)) {
-		source->round_start = stamp();
+		source->round_start = pimrp_stamp();
 		source->waiting = verdict.copy ? source->peers : 0;
 		source->daemon_stopped = false;
 		WRITE_ONCE(source->stop_sent, 0);
@@ -244,7 +229,7 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 		arm_timer(source);
 	}
 	if (verdict.tell_daemon)
-		source->daemon_told = stamp();
+		source->daemon_told = pimrp_stamp();
 
 	WRITE_ONCE(source->registers, source->registers + 1);
 	if (source->registers == 1)
@@ -269,66 +254,62 @@ void pimrp_source_member_stop(struct pimrp_source *source, u64 member)
 	unlock_and_stop(source, false);
 }
 
+/* The Registers have had time to catch up with the source tree. */
+static bool is_long_native(const struct pimrp_source *source)
+{
+	unsigned long first = READ_ONCE(source->first_native);
+
+	return first && !pimrp_within(first, PIMRP_TWIN_TIME);
+}
+
 /* Returns the links of @oil that a packet out of a Register is to go on. */
 u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
 		       const struct pimrp_oil *oil)
 {
-	u32 digest = pimrp_packet_digest(packet), vifs, others;
-
-	spin_lock_bh(&source->entry.lock);
-	/* With no source tree there is nothing to catch up with. With one, do not
-	 * wait for ever if the twins of its first packets were lost.
-	 */
-	if (!within(source->first_native, TWIN_TIME))
-		source->twins.caught_up = source->first_native;
-
 	/* Receivers on the source's own link have had the packet. */
-	others = ~pimrp_oil_bit(oil, source->source_link);
-	vifs = pimrp_twins_register(&source->twins, digest, (oil->onward | oil->back) & others,
-				    oil->onward & others);
+	u32 vifs = (pimrp_oil_onward(oil) | oil->back) &
+		   ~pimrp_vif_bit(oil->vifs, READ_ONCE(source->source_link));
+
+	if (is_long_native(source))
+		return 0;
+
+	vifs = pimrp_twins_claim(packet, PIMRP_WAY_REGISTER, vifs);
 	if (vifs)
-		WRITE_ONCE(source->last_forwarded, stamp());
-	spin_unlock_bh(&source->entry.lock);
+		pimrp_touch(&source->last_forwarded);
 	return vifs;
 }
 
-static bool switch_is_over(const struct pimrp_source *source)
+static void note_first_native(struct pimrp_source *source)
 {
-	unsigned long first = READ_ONCE(source->first_native);
-
-	return first && !within(first, TWIN_TIME) &&
-	       !within(READ_ONCE(source->last_forwarded), TWIN_TIME);
+	spin_lock_bh(&source->entry.lock);
+	if (!source->first_native)
+		WRITE_ONCE(source->first_native, pimrp_stamp());
+	unlock_and_stop(source, false);
 }
 
-/* ipmr is forwarding a packet out of @packet->dev. Returns whether it may. */
+/* ipmr is forwarding a packet. Returns whether that may come in a Register too. */
 bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet)
 {
 	/* A packet that we forwarded can come back to ipmr by multicast loopback. */
 	bool is_from_wire = packet->skb->pkt_type != PACKET_LOOPBACK;
 	struct pimrp_oil oil;
-	bool allowed;
-	u32 digest;
 
-	if (likely(switch_is_over(source))) {
+	if (likely(is_long_native(source) &&
+		   !pimrp_within(READ_ONCE(source->last_forwarded), PIMRP_TWIN_TIME))) {
 		if (is_from_wire)
-			WRITE_ONCE(source->last_native, stamp());
-		return true;
+			pimrp_touch(&source->last_native);
+		return false;
 	}
 
 	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
 	if (!oil.vifs || oil.takes_registers)
-		return true;
+		return false;
 
-	digest = pimrp_packet_digest(packet);
-	spin_lock_bh(&source->entry.lock);
-	allowed = pimrp_twins_native(&source->twins, digest,
-				     pimrp_oil_bit(&oil, packet->dev->ifindex));
 	/* ipmr replays what it had queued before it tells of the new route. */
-	if (is_from_wire && oil.has_source_route) {
-		WRITE_ONCE(source->last_native, stamp());
-		if (!source->first_native)
-			WRITE_ONCE(source->first_native, stamp());
+	if (is_from_wire && oil.source_route) {
+		pimrp_touch(&source->last_native);
+		if (!READ_ONCE(source->first_native))
+			note_first_native(source);
 	}
-	unlock_and_stop(source, false);
-	return allowed;
+	return true;
 }

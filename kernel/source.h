@@ -4,8 +4,8 @@
 #define _PIMRP_SOURCE_H
 
 #include "anycast.h"
+#include "oil.h"
 #include "table.h"
-#include "twins.h"
 
 /**
  * struct pimrp_source - one (S,G) at the RP; the entry's lock covers it all
@@ -23,12 +23,10 @@
  * @daemon_told: when the PIM daemon last got a Register
  * @stop_sent: when we last sent a Register-Stop in this round, or 0
  * @first_native: when ipmr first forwarded a native packet, or 0
- * @last_native: when it last did; also written without the lock
- * @last_forwarded: when we last sent a packet out of a Register, or 0; also read
- *	without the lock
+ * @last_native: when it last did; needs no lock
+ * @last_forwarded: when we last sent a packet out of a Register, or 0; needs no lock
  * @registers: received
  * @daemon_stopped: in this round the daemon has asked for a Register-Stop
- * @twins: for the switch to the source tree
  */
 struct pimrp_source {
 	struct pimrp_sg_entry entry;
@@ -49,7 +47,6 @@ struct pimrp_source {
 	unsigned long last_forwarded;
 	unsigned long registers;
 	bool daemon_stopped;
-	struct pimrp_twins twins;
 };
 
 /**

@@ -33,7 +33,8 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 
 	options = kmemdup(&pimrp_default_options, sizeof(*options), GFP_KERNEL_ACCOUNT);
 	table->stats = alloc_percpu_gfp(struct pimrp_stats, GFP_KERNEL_ACCOUNT);
-	if (!options || !table->stats || pimrp_map_init(&table->map, &pn->lock))
+	table->twins = pimrp_twins_alloc();
+	if (!options || !table->stats || !table->twins || pimrp_map_init(&table->map, &pn->lock))
 		goto err_free;
 	if (pimrp_sg_table_init(&table->flows))
 		goto err_map;
@@ -53,6 +54,7 @@ err_flows:
 err_map:
 	pimrp_map_destroy(&table->map);
 err_free:
+	kvfree(table->twins);
 	free_percpu(table->stats);
 	kfree(options);
 	kvfree(table);
@@ -69,6 +71,7 @@ static void table_free(struct pimrp_table *table)
 	for (kind = 0; kind < PIMRP_RECORD_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->records[kind], true));
 	pimrp_map_destroy(&table->map);
+	kvfree(table->twins);
 	free_percpu(table->stats);
 	kfree(rcu_dereference_protected(table->options, true));
 	kvfree(table);
@@ -173,8 +176,11 @@ static void schedule_expiry(struct pimrp_net *pn)
 static void mapping_changed(void *arg, const struct pimrp_mapping *old,
 			    const struct pimrp_mapping *new)
 {
+	const struct pimrp_mapping *mapping = new ?: old;
 	struct commit_context *context = arg;
 
+	if (mapping->origin == PIMRP_ORIGIN_RELOCATED)
+		pimrp_mroutes_keep_former(context->table, &mapping->prefix.addr);
 	if (!context->changed)
 		table_changed(context->table);
 	context->changed = true;

@@ -16,6 +16,7 @@
 #include "records.h"
 #include "select.h"
 #include "sg_table.h"
+#include "twins.h"
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -51,6 +52,8 @@ struct pimrp_stats {
  * @records: by &enum pimrp_record_kind
  * @stats: per CPU
  * @digest_key: for pimrp_packet_digest()
+ * @twins: has its own locks
+ * @last_handover: a stamp of when a packet last had one
  * @map: the mappings
  * @flows: &struct pimrp_flow, at the first hop; has its own locks
  * @sources: &struct pimrp_source, at the RP; likewise
@@ -67,6 +70,8 @@ struct pimrp_table {
 	struct pimrp_records __rcu *records[PIMRP_RECORD_KINDS];
 	struct pimrp_stats __percpu *stats;
 	siphash_key_t digest_key;
+	struct pimrp_twins *twins;
+	unsigned long last_handover;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
@@ -128,6 +133,12 @@ static inline void pimrp_table_select(const struct pimrp_table *table,
 static inline void pimrp_count(const struct pimrp_table *table, enum pimrp_stat stat)
 {
 	this_cpu_inc(table->stats->count[stat]);
+}
+
+static inline void pimrp_count_many(const struct pimrp_table *table, enum pimrp_stat stat,
+				    unsigned int count)
+{
+	this_cpu_add(table->stats->count[stat], count);
 }
 
 /* The timer wheel may fire an eighth of the delay late, which is 16 s of a

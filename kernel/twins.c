@@ -1,106 +1,122 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * From the RP's Join until its Register-Stop, each packet reaches it twice, and
- * either way may be the faster. On each link, the first copy goes out and the
- * second is stopped.
+ * While a flow changes trees, each packet comes twice, and either way may be the
+ * faster. On each link, the first copy goes out and the others are stopped.
  *
- * A source may send the same bytes again and again, so a copy is paired only
- * with the newest of its kind, and only once.
+ * A source may send the same bytes again and again. So a packet that comes a
+ * second time in the same way is a new one, and takes the place of the old.
  */
 
-#include <linux/minmax.h>
+#include <linux/slab.h>
 
+#include "forward.h"
+#include "table.h"
 #include "twins.h"
 
-#define REGISTERED	0U
-#define NATIVE		1U
-
-static u32 tag_of(u32 digest, u32 way)
-{
-	return digest << 1 | way;
-}
-
-static struct pimrp_twin *find_newest(struct pimrp_twins *twins, u32 tag)
-{
-	unsigned int age;
-
-	for (age = 1; age <= PIMRP_TWINS_REMEMBERED; age++) {
-		struct pimrp_twin *twin =
-			&twins->recent[(twins->next - age) % PIMRP_TWINS_REMEMBERED];
-
-		if (twin->tag == tag)
-			return twin;
-	}
-	return NULL;
-}
-
-static struct pimrp_twin *find_pinned(struct pimrp_twins *twins, u32 tag)
-{
-	unsigned int i;
-
-	for (i = 0; i < twins->natives; i++)
-		if (twins->first_native[i].tag == tag)
-			return &twins->first_native[i];
-	return NULL;
-}
-
-static void remember(struct pimrp_twins *twins, u32 tag, u32 vifs)
-{
-	twins->recent[twins->next++ % PIMRP_TWINS_REMEMBERED] = (struct pimrp_twin){ tag, vifs };
-}
+#define BUCKETS		1024
+#define BUCKET_SIZE	3
+/* A packet is remembered until the end of the next period. */
+#define PERIOD		roundup_pow_of_two(PIMRP_TWIN_TIME)
 
 /**
- * pimrp_twins_register() - a packet has come in a Register
- * @twins: of its (S,G)
- * @digest: of the packet
- * @vifs: the links that it is for
- * @expected: those of them that native packets will take too
- *
- * Return: the links to send it on.
+ * struct twin - a packet that came lately; the masks are of ipmr's interfaces
+ * @digest: the part that did not choose the bucket
+ * @arrived: the links that it came in on
+ * @sent: those that we sent it on
+ * @offered: those that ipmr sent it on, or tried to
+ * @period: in which it first came
+ * @registered: it came in a Register
  */
-u32 pimrp_twins_register(struct pimrp_twins *twins, u32 digest, u32 vifs, u32 expected)
+struct twin {
+	u32 digest;
+	u32 arrived;
+	u32 sent;
+	u32 offered;
+	u16 period;
+	bool registered;
+};
+
+/* One cache line. */
+struct bucket {
+	spinlock_t lock;	/* covers @twins, and nests inside no other lock */
+	struct twin twins[BUCKET_SIZE];
+};
+
+struct pimrp_twins {
+	struct bucket buckets[BUCKETS];
+};
+
+/* To be freed with kvfree(). */
+struct pimrp_twins *pimrp_twins_alloc(void)
 {
-	u32 tag = tag_of(digest, NATIVE);
-	struct pimrp_twin *native;
+	struct pimrp_twins *twins = kvzalloc(sizeof(*twins), GFP_KERNEL_ACCOUNT);
+	unsigned int i;
 
-	if (twins->caught_up)
-		return 0;
+	for (i = 0; twins && i < BUCKETS; i++)
+		spin_lock_init(&twins->buckets[i].lock);
+	return twins;
+}
 
-	native = find_newest(twins, tag) ?: find_pinned(twins, tag);
-	if (native && native->vifs) {
-		twins->caught_up = !(expected & ~native->vifs);
-		vifs &= ~native->vifs;
-		native->vifs = 0;
-	}
-	if (vifs)
-		remember(twins, tag_of(digest, REGISTERED), vifs);
+static struct bucket *bucket_of(const struct pimrp_packet *packet, u64 digest)
+{
+	return &packet->table->twins->buckets[upper_32_bits(digest) % BUCKETS];
+}
+
+static void start_afresh(struct twin *twin, u32 digest)
+{
+	*twin = (struct twin){ .digest = digest, .period = jiffies / PERIOD };
+}
+
+/* A packet that is not known pushes the oldest one out. */
+static struct twin *recall(struct bucket *bucket, u32 digest)
+{
+	struct twin *twin;
+
+	for (twin = bucket->twins; twin < bucket->twins + BUCKET_SIZE; twin++)
+		if (twin->digest == digest && (u16)(jiffies / PERIOD - twin->period) <= 1)
+			return twin;
+
+	while (--twin > bucket->twins)
+		twin[0] = twin[-1];
+	start_afresh(twin, digest);
+	return twin;
+}
+
+/* @packet has come by @way, and is for @vifs. Returns those that we are to send it on. */
+u32 pimrp_twins_claim(const struct pimrp_packet *packet, u32 way, u32 vifs)
+{
+	u64 digest = pimrp_packet_digest(packet);
+	struct bucket *bucket = bucket_of(packet, digest);
+	struct twin *twin;
+
+	spin_lock_bh(&bucket->lock);
+	twin = recall(bucket, digest);
+	if (way == PIMRP_WAY_REGISTER ? twin->registered : twin->arrived & way)
+		start_afresh(twin, digest);
+
+	twin->registered |= way == PIMRP_WAY_REGISTER;
+	twin->arrived |= way;
+	vifs &= ~(twin->arrived | twin->sent | twin->offered);
+	twin->sent |= vifs;
+	spin_unlock_bh(&bucket->lock);
 	return vifs;
 }
 
-/* Returns whether ipmr may send the packet on the link whose bit is @vif. */
-bool pimrp_twins_native(struct pimrp_twins *twins, u32 digest, u32 vif)
+/* Returns whether ipmr may send @packet on the link whose bit is @vif. */
+bool pimrp_twins_admit(const struct pimrp_packet *packet, u32 vif)
 {
-	struct pimrp_twin *twin = find_newest(twins, tag_of(digest, REGISTERED));
-	u32 tag = tag_of(digest, NATIVE);
+	u64 digest = pimrp_packet_digest(packet);
+	struct bucket *bucket = bucket_of(packet, digest);
+	struct twin *twin;
+	bool is_first;
 
-	if (twin && twin->vifs & vif) {
-		twin->vifs &= ~vif;
-		return false;
-	}
-	/* Keep the Registers' entries, as their twins may still be on the way. */
-	if (twins->caught_up)
-		return true;
+	spin_lock_bh(&bucket->lock);
+	twin = recall(bucket, digest);
+	if (twin->offered & vif)
+		start_afresh(twin, digest);
 
-	twin = find_newest(twins, tag);
-	if (twin && twin->vifs && !(twin->vifs & vif))
-		twin->vifs |= vif;
-	else
-		remember(twins, tag, vif);
-
-	twin = find_pinned(twins, tag);
-	if (twin)
-		twin->vifs |= vif;
-	else if (twins->natives < PIMRP_TWINS_PINNED)
-		twins->first_native[twins->natives++] = (struct pimrp_twin){ tag, vif };
-	return true;
+	twin->offered |= vif;
+	is_first = !(twin->sent & vif);
+	spin_unlock_bh(&bucket->lock);
+	return is_first;
 }

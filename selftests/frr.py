@@ -11,7 +11,7 @@ from lib.family import IPV4
 from lib.ksft import equal, eventually, has, note
 from lib.net import Network
 from lib.process import Helper
-from lib.traffic import Receiver, Source, Tap, of_type
+from lib.traffic import Receiver, Source, Tap, of_type, to
 
 CHAIN = "src-dr-rp-lhr-rcv"
 EXACTLY_ONCE = 0, 0
@@ -84,14 +84,14 @@ def test_new_traffic_arrives_exactly_once(family):
     assert net.dr.stats()["daemon_registers_taken"]
 
 
-def test_new_traffic_reaches_a_last_hop_that_switches_trees():
-    """What FRR drops there, as it fills in a new route, is noted and not judged."""
-    net = Domain(CHAIN, IPV4, lhr_switches=True)
-    net.use_pimrp(net.rp.loopback(IPV4))
-    arrivals = Tap(net.lhr, "rp", lambda packet: packet.destination.startswith("239."))
-    equal([duplicated for _, duplicated in each_kind_of_new_traffic(net)], [0] * 3)
-    data = [(packet.destination, packet.data) for packet in arrivals.all()]
-    equal((len(data), len(set(data))), (1200, 1200))
+@peers.routed_families
+def test_the_source_tree_takes_another_way_than_the_shared_one(family):
+    net = Domain("src-dr-transit-lhr-rcv dr-rp-lhr", family)
+    net.use_pimrp(net.rp.loopback(family))
+    shortcut = Tap(net.lhr, "transit", to(family.group(1)))
+    equal([new_traffic(net, kind, n) for n, kind in enumerate((paced, burst), 1)],
+          [EXACTLY_ONCE] * 2)
+    assert shortcut.count(), "the last hop did not switch"
 
 
 def test_partial_deployment_is_never_worse_than_frr_alone():

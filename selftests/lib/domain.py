@@ -10,16 +10,12 @@ from .traffic import Receiver
 
 
 class Domain(Network):
-    """A router named "lhr" stays on the shared tree unless asked. frr.rst says why."""
-
-    def __init__(self, description, family, without_frr=(), config=(), lhr_switches=False):
+    def __init__(self, description, family, without_frr=(), config=()):
         super().__init__(description)
         self.family = family
         self.groups = family.pick("239.0.0.0/8", "ff0e::/16")
         self.frr_routers = [node for node in self.routers() if node.name not in without_frr]
         peers.frr_on(self, self.frr_routers, family, config=config)
-        if "lhr" in self.nodes and not lhr_switches:
-            self.lhr.frr.configure(f"{self.lhr.frr.ip} pim spt-switchover infinity-and-beyond")
 
     def start_helper(self, node, lines="", roles="first-hop auto"):
         links = "".join(f"link {link} {roles}\n" for link in node.subnets)

@@ -67,6 +67,9 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_ANYCAST_DROP_NO_SELF] = "anycast-drop-no-self",
 	[PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE] = "anycast-drop-no-route",
 	[PIMRP_A_STAT_ANYCAST_DROP_OUTPUT] = "anycast-drop-output",
+	[PIMRP_A_STAT_HANDOVER_FORWARDED] = "handover-forwarded",
+	[PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE] = "handover-drop-duplicate",
+	[PIMRP_A_STAT_HANDOVER_DROP_OUTPUT] = "handover-drop-output",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };

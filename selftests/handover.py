@@ -1,0 +1,130 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""A flow that changes trees, on a router whose PIM daemon the test plays."""
+
+import struct
+import time
+
+from lib import guest, packets
+from lib.family import IPV4, both_families
+from lib.ksft import equal, eventually, has
+from lib.mroute import Ipmr
+from lib.net import Network
+from lib.rp import SOURCE_SUBNET
+from lib.traffic import Receiver, Tap, inject, to
+
+SETTLING_TIME, SWITCH_TIME, FORMER_TIME = 1, 3, 5
+
+
+class Router(Network):
+    """Its shared tree comes from "old", and "new" is another way upstream."""
+
+    def __init__(self, family, *outgoing):
+        super().__init__("old-r-rcv new-r-rcv2")
+        self.family, self.group = family, family.group()
+        self.source = family.addr(SOURCE_SUBNET, 1)
+        self.r.pimrp(f"map add {family.all_groups} rp {self.old.loopback(family)}",
+                     f"map add {family.all_groups} rp {self.new.loopback(family)}")
+        self.daemon = Ipmr(self.r, family)
+        self.receiver, self.receiver2 = (Receiver(h, self.group) for h in (self.rcv, self.rcv2))
+        self.shared_tree("old", *outgoing)
+
+    def shared_tree(self, incoming, *outgoing, group=None):
+        self.daemon.route(self.family.any, group or self.group, incoming, incoming, *outgoing)
+
+    def source_tree(self, incoming, *outgoing):
+        self.daemon.route(self.source, self.group, incoming, *outgoing)
+
+    def send(self, node, *numbers, group=None):
+        inject(node, *(packets.udp(self.source, group or self.group, struct.pack("!I", number))
+                       for number in numbers))
+
+    def relocate(self):
+        self.r.pimrp(f"map add {self.group} rp {self.old.loopback(self.family)} origin relocated")
+
+
+@both_families
+def test_a_new_source_route_is_covered_until_it_is_filled_in(family):
+    net = Router(family, "rcv", "rcv2", "pimreg")
+    tap = Tap(net.rcv, keep=to(net.group))
+    net.send(net.old, 0)
+    assert net.daemon.all(), "the daemon was not shown the packet"
+    net.source_tree("old")
+    net.send(net.old, 1, 1)
+    net.source_tree("old", "rcv")
+    net.send(net.old, 2)
+    time.sleep(SETTLING_TIME + 0.2)
+    net.send(net.old, 3)
+
+    eventually(net.receiver.numbers, [0, 1, 1, 2, 3])
+    equal(net.receiver2.numbers(), [0, 1, 1, 2])
+    equal(len({packet.ttl for packet in tap.all()}), 1)
+    has(net.r.stats(), handover_forwarded=8, handover_drop_duplicate=3)
+
+
+@both_families
+def test_the_shared_tree_serves_until_the_source_tree_does(family):
+    net = Router(family, "rcv")
+    net.source_tree("new", "rcv")
+    net.send(net.old, *range(100))
+    net.send(net.new, *range(40, 200))
+    net.send(net.old, *range(100, 150))
+    net.send(net.rcv2, 900)
+    eventually(net.receiver.numbers, list(range(200)))
+
+    time.sleep(SWITCH_TIME)
+    net.send(net.old, 901)
+    net.send(net.new, 200)
+    eventually(net.receiver.numbers, list(range(201)))
+
+
+@both_families
+def test_a_link_that_another_router_serves_is_left_alone(family):
+    net = Router(family, "rcv", "new")
+    tap = Tap(net.new, keep=to(net.group))
+    net.source_tree("old", "rcv")
+    net.send(net.old, 0)
+    net.send(net.new, 1)
+    net.send(net.old, 1, 2)
+    eventually(net.receiver.numbers, [0, 1, 2])
+    equal([packet.data for packet in tap.all()], [bytes(4)])
+
+
+def test_the_firewall_and_rp_filter_still_apply():
+    net = Router(IPV4, "rcv", "rcv2", "pimreg")
+    net.r.nft('table ip t { chain c { type filter hook forward priority 0; oif "rcv2" drop; }; }')
+    net.r.sysctl("ipv4/conf/old/rp_filter", 1)
+    net.send(net.old, 0)
+    net.r.sysctl("ipv4/conf/old/rp_filter", 0)
+    net.send(net.old, 1)
+    eventually(net.receiver.numbers, [1])
+    equal(net.receiver2.numbers(), [])
+    has(net.r.stats(), handover_forwarded=1, handover_drop_output=1)
+
+
+@both_families
+def test_a_relocated_groups_old_tree_serves_for_a_while(family):
+    net = Router(family, "rcv", "new")
+    other = family.group(2)
+    net.shared_tree("old", "rcv", group=other)
+    taps = {node: Tap(node, keep=to(net.group, other)) for node in (net.old, net.new, net.rcv)}
+    net.relocate()
+    end = time.monotonic() + FORMER_TIME
+
+    for group in (net.group, other):
+        net.daemon.delete(family.any, group, "old")
+        net.send(net.old, 0, group=group)
+    net.shared_tree("new", "old", "rcv2")
+    net.send(net.old, 1, 2)
+    net.send(net.new, 2, 3)
+    net.send(net.old, 3, 4)
+    time.sleep(max(end - time.monotonic(), 0) + 0.2)
+    net.send(net.old, 900)
+    net.send(net.new, 5)
+
+    eventually(net.receiver2.numbers, [1, 2, 3, 4, 5])
+    equal([[packet.data[3] for packet in tap.all()] for tap in taps.values()],
+          [[3, 5], [0, 1, 2], [0, 1, 2, 3, 4]])
+
+
+guest.main(globals())
