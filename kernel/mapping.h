@@ -61,6 +61,11 @@ static inline bool pimrp_mapping_is_range(const struct pimrp_mapping *mapping)
 	return mapping->mode == PIMRP_MODE_SSM || mapping->mode == PIMRP_MODE_DENSE;
 }
 
+static inline bool pimrp_mapping_is_relocation(const struct pimrp_mapping *mapping)
+{
+	return mapping->origin == PIMRP_ORIGIN_RELOCATED;
+}
+
 /* The origin as part of the key. A range is one entry whoever made it. */
 static inline u8 pimrp_mapping_key_origin(const struct pimrp_mapping *mapping)
 {

@@ -185,7 +185,7 @@ void pimrp_nl_sized_event(struct net *net, u8 cmd, int vrf, pimrp_nl_fill_t *fil
 	genl_set_err(&family, net, 0, 0, -ENOBUFS);
 }
 
-#define ORIGIN_POLICY NLA_POLICY_RANGE(NLA_U8, PIMRP_ORIGIN_STATIC, PIMRP_ORIGIN_DEFAULT)
+#define ORIGIN_POLICY NLA_POLICY_RANGE(NLA_U8, PIMRP_ORIGIN_STATIC, PIMRP_ORIGIN_RELOCATED)
 
 static const struct nla_policy vrf_policy[] = {
 	[PIMRP_A_VRF] = { .type = NLA_U32 },

@@ -12,7 +12,7 @@ const struct nla_policy pimrp_mapping_policy[PIMRP_A_MAPPING_FROM + 1] = {
 	[PIMRP_A_MAPPING_PREFIX_LEN] = NLA_POLICY_MAX(NLA_U8, PIMRP_ADDR_BITS),
 	[PIMRP_A_MAPPING_RP] = PIMRP_ADDR_POLICY,
 	[PIMRP_A_MAPPING_ORIGIN] = NLA_POLICY_RANGE(NLA_U8, PIMRP_ORIGIN_STATIC,
-						    PIMRP_ORIGIN_DEFAULT),
+						    PIMRP_ORIGIN_RELOCATED),
 	[PIMRP_A_MAPPING_MODE] = NLA_POLICY_RANGE(NLA_U8, PIMRP_MODE_SPARSE, PIMRP_MODE_SSM),
 	[PIMRP_A_MAPPING_OVERRIDE] = { .type = NLA_FLAG },
 	[PIMRP_A_MAPPING_NEGATIVE] = { .type = NLA_FLAG },
@@ -113,6 +113,12 @@ static int check_mapping(const struct nlattr *nest, struct nlattr **tb,
 					"the RP must be a routable unicast address");
 	}
 
+	if (mapping->origin == PIMRP_ORIGIN_EMBEDDED)
+		return pimrp_nl_invalid(extack, tb[PIMRP_A_MAPPING_ORIGIN],
+					"an embedded RP is not a mapping");
+	if (pimrp_mapping_is_relocation(mapping) &&
+	    (mapping->mode != PIMRP_MODE_SPARSE || mapping->prefix.len != 8 * addr_len))
+		return pimrp_nl_invalid(extack, nest, "a relocation is for one sparse group");
 	if (mapping->override && mapping->origin != PIMRP_ORIGIN_STATIC)
 		return pimrp_nl_invalid(extack, tb[PIMRP_A_MAPPING_OVERRIDE],
 					"only a static mapping can override");

@@ -5,7 +5,8 @@
  *
  * Each step keeps the mappings that do best on one criterion, so the steps make
  * one total order. The winner is the maximum, and the first step at which
- * another mapping differs from it is the reason why that one lost.
+ * another mapping differs from it is the reason why that one lost. A relocation
+ * takes no part in that order: it replaces the winner afterwards.
  */
 
 #include "select.h"
@@ -62,7 +63,7 @@ static bool ranks_as_bidir(const struct pimrp_mapping *mapping)
 
 bool pimrp_select_hashes(const struct pimrp_query *query, const struct pimrp_mapping *mapping)
 {
-	if (pimrp_mapping_is_range(mapping))
+	if (pimrp_mapping_is_range(mapping) || pimrp_mapping_is_relocation(mapping))
 		return false;
 	return follows_draft(query) ||
 	       (mapping->origin == PIMRP_ORIGIN_BSR && !ranks_as_bidir(mapping));
@@ -141,11 +142,46 @@ static struct candidate candidate_of(const struct pimrp_mapping *mapping, bool d
 	};
 }
 
+/* A group's RP set is the sparse mappings with the prefix and origin of @home. */
+static bool in_rp_set(const struct pimrp_query *query, const struct pimrp_mapping *home,
+		      const union pimrp_addr *rp)
+{
+	const struct pimrp_mapping key = {
+		.prefix = home->prefix,
+		.rp = *rp,
+		.origin = home->origin,
+		.mode = PIMRP_MODE_SPARSE,
+	};
+	const struct pimrp_mapping *member = pimrp_trie_find(query->root, &key);
+
+	return member && member->mode == PIMRP_MODE_SPARSE;
+}
+
+/* Lets the last of @node's relocations that leads to an RP of the set win. */
+static void relocate(const struct pimrp_query *query, const struct pimrp_node *node,
+		     struct pimrp_selection *result)
+{
+	const struct pimrp_mapping *home = result->home;
+	unsigned int i = node->count;
+
+	if (home->mode != PIMRP_MODE_SPARSE || home->negative || home->override)
+		return;
+
+	/* They have the highest origin, and so end the node. */
+	while (i-- && pimrp_mapping_is_relocation(node->mappings[i])) {
+		if (in_rp_set(query, home, &node->mappings[i]->rp)) {
+			result->winner = node->mappings[i];
+			result->step = PIMRP_STEP_RELOCATED;
+			return;
+		}
+	}
+}
+
 static void select_from_trie(const struct pimrp_query *query, struct pimrp_selection *result)
 {
 	enum pimrp_step decided = PIMRP_STEP_NO_MAPPING, step;
 	const struct pimrp_mapping *range = NULL;
-	const struct pimrp_node *node;
+	const struct pimrp_node *node, *moved = NULL;
 	struct candidate best = {};
 	unsigned int i;
 
@@ -158,6 +194,8 @@ static void select_from_trie(const struct pimrp_query *query, struct pimrp_selec
 			/* The step that decides is where the runner-up lost. */
 			if (pimrp_mapping_is_range(next.mapping)) {
 				range = next.mapping;
+			} else if (pimrp_mapping_is_relocation(next.mapping)) {
+				moved = node;
 			} else if (!best.mapping) {
 				best = next;
 				decided = PIMRP_STEP_ONLY_MAPPING;
@@ -170,8 +208,11 @@ static void select_from_trie(const struct pimrp_query *query, struct pimrp_selec
 		}
 	}
 
-	result->winner = range ?: best.mapping;
+	result->home = range ?: best.mapping;
+	result->winner = result->home;
 	result->step = range ? PIMRP_STEP_RANGE : decided;
+	if (moved && result->home)
+		relocate(query, moved, result);
 }
 
 void pimrp_select(const struct pimrp_query *query, struct pimrp_selection *result)
@@ -213,7 +254,7 @@ enum pimrp_step pimrp_select_lost_at(const struct pimrp_query *query,
 				     const struct pimrp_selection *result,
 				     const struct pimrp_mapping *mapping)
 {
-	struct candidate winner = { .mapping = result->winner }, loser;
+	struct candidate winner = { .mapping = result->home }, loser;
 	const struct pimrp_node *node;
 	enum pimrp_step step;
 
@@ -221,6 +262,8 @@ enum pimrp_step pimrp_select_lost_at(const struct pimrp_query *query,
 		return PIMRP_STEP_NONE;
 	if (result->step <= PIMRP_STEP_RANGE)
 		return result->step;
+	if (mapping == result->home || pimrp_mapping_is_relocation(mapping))
+		return PIMRP_STEP_RELOCATED;
 
 	node = pimrp_trie_node(query->root, &mapping->prefix);
 	loser = candidate_of(mapping, node_has_negative(node));

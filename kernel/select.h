@@ -21,6 +21,7 @@ struct pimrp_query {
 /**
  * struct pimrp_selection - the answer to a query
  * @winner: the mapping or range that gave it, valid as long as the snapshot
+ * @home: what @winner would be if the group were not relocated
  * @rp: zero unless @mode is sparse or BIDIR
  * @mode: the group's
  * @origin: of @winner, or embedded
@@ -28,6 +29,7 @@ struct pimrp_query {
  */
 struct pimrp_selection {
 	const struct pimrp_mapping *winner;
+	const struct pimrp_mapping *home;
 	union pimrp_addr rp;
 	enum pimrp_mode mode;
 	enum pimrp_origin origin;

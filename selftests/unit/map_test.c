@@ -17,7 +17,7 @@ struct world {
 	struct mutex lock;
 	struct pimrp_map map;
 	struct model model;
-	unsigned int decided_by[PIMRP_STEP_ADDRESS + 1];
+	unsigned int decided_by[PIMRP_STEP_RELOCATED + 1];
 };
 
 static uint32_t roll(struct world *world, uint32_t limit)
@@ -60,6 +60,14 @@ static struct pimrp_mapping random_mapping(struct world *world)
 
 	m.rp.byte[0] = 1 + roll(world, 2);
 	m.rp.byte[bits / 8 - 1] = 1 + roll(world, 3);
+	if (!roll(world, 12)) {
+		m.prefix = (struct pimrp_prefix){ random_group(world) };
+		m.prefix.len = 8 * pimrp_group_addr_len(&m.prefix.addr);
+		m.origin = PIMRP_ORIGIN_RELOCATED;
+		m.mode = PIMRP_MODE_SPARSE;
+		return m;
+	}
+
 	m.origin += roll(world, 4);
 	m.mode = roll(world, 6) ? PIMRP_MODE_SPARSE : PIMRP_MODE_BIDIR;
 	m.priority = roll(world, 2);
@@ -255,7 +263,7 @@ static void agrees_with_the_model(void **state)
 		shim_grace_period();
 	}
 
-	for (int step = PIMRP_STEP_RANGE; step <= PIMRP_STEP_ADDRESS; step++)
+	for (int step = PIMRP_STEP_RANGE; step <= PIMRP_STEP_RELOCATED; step++)
 		assert_true(world.decided_by[step] >= 10);
 }
 

@@ -169,6 +169,45 @@ static void narrow(struct shortlist *list, bool draft, bool negative_first)
 	keep_best(list, PIMRP_STEP_ADDRESS, -higher_rps(list, m));
 }
 
+static bool is_relocation(const struct pimrp_mapping *m)
+{
+	return m->origin == PIMRP_ORIGIN_RELOCATED;
+}
+
+static bool may_move_to(const struct model *model, const struct pimrp_mapping *home,
+			const union pimrp_addr *rp)
+{
+	if (!home || home->mode != PIMRP_MODE_SPARSE || home->negative || home->override)
+		return false;
+
+	for (const struct pimrp_mapping *m = model->entry; m < model->entry + model->count; m++)
+		if (order_without_rp(m, home) == 0 && m->mode == PIMRP_MODE_SPARSE &&
+		    memcmp(m->rp.byte, rp->byte, 16) == 0)
+			return true;
+	return false;
+}
+
+static void relocate(const struct model *model, const union pimrp_addr *group,
+		     struct model_answer *answer)
+{
+	const struct pimrp_mapping *home = answer->winner;
+
+	for (unsigned int i = 0; i < model->count; i++) {
+		const struct pimrp_mapping *m = &model->entry[i];
+
+		if (!is_relocation(m) || !model_contains(&m->prefix, group))
+			continue;
+		if (may_move_to(model, home, &m->rp)) {
+			answer->lost_at[answer->winner - model->entry] = PIMRP_STEP_RELOCATED;
+			answer->winner = m;
+			answer->step = PIMRP_STEP_RELOCATED;
+		} else {
+			answer->lost_at[i] = home && is_range(home) ? PIMRP_STEP_RANGE :
+								      PIMRP_STEP_RELOCATED;
+		}
+	}
+}
+
 /* For a group that is not link-local and has no embedded RP. */
 void model_select(const struct model *model, const struct pimrp_options *options,
 		  const union pimrp_addr *group, struct model_answer *answer)
@@ -178,7 +217,8 @@ void model_select(const struct model *model, const struct pimrp_options *options
 
 	*answer = (struct model_answer){ .step = PIMRP_STEP_NO_MAPPING };
 	for (unsigned int i = 0; i < model->count; i++) {
-		list.in[i] = model_contains(&model->entry[i].prefix, group);
+		list.in[i] = model_contains(&model->entry[i].prefix, group) &&
+			     !is_relocation(&model->entry[i]);
 		if (list.in[i]) {
 			answer->step = PIMRP_STEP_ONLY_MAPPING;
 			in_range |= is_range(&model->entry[i]);
@@ -194,4 +234,5 @@ void model_select(const struct model *model, const struct pimrp_options *options
 	}
 	for_each_left(i, &list)
 		answer->winner = &model->entry[i];
+	relocate(model, group, answer);
 }

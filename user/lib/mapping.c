@@ -7,7 +7,8 @@
 	[PIMRP_ORIGIN_STATIC] = "static",		\
 	[PIMRP_ORIGIN_AUTORP] = "autorp",		\
 	[PIMRP_ORIGIN_BSR] = "bsr",			\
-	[PIMRP_ORIGIN_OTHER] = "other"
+	[PIMRP_ORIGIN_OTHER] = "other",			\
+	[PIMRP_ORIGIN_RELOCATED] = "relocated"
 
 #define SETTABLE_MODES					\
 	[PIMRP_MODE_SPARSE] = "sparse",			\
@@ -19,6 +20,7 @@ static const struct names settable_origins = NAMES(SETTABLE_ORIGINS);
 static const struct names settable_modes = NAMES(SETTABLE_MODES);
 
 const struct names mode_names = NAMES([PIMRP_MODE_NONE] = "none", SETTABLE_MODES);
+const struct names stored_origins = NAMES(SETTABLE_ORIGINS, [PIMRP_ORIGIN_DEFAULT] = "default");
 const struct names origin_names = NAMES(SETTABLE_ORIGINS,
 					[PIMRP_ORIGIN_DEFAULT] = "default",
 					[PIMRP_ORIGIN_EMBEDDED] = "embedded");
@@ -135,6 +137,10 @@ static int parse_properties(struct words *words, struct mapping *mapping)
 		return usage_error("\"override\" is only for origin static");
 	if (mapping->negative && mapping->origin != PIMRP_ORIGIN_AUTORP)
 		return usage_error("\"negative\" is only for origin autorp");
+	if (mapping->origin == PIMRP_ORIGIN_RELOCATED &&
+	    (mapping->mode != PIMRP_MODE_SPARSE ||
+	     mapping->prefix.len != 8 * addr_len(&mapping->prefix.addr)))
+		return usage_error("origin relocated is only for one sparse group");
 	return 0;
 }
 

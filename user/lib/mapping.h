@@ -29,7 +29,7 @@ struct mappings {
 	size_t room;
 };
 
-extern const struct names mode_names, origin_names;
+extern const struct names mode_names, origin_names, stored_origins;
 extern const struct prefix default_ssm4;
 
 struct mapping mapping_new(const struct prefix *prefix, enum pimrp_origin origin);

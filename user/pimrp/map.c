@@ -7,8 +7,8 @@
 
 static const char usage[] =
 	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR\n"
-	"               [origin static|autorp|bsr|other] [mode sparse|bidir] [override]\n"
-	"               [negative] [priority N] [hashlen N] [holdtime SECONDS]\n"
+	"               [origin static|autorp|bsr|other|relocated] [mode sparse|bidir]\n"
+	"               [override] [negative] [priority N] [hashlen N] [holdtime SECONDS]\n"
 	"       pimrp map { add | replace | del } PREFIX mode { ssm | dense }\n"
 	"       pimrp map { show | flush } [origin ORIGIN]\n"
 	"       pimrp [-d] map get GROUP\n";
@@ -44,6 +44,8 @@ static const struct step {
 	[PIMRP_STEP_HASH] = { "hash", "the highest hash wins", "its hash is lower" },
 	[PIMRP_STEP_ADDRESS] = { "address", "the highest RP address wins",
 				 "its RP address is lower" },
+	[PIMRP_STEP_RELOCATED] = { "relocated", "the group was moved to another RP of its set",
+				   "only a relocation within the RP set replaces the RP" },
 };
 
 static const struct step *step_of(uint64_t number)
@@ -109,12 +111,11 @@ void describe_mapping(json_object *row, const struct nl_attrs *attrs, const stru
 static int begin_filtered(struct command *command, struct nl_request *request, uint8_t cmd,
 			  uint16_t flags)
 {
-	const struct names stored = { origin_names.name, PIMRP_ORIGIN_DEFAULT + 1 };
 	uint32_t origin = PIMRP_ORIGIN_NONE;
 	struct nlmsghdr *message;
 
 	if (words_accept(&command->words, "origin") &&
-	    words_choice(&command->words, &stored, &origin))
+	    words_choice(&command->words, &stored_origins, &origin))
 		return -1;
 	if (command_connect(command))
 		return -1;

@@ -65,6 +65,8 @@ static int check_map_line(const struct mapping *mapping)
 {
 	if (mapping->holdtime)
 		return usage_error("\"holdtime\" is not for the file, whose mappings do not expire");
+	if (mapping->origin == PIMRP_ORIGIN_RELOCATED)
+		return usage_error("\"relocated\" is not for the file; use a \"relocate\" line");
 	if (mapping->op == PIMRP_MAP_OP_WITHDRAW && mapping->mode != PIMRP_MODE_SSM)
 		return usage_error("\"del\" in the file is only for mode ssm");
 	return 0;
