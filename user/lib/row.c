@@ -36,6 +36,15 @@ void row_number(json_object *row, const char *key, uint64_t value)
 	add(row, key, json_object_new_uint64(value));
 }
 
+/* A whole number gets no decimal point. */
+void row_fraction(json_object *row, const char *key, double value)
+{
+	char text[32];
+
+	snprintf(text, sizeof(text), "%.15g", value);
+	add(row, key, json_object_new_double_s(value, text));
+}
+
 /* A boolean that is always there, and reads "on" or "off" in text. */
 void row_switch(json_object *row, const char *key, bool on)
 {

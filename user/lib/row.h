@@ -13,6 +13,7 @@
 json_object *row_new(void);
 void row_string(json_object *row, const char *key, const char *value);
 void row_number(json_object *row, const char *key, uint64_t value);
+void row_fraction(json_object *row, const char *key, double value);
 void row_switch(json_object *row, const char *key, bool on);
 void row_flag(json_object *row, const char *key, bool set);
 void row_addr(json_object *row, const char *key, const struct addr *addr);

@@ -7,7 +7,6 @@
 
 #include <errno.h>
 #include <iconv.h>
-#include <stdbool.h>
 
 #include "error.h"
 #include "textfile.h"

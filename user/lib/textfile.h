@@ -3,6 +3,7 @@
 #ifndef PIMRP_TEXTFILE_H
 #define PIMRP_TEXTFILE_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 #define TEXTFILE_MAX_SIZE	(16 << 20)

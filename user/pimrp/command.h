@@ -46,7 +46,7 @@ struct object {
 
 extern const struct object map_object, link_object, anycast_object, accept_object, option_object,
 	flow_object, stats_object, monitor_object, autorp_object, bsr_object, neighbour_object,
-	export_object, import_object;
+	export_object, reloc_object, import_object;
 
 int command_find_vrf(struct command *command);
 int command_connect(struct command *command);
@@ -56,6 +56,9 @@ void command_put_family(const struct command *command, struct nlmsghdr *message)
 int command_print(struct command *command, struct nl_request *request, nl_handler_t *handler);
 int command_get(struct command *command, uint8_t cmd, uint16_t flags, nl_handler_t *handler);
 bool command_wants_family(const struct command *command, int family);
+
+/* Commands that live apart from their object. */
+int reloc_plan(struct command *command);
 
 /* These describe an object, for its own commands and for the monitor. */
 void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);

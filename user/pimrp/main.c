@@ -12,7 +12,7 @@
 static const struct object *const objects[] = {
 	&map_object, &link_object, &anycast_object, &accept_object, &option_object, &flow_object,
 	&stats_object, &monitor_object, &autorp_object, &bsr_object, &neighbour_object,
-	&export_object, &import_object,
+	&export_object, &reloc_object, &import_object,
 };
 
 /* The flags that only the program's arguments may have. */

@@ -11,7 +11,7 @@
 /* The booleans that the grammar has as a lone keyword. */
 static bool is_flag(const char *key)
 {
-	static const char *const flags[] = { "override", "negative", "managed" };
+	static const char *const flags[] = { "override", "negative", "managed", "best" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
 		if (streq(key, flags[i]))

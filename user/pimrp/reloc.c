@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp reloc */
+
+#include "command.h"
+
+static const char usage[] = "Usage: pimrp reloc plan { FILE | - } [dot { FILE | - }]\n";
+
+const struct object reloc_object = {
+	"reloc", usage, (const struct verb[]){ { "plan", reloc_plan }, {} }
+};
