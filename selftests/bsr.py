@@ -190,6 +190,23 @@ def test_takes_one_unicast_message_after_its_start(family):
     equal(net.r.rp_of(family.group()), two_rps(family)[0])
 
 
+@both_families
+def test_gives_a_new_neighbour_the_rp_set_by_unicast_if_told_to(family):
+    net = listener("up-r-down", "bsr unicast send\n")
+    tap = Tap(net.down, keep=lambda packet: packet.pim_type == BOOTSTRAP)
+    act_as_daemon(net.r, family)
+    sent = Neighbour(net.up, family).say_hello().send(
+        group_range(family.all_groups, family.loopback(21)))
+    wait_for_counters(net.r, bootstraps_accepted=1)
+
+    act_as_daemon(net.down, family)
+    copies = tap.wait(2)
+    equal([(copy.destination, copy.payload[1]) for copy in copies],
+          [(family.all_pim_routers, NO_FORWARD), (hello_source(net.down, family), 0)])
+    equal({(copy.source, copy.ttl, copy.checksums_ok(), copy.payload[6:]) for copy in copies},
+          {(hello_source(net.r, family, "down"), 1, True, sent.payload[6:])})
+
+
 def test_outlives_restarts_and_follows_reloads():
     net = listener()
     config, (first, second) = net.helper.config.read_text(), two_rps(IPV4)
