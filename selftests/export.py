@@ -5,12 +5,11 @@
 import ipaddress
 import json
 import signal
-import time
 
 from lib import guest, packets, peers
-from lib.domain import Domain, tally, wait_for_delivery
+from lib.domain import Domain, hashed_to, tally, wait_for_delivery
 from lib.family import IPV4, both_families
-from lib.ksft import contains, equal, eventually, has, note
+from lib.ksft import contains, equal, eventually, has
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
 from lib.traffic import Receiver, Source, Tap, of_type
@@ -151,38 +150,32 @@ def test_an_igmpv2_report_shows_a_group_in_use():
     eventually(program.entries, {("239.1.1.4/30", "2.2.2.2")})
 
 
-def groups_for_each(node, family, rps):
-    """A group that hashes to each RP."""
-    groups = [family.group(4 * block) for block in range(1, 20)]
-    answers = node.pimrp(*(f"map get {group}" for group in groups))
-    return [
-        next(group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp)
-        for rp in rps
-    ]
-
-
 @peers.routed_families
 def test_joins_and_registers_meet_at_the_hashed_rp(family):
     net = Domain("src-dr-rp1-transit-lhr-rcv dr-rp2-transit", family)
     rps = {rp.loopback(family): rp for rp in (net.rp1, net.rp2)}
     for node in net.routers():
         net.start_helper(node, "".join(f"map {net.groups} rp {rp} origin bsr\n" for rp in rps))
-    joined_first, registered_first = groups_for_each(net.dr, family, rps)
+    joined_first, registered_first = (hashed_to(net.dr, family, rp)[0] for rp in rps)
 
-    start = time.monotonic()
-    receiver = net.join(net.rcv, net.rp1, joined_first)
-    elapsed = time.monotonic() - start
-    note(f"the shared tree took {elapsed:.1f} s over three routers")
-    assert elapsed < 15
+    # Not at the next periodic Join. timed/first_use.py holds it to a second.
+    receiver = Receiver(net.rcv, joined_first)
+    eventually(lambda: net.rp1.frr.has_joined(joined_first), deadline=15)
     source = Source(net.src, family)
     source.send(joined_first, 5)
     equal(tally(receiver, range(5))[0], 0)
 
+    # The export comes so late that the source has been stopped, unknown to FRR.
+    net.rp2.helper.popen.send_signal(signal.SIGSTOP)
     registers = Tap(net.rp2, "dr", of_type(packets.REGISTER))
     source.stream(registered_first)
     registers.next()
     eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")
                         if flow["group"] == registered_first], ["prune"])
+    net.rp2.helper.popen.send_signal(signal.SIGCONT)
+    # The DR's own probe takes at least 25 s.
+    eventually(lambda: net.src.addr(family) in
+               net.rp2.frr.show("pim upstream").get(registered_first, {}), deadline=15)
     wait_for_delivery(Receiver(net.rcv, registered_first))
     for group, rp in zip((joined_first, registered_first), rps, strict=True):
         equal(

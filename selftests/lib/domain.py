@@ -39,6 +39,13 @@ class Domain(Network):
         return receiver
 
 
+def hashed_to(node, family, rp):
+    """Some groups that hash to an RP, each in a block of its own."""
+    groups = [family.group(4 * block) for block in range(1, 40)]
+    answers = node.pimrp(*(f"map get {group}" for group in groups))
+    return [group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp]
+
+
 def tally(receiver, numbers, source=None):
     """Waits a moment for all of them, and returns how many were lost and duplicated."""
     try:

@@ -76,6 +76,12 @@ def register_stop(source, destination, flow_source, group):
     return pim(source, destination, REGISTER_STOP, body)
 
 
+def shared_tree_join(source, upstream, group, rp, holdtime=210):
+    body = (encoded_unicast(upstream) + struct.pack("!xBH", 1, holdtime) + encoded_group(group)
+            + struct.pack("!HH", 1, 0) + encoded_group(rp, flags=7))
+    return pim(source, family_of(source).all_pim_routers, JOIN_PRUNE, body, ttl=1)
+
+
 def hello(source, priority=1, holdtime=105, generation=1):
     options = struct.pack("!HHH", 1, 2, holdtime) + struct.pack("!HHI", 20, 4, generation)
     if priority is not None:

@@ -41,10 +41,12 @@ struct step {
  * @next_step: the one that is under way, while there is a script
  * @wanted: the plan
  * @ours: the entries that we have made, as in the ledger
- * @config: as it was last read; empty while we are not connected
+ * @config: as it was last read, less what we are deleting; empty while we are not
+ *	connected
  * @clashes: the number that the last pass found
  * @just_changed: this pass is to see whether the last one's changes took
  * @has_router_pim: the daemon has the syntax of FRR 10.1 and later
+ * @may_grow: the plan will have more entries when more groups are in use
  * @uses_bsr: some of our mappings are from BSR
  * @warned_of_bsr: on this connection
  * @warned_of_absence: since the last connection
@@ -63,6 +65,7 @@ struct frr_target {
 	size_t clashes;
 	bool just_changed;
 	bool has_router_pim;
+	bool may_grow;
 	bool uses_bsr;
 	bool warned_of_bsr;
 	bool warned_of_absence;
@@ -189,6 +192,10 @@ static void plan_changes(struct frr_target *frr)
 			for (size_t n = 0; i != FRR_DELETE && n < changes.batch[i].count; n++)
 				*vector_add(&ours) = changes.batch[i].items[n];
 		}
+		/* A Join that comes from now on may find these gone, and must be held. */
+		vector_remove_if(entry, &frr->config.entries,
+				 vector_search(&changes.batch[FRR_DELETE], entry,
+					       export_entry_cmp));
 	}
 
 	frr->just_changed = frr->script.count > steps;
@@ -225,8 +232,18 @@ static void on_reply(void *context, char *output, bool worked)
 		clear_script(frr);
 }
 
+static bool has_entries(const struct frr_target *frr)
+{
+	return frr->wanted.count || frr->ours.count;
+}
+
+/* With nothing to say, we do not complain of a daemon that may never run. */
 static void wait_for_daemon(struct frr_target *frr)
 {
+	if (!has_entries(frr)) {
+		timer_set(&frr->retry, frr->may_grow ? clock_now() + RETRY_DELAY : NEVER);
+		return;
+	}
 	if (!frr->warned_of_absence)
 		frr_warn(frr, "%s; waiting for it", error_text());
 	frr->warned_of_absence = true;
@@ -240,6 +257,7 @@ static void on_close(void *context)
 	clear_script(frr);
 	frr_config_free(&frr->config);
 	wait_for_daemon(frr);
+	frr->owner.lost(frr->owner.context);
 }
 
 static int connect_to_daemon(struct frr_target *frr)
@@ -264,14 +282,14 @@ static int connect_to_daemon(struct frr_target *frr)
 	return 0;
 }
 
-/* A pass that is under way ends by reading again, and sees a new plan then. With
- * nothing to say, we do not look for a daemon that may never run.
+/* A pass that is under way ends by reading again, and sees a new plan then. We
+ * connect before a range has a group in use, so that its first need not wait for that.
  */
 static void start_pass(struct frr_target *frr)
 {
 	frr->just_changed = false;
 	timer_set(&frr->retry, NEVER);
-	if (frr->script.count || (!frr->wanted.count && !frr->ours.count))
+	if (frr->script.count || (!has_entries(frr) && !frr->may_grow))
 		return;
 
 	if (!vty_is_open(&frr->vty) && connect_to_daemon(frr)) {
@@ -320,11 +338,12 @@ bool frr_is(const struct frr_target *frr, const char *pathspace, int family)
 	return frr->family == family && streq(frr->pathspace, pathspace);
 }
 
-void frr_want(struct frr_target *frr, const struct export_entries *wanted, bool uses_bsr)
+void frr_want(struct frr_target *frr, const struct export_plan *plan, bool uses_bsr)
 {
+	frr->may_grow = plan->by_use.count;
 	frr->uses_bsr = uses_bsr;
 	vector_free(&frr->wanted);
-	frr->wanted = export_entries_copy(wanted);
+	frr->wanted = export_entries_copy(&plan->entries);
 	start_pass(frr);
 }
 
@@ -345,10 +364,10 @@ void frr_show(const struct frr_target *frr, json_object *row)
 
 	if (frr->script.count)
 		state = "updating";
-	else if (ev_is_active(&frr->retry))
-		state = vty_is_open(&frr->vty) ? "failed" : "waiting";
 	else if (!vty_is_open(&frr->vty))
-		state = "idle";
+		state = has_entries(frr) ? "waiting" : "idle";
+	else if (ev_is_active(&frr->retry))
+		state = "failed";
 
 	row_string(row, "target", daemon_name(frr));
 	row_string(row, "state", state);

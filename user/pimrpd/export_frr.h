@@ -12,18 +12,20 @@ struct frr_target;
  * struct frr_owner - who a target works for
  * @vrf_name: empty for the default VRF
  * @landed: called when frr_entries() may have changed
- * @context: for that
+ * @lost: called when the daemon has gone, and its state with it
+ * @context: for both
  */
 struct frr_owner {
 	const char *vrf_name;
 	void (*landed)(void *context);
+	void (*lost)(void *context);
 	void *context;
 };
 
 struct frr_target *frr_create(struct frr_owner owner, const char *pathspace, int family);
 void frr_destroy(struct frr_target *frr);
 bool frr_is(const struct frr_target *frr, const char *pathspace, int family);
-void frr_want(struct frr_target *frr, const struct export_entries *wanted, bool uses_bsr);
+void frr_want(struct frr_target *frr, const struct export_plan *plan, bool uses_bsr);
 const struct export_entries *frr_entries(const struct frr_target *frr);
 const struct export_entries *frr_ours(const struct frr_target *frr);
 void frr_show(const struct frr_target *frr, json_object *row);

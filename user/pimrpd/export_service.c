@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeps the PIM daemon's RPs equal to the result of selection. */
 
+#include "early_sources.h"
 #include "export_exec.h"
 #include "export_frr.h"
 #include "interest.h"
@@ -19,8 +20,11 @@
  * @frr: the configured daemons, and earlier ones that still have entries of ours
  * @exec: the program
  * @interest: the groups in use
+ * @early_sources: whose Registers the daemon has refused
  * @timer: for the next plan
  * @plan_at: when that is
+ * @planned_at: when the last one was
+ * @sweep_at: the first plan from then on lists the flows, and forgets unused groups
  */
 struct state {
 	struct router *router;
@@ -28,8 +32,11 @@ struct state {
 	DECLARE_VECTOR(struct frr_target *, frr);
 	struct exec_target exec;
 	struct interest interest;
+	struct early_sources early_sources;
 	ev_timer timer;
 	msec_t plan_at;
+	msec_t planned_at;
+	msec_t sweep_at;
 };
 
 static const int families[] = { AF_INET, AF_INET6 };
@@ -55,6 +62,12 @@ static void plan_by(struct state *state, msec_t when)
 	timer_set(&state->timer, when);
 }
 
+static void sweep_by(struct state *state, msec_t when)
+{
+	state->sweep_at = MIN(state->sweep_at, when);
+	plan_by(state, when);
+}
+
 static int ask_module(void *context, const struct addr *group, struct selection *result)
 {
 	struct router *router = context;
@@ -71,6 +84,8 @@ static void note_flow(struct state *state, const struct nl_attrs *message)
 	group = nl_addr(&flow, PIMRP_A_FLOW_GROUP);
 	if (group.family && !flow.attr[PIMRP_A_FLOW_DELETED])
 		interest_note(&state->interest, &group);
+	if (state->interest.is_enabled)
+		early_sources_note(&state->early_sources, &flow);
 }
 
 static void note_listed_flow(const struct nlmsghdr *message, void *context)
@@ -82,13 +97,20 @@ static void note_listed_flow(const struct nlmsghdr *message, void *context)
 }
 
 /* A flow that goes on in one state makes no events. */
-static int note_all_flows(struct state *state)
+static int sweep(struct state *state)
 {
 	struct nl *module = &state->router->host->module;
 	struct nl_request request;
+	msec_t next;
 
 	family_begin(module, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP, state->router->vrf);
-	return nl_talk(module, &request, note_listed_flow, state);
+	early_sources_relist(&state->early_sources);
+	if (nl_talk(module, &request, note_listed_flow, state))
+		return -1;
+
+	next = interest_expire(&state->interest);
+	state->sweep_at = MAX(next, clock_now() + SWEEP_GAP);
+	return 0;
 }
 
 static bool uses_bsr(const struct mappings *mappings, int family)
@@ -129,7 +151,7 @@ static void hand_out(struct state *state, const struct mappings *mappings)
 		struct frr_target *frr = configured_frr(state, families[i]);
 
 		if (frr)
-			frr_want(frr, &state->plans[i].entries, uses_bsr(mappings, families[i]));
+			frr_want(frr, &state->plans[i], uses_bsr(mappings, families[i]));
 		vector_for_each(entry, &state->plans[i].entries)
 			*vector_add(&all) = *entry;
 	}
@@ -142,7 +164,6 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 	struct state *state = timer->data;
 	struct router *router = state->router;
 	struct mappings mappings = {};
-	msec_t next;
 	int err;
 
 	if (!state->interest.is_enabled || !router->host->module.family) {
@@ -152,8 +173,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 
 	/* This plan will have the groups that it finds, so they need not ask for one. */
 	state->plan_at = 0;
-	err = note_all_flows(state);
-	next = interest_expire(&state->interest);
+	err = state->sweep_at <= clock_now() ? sweep(state) : 0;
 	state->plan_at = NEVER;
 
 	if (err || mappings_dump(&router->host->module, router->vrf, &mappings) ||
@@ -162,30 +182,31 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 		plan_by(state, clock_now() + RETRY_DELAY);
 	} else {
 		hand_out(state, &mappings);
-		plan_by(state, MAX(next, clock_now() + SWEEP_GAP));
+		plan_by(state, state->sweep_at);
 	}
+	state->planned_at = clock_now();
 	vector_free(&mappings);
 }
 
+/* A Join may be waiting, so only a group that comes on another's heels is delayed. */
 static void on_new_group(void *context, const struct addr *group)
 {
 	struct state *state = context;
-	msec_t delay = 10 * SWEEP_GAP;
 
+	sweep_by(state, clock_now() + 10 * SWEEP_GAP);
 	vector_for_each(range, &state->plans[group->family == AF_INET6].by_use)
 		if (prefix_has(range, group))
-			delay = PLAN_DELAY;
-	plan_by(state, clock_now() + delay);
+			plan_by(state, state->planned_at + PLAN_DELAY);
 }
 
-static bool daemon_has(void *context, const struct addr *group, const struct addr *rp)
+static const struct addr *daemon_rp(void *context, const struct addr *group)
 {
 	const struct state *state = context;
 	const struct frr_target *frr = configured_frr(state, group->family);
 	const struct export_entry *entry;
 
 	entry = export_entries_match(frr ? frr_entries(frr) : &state->exec.entries, group);
-	return entry && addr_equal(&entry->rp, rp);
+	return entry ? &entry->rp : NULL;
 }
 
 static void landed(void *context)
@@ -193,6 +214,13 @@ static void landed(void *context)
 	struct state *state = context;
 
 	interest_replay(&state->interest);
+	early_sources_replay(&state->early_sources);
+}
+
+/* The next daemon will have missed all our sources, so list them before we reconnect. */
+static void lost(void *context)
+{
+	sweep_by(context, clock_now() + RETRY_DELAY / 2);
 }
 
 static void *create(struct router *router)
@@ -204,15 +232,17 @@ static void *create(struct router *router)
 	timer_init(&state->timer, on_timer, state);
 	state->exec = (struct exec_target){ router->name, landed, state };
 	exec_init(&state->exec);
-	state->interest = (struct interest){ router, false, on_new_group, daemon_has, state };
+	state->interest = (struct interest){ router, false, on_new_group, daemon_rp, state };
 	interest_init(&state->interest);
+	state->early_sources = (struct early_sources){ router, daemon_rp, state };
+	early_sources_init(&state->early_sources);
 	return state;
 }
 
 /* The blocks that an earlier run exported are in use until we know better. */
 static void add_frr(struct state *state, int family)
 {
-	struct frr_owner owner = { state->router->name, landed, state };
+	struct frr_owner owner = { state->router->name, landed, lost, state };
 	struct frr_target *frr = frr_create(owner, config_of(state)->pathspace, family);
 
 	*vector_add(&state->frr) = frr;
@@ -226,7 +256,7 @@ static bool retire(struct state *state, struct frr_target *frr)
 	if (frr == configured_frr(state, AF_INET) || frr == configured_frr(state, AF_INET6))
 		return false;
 	if (frr_ours(frr)->count) {
-		frr_want(frr, &(struct export_entries){}, false);
+		frr_want(frr, &(struct export_plan){}, false);
 		return false;
 	}
 	frr_destroy(frr);
@@ -249,7 +279,7 @@ static void configure(void *context)
 	for (size_t i = 0; config->frr && i < ARRAY_SIZE(families); i++)
 		if (!configured_frr(state, families[i]))
 			add_frr(state, families[i]);
-	plan_by(state, clock_now());
+	sweep_by(state, clock_now());
 }
 
 static void links_changed(void *context)
@@ -292,6 +322,7 @@ static void destroy(void *context)
 
 	timer_set(&state->timer, NEVER);
 	interest_free(&state->interest);
+	early_sources_free(&state->early_sources);
 	exec_free(&state->exec);
 	vector_for_each(frr, &state->frr)
 		frr_destroy(*frr);

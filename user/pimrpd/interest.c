@@ -97,6 +97,13 @@ static void on_old_report(struct ev_loop *loop, ev_io *io, int events)
 		receive_report(io->data, 0, &datagram);
 }
 
+static bool daemon_takes(const struct interest *interest, const struct shared_tree_entry *join)
+{
+	const struct addr *rp = interest->daemon_rp(interest->context, &join->group);
+
+	return rp && addr_equal(rp, &join->rp);
+}
+
 /* Whatever a neighbour says of a group takes the place of what it said before. */
 static void hold(struct interest *interest, const struct held_join *news)
 {
@@ -110,8 +117,7 @@ static void hold(struct interest *interest, const struct held_join *news)
 	if (!join->is_join)
 		return;
 
-	if (interest->held.count < MAX_HELD &&
-	    !interest->daemon_has(interest->context, &join->group, &join->rp))
+	if (interest->held.count < MAX_HELD && !daemon_takes(interest, join))
 		*vector_add(&interest->held) = *news;
 	interest_note(interest, &join->group);
 }
@@ -142,7 +148,7 @@ static bool replay(struct interest *interest, const struct held_join *held, msec
 	struct datagram datagram;
 
 	join.holdtime = seconds_until(held->expires, now);
-	if (!join.holdtime || !interest->daemon_has(interest->context, &join.group, &join.rp))
+	if (!join.holdtime || !daemon_takes(interest, &join))
 		return !join.holdtime;
 
 	datagram = join_encode(&writer, &join, &held->sender);

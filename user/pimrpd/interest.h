@@ -24,7 +24,7 @@ struct held_join {
  * @router: whose links are watched
  * @is_enabled: they are
  * @on_new_group: a group has come into use
- * @daemon_has: whether the PIM daemon maps a group to an RP now
+ * @daemon_rp: the RP to which the PIM daemon maps a group now, or NULL
  * @context: for those two
  * @joins: PIM sockets, for IPv4 and IPv6
  * @reports: IGMP and MLD sockets
@@ -36,7 +36,7 @@ struct interest {
 	struct router *router;
 	bool is_enabled;
 	void (*on_new_group)(void *context, const struct addr *group);
-	bool (*daemon_has)(void *context, const struct addr *group, const struct addr *rp);
+	const struct addr *(*daemon_rp)(void *context, const struct addr *group);
 	void *context;
 	struct ports joins[2];
 	struct ports reports[2];

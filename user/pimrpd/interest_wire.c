@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The messages that show a group to be wanted: IGMP, MLD and Join/Prune. */
+/* The messages that show a group to be wanted: IGMP, MLD, Join/Prune and Register. */
 
 #include "error.h"
 #include "interest_wire.h"
@@ -18,6 +18,10 @@ enum record_type { MODE_IS_EXCLUDE = 2, CHANGE_TO_EXCLUDE = 4 };
 /* The flags of an encoded source: RFC 7761 section 4.9.1. */
 #define SOURCE_SPARSE	0x04
 #define SOURCE_SHARED	0x03	/* wildcard, and on the RP tree */
+
+#define NULL_REGISTER		0x40000000
+#define IPV4_HEADER_SIZE	20
+#define PROBE_TTL		64
 
 static void add_group(struct groups *groups, const struct reader *reader, struct addr group)
 {
@@ -119,4 +123,38 @@ struct datagram join_encode(struct writer *writer, const struct shared_tree_entr
 	write_number(writer, 0, 2);
 	pim_write_group(writer, &rp, SOURCE_SPARSE | SOURCE_SHARED);
 	return pim_seal(writer, sender, &all_routers);
+}
+
+/* IPv4's checksum stays zero: the kernel fills in an outer one, and a dummy needs none. */
+static void write_ip_header(struct writer *writer, const struct addr *source,
+			    const struct addr *destination, size_t payload_len)
+{
+	if (source->family == AF_INET) {
+		write_number(writer, 0x45000000 | (IPV4_HEADER_SIZE + payload_len), 4);
+		write_number(writer, 0, 4);
+		write_number(writer, PROBE_TTL << 24 | IPPROTO_PIM << 16, 4);
+	} else {
+		write_number(writer, 0x60000000, 4);
+		write_number(writer, payload_len << 16 | IPPROTO_PIM << 8 | PROBE_TTL, 4);
+	}
+	write_addr(writer, source);
+	write_addr(writer, destination);
+}
+
+/* A whole IP packet: RFC 7761 section 4.9.3. The checksum leaves out the dummy IP
+ * header. IPv6's dummy PIM header is left out, as FRR 8.4 cannot take it.
+ */
+void null_register_encode(struct writer *writer, const struct registration *registration)
+{
+	static struct writer message;
+
+	pim_write_header(&message, PIM_REGISTER, 0);
+	write_number(&message, NULL_REGISTER, 4);
+	pim_seal(&message, &registration->sender, &registration->rp);
+	write_ip_header(&message, &registration->source, &registration->group, 0);
+
+	writer->len = 0;
+	write_ip_header(writer, &registration->sender, &registration->rp, message.len);
+	memcpy(writer->data + writer->len, message.data, message.len);
+	writer->len += message.len;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The messages that show a group to be wanted: IGMP, MLD and Join/Prune. */
+/* The messages that show a group to be wanted: IGMP, MLD, Join/Prune and Register. */
 #ifndef PIMRPD_INTEREST_WIRE_H
 #define PIMRPD_INTEREST_WIRE_H
 
@@ -27,6 +27,14 @@ struct shared_tree_entries {
 	size_t room;
 };
 
+/* @sender has registered a source to @rp, which is an address of ours. */
+struct registration {
+	struct addr source;
+	struct addr group;
+	struct addr sender;
+	struct addr rp;
+};
+
 struct groups {
 	struct addr *items;
 	size_t count;
@@ -37,5 +45,6 @@ struct groups report_decode(const struct datagram *datagram);
 int join_prune_decode(const struct pim_message *message, struct shared_tree_entries *entries);
 struct datagram join_encode(struct writer *writer, const struct shared_tree_entry *join,
 			    const struct addr *sender);
+void null_register_encode(struct writer *writer, const struct registration *registration);
 
 #endif /* PIMRPD_INTEREST_WIRE_H */

@@ -83,7 +83,11 @@ int vty_open(struct vty *vty, const char *path)
 		close(fd);
 		return -1;
 	}
-	io_start(&vty->io, fd, EV_READ, on_readable, vty);
+	/* What the daemon was sent before it answered is to be seen before the answer. */
+	ev_io_init(&vty->io, on_readable, fd, EV_READ);
+	ev_set_priority(&vty->io, EV_MINPRI);
+	vty->io.data = vty;
+	ev_io_start(EV_DEFAULT, &vty->io);
 	timer_init(&vty->deadline, on_deadline, vty);
 	return 0;
 }
