@@ -13,7 +13,7 @@ from .family import IPV4, IPV6
 from .process import Process
 
 STARTUP = 90
-FRR = os.environ.get("PIMRP_FRR", "frr")
+FRR = os.environ.get("PIMRP_FRR") or "frr"
 
 
 def _wrapper(peer, name):
