@@ -14,7 +14,7 @@ LIB_SOURCES := $(wildcard user/lib/*.c)
 PIMRP_SOURCES := $(wildcard user/pimrp/*.c)
 PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c)
 PIMRP_LIBS := -lmnl -ljson-c
-PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lm
+PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lsodium -lm
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
@@ -36,9 +36,10 @@ $(BUILD)/obj/%.o: %.c VERSION | $(BUILD)/have-libraries
 	$(call quiet,CC) $(CC) $(USER_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/have-libraries:
-	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h | \
+	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h sodium.h | \
 		$(CC) $(CPPFLAGS) -E -o /dev/null - || { \
-		echo 'A library is missing: apt install libmnl-dev libjson-c-dev libev-dev libcap-dev'; \
+		echo 'A library is missing: apt install libmnl-dev libjson-c-dev libev-dev' \
+			'libcap-dev libsodium-dev'; \
 		exit 1; }
 	@mkdir -p $(@D) && touch $@
 

@@ -115,5 +115,5 @@ pip_install()
 
 apt_install_build_tools()
 {
-	apt_install gcc libc6-dev make libcap-dev libev-dev libjson-c-dev libmnl-dev
+	apt_install gcc libc6-dev make libcap-dev libev-dev libjson-c-dev libmnl-dev libsodium-dev
 }

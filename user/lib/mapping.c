@@ -187,6 +187,15 @@ struct mapping mapping_from_attrs(const struct nl_attrs *attrs)
 	};
 }
 
+/* The mapping that a PIMRP_CMD_MAP_NTF has added or changed, or else removed. */
+struct mapping mapping_from_event(const struct nl_attrs *event)
+{
+	struct nl_attrs attrs;
+
+	nl_parse_nest(&attrs, event->attr[PIMRP_A_MAPPING] ?: event->attr[PIMRP_A_OLD_MAPPING]);
+	return mapping_from_attrs(&attrs);
+}
+
 static void put_mapping(struct nlmsghdr *message, const struct mapping *mapping)
 {
 	struct nlattr *nest = mnl_attr_nest_start(message, PIMRP_A_MAPPING);

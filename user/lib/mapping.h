@@ -40,6 +40,7 @@ bool mapping_equal(const struct mapping *a, const struct mapping *b);
 
 int mapping_parse(struct words *words, int family, enum pimrp_map_op op, struct mappings *to);
 struct mapping mapping_from_attrs(const struct nl_attrs *attrs);
+struct mapping mapping_from_event(const struct nl_attrs *event);
 int mappings_apply(struct nl *nl, uint32_t vrf, const struct mappings *mappings, bool managed);
 int mappings_dump(struct nl *nl, uint32_t vrf, struct mappings *to);
 

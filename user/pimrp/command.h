@@ -58,6 +58,7 @@ int command_get(struct command *command, uint8_t cmd, uint16_t flags, nl_handler
 bool command_wants_family(const struct command *command, int family);
 
 /* Commands that live apart from their object. */
+int helper_show(struct command *command);
 int reloc_plan(struct command *command);
 
 /* These describe an object, for its own commands and for the monitor. */

@@ -54,7 +54,7 @@ static int ask_helper(struct command *command, int fd)
 	return err;
 }
 
-static int helper_show(struct command *command)
+int helper_show(struct command *command)
 {
 	int fd, err;
 

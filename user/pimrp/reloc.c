@@ -3,8 +3,10 @@
 
 #include "command.h"
 
-static const char usage[] = "Usage: pimrp reloc plan { FILE | - } [dot { FILE | - }]\n";
+static const char usage[] =
+	"Usage: pimrp reloc show\n"
+	"       pimrp reloc plan { FILE | - } [dot { FILE | - }]\n";
 
 const struct object reloc_object = {
-	"reloc", usage, (const struct verb[]){ { "plan", reloc_plan }, {} }
+	"reloc", usage, (const struct verb[]){ { "show", helper_show }, { "plan", reloc_plan }, {} }
 };

@@ -125,6 +125,11 @@ static int parse_bsr(struct parser *parser, struct vrf_config *vrf)
 	return bsr_config_parse(&parser->words, &vrf->bsr);
 }
 
+static int parse_relocate(struct parser *parser, struct vrf_config *vrf)
+{
+	return reloc_config_parse(&parser->words, &vrf->reloc);
+}
+
 /* RFC 6226 section 11: which ranges each mechanism may map. */
 static int parse_filter(struct parser *parser, struct vrf_config *vrf)
 {
@@ -153,6 +158,7 @@ static const struct {
 	{ "option", parse_option },
 	{ "autorp", parse_autorp },
 	{ "bsr", parse_bsr },
+	{ "relocate", parse_relocate },
 	{ "filter", parse_filter },
 };
 
@@ -262,6 +268,7 @@ void config_free(struct config *config)
 		vector_free(&vrf->maps);
 		autorp_config_free(&vrf->autorp);
 		bsr_config_free(&vrf->bsr);
+		reloc_config_free(&vrf->reloc);
 	}
 	vector_free(&config->vrfs);
 }

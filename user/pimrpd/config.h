@@ -8,6 +8,7 @@
 #include "export_config.h"
 #include "options.h"
 #include "records.h"
+#include "reloc_config.h"
 #include "roles.h"
 #include "textfile.h"
 
@@ -35,6 +36,7 @@ struct map_line {
  * @option_line: the last of those
  * @autorp: its roles and filters
  * @bsr: likewise
+ * @reloc: which groups may be relocated, and how
  */
 struct vrf_config {
 	char name[IFNAMSIZ];
@@ -47,6 +49,7 @@ struct vrf_config {
 	unsigned int option_line;
 	struct autorp_config autorp;
 	struct bsr_config bsr;
+	struct reloc_config reloc;
 };
 
 /* The first VRF is the default one. */

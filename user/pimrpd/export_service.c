@@ -9,6 +9,10 @@
 
 /* Gathers the events of one change into one plan. */
 #define PLAN_DELAY	10	/* milliseconds */
+/* For every module to hear of a relocation, and keep the old tree, before a daemon
+ * prunes it.
+ */
+#define RELOCATION_DELAY (SECOND / 2)
 #define RETRY_DELAY	SECOND
 /* Groups go out of use in steps of this, so that they do not wake us one by one. */
 #define SWEEP_GAP	(30 * SECOND)
@@ -25,6 +29,8 @@
  * @plan_at: when that is
  * @planned_at: when the last one was
  * @sweep_at: the first plan from then on lists the flows, and forgets unused groups
+ * @held_since: the first relocation after the last plan, or 0
+ * @held_until: no plan is made before this
  */
 struct state {
 	struct router *router;
@@ -37,6 +43,8 @@ struct state {
 	msec_t plan_at;
 	msec_t planned_at;
 	msec_t sweep_at;
+	msec_t held_since;
+	msec_t held_until;
 };
 
 static const int families[] = { AF_INET, AF_INET6 };
@@ -171,6 +179,13 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 		return;
 	}
 
+	if (clock_now() < state->held_until) {
+		state->plan_at = NEVER;
+		plan_by(state, state->held_until);
+		return;
+	}
+	state->held_since = 0;
+
 	/* This plan will have the groups that it finds, so they need not ask for one. */
 	state->plan_at = 0;
 	err = state->sweep_at <= clock_now() ? sweep(state) : 0;
@@ -289,9 +304,30 @@ static void links_changed(void *context)
 	interest_update_sockets(&state->interest);
 }
 
+/* A stream of relocations must not hold up the export for ever. The group counts as
+ * in use, so that a hashed RP that it returns to is listed before the Join comes.
+ */
+static void note_relocation(struct state *state, const struct mapping *mapping)
+{
+	msec_t now = clock_now();
+
+	if (mapping->origin != PIMRP_ORIGIN_RELOCATED)
+		return;
+
+	state->held_since = state->held_since ?: now;
+	state->held_until = MIN(now, state->held_since + RELOCATION_DELAY) + RELOCATION_DELAY;
+	interest_note(&state->interest, &mapping->prefix.addr);
+}
+
 static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 {
 	struct state *state = context;
+
+	if (cmd == PIMRP_CMD_MAP_NTF) {
+		struct mapping mapping = mapping_from_event(attrs);
+
+		note_relocation(state, &mapping);
+	}
 
 	if (cmd == PIMRP_CMD_FLOW_NTF)
 		note_flow(state, attrs);

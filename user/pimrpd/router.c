@@ -10,6 +10,7 @@ static const struct service *const services[SERVICE_COUNT] = {
 	[SERVICE_PIM] = &pim_service,
 	[SERVICE_AUTORP] = &autorp_service,
 	[SERVICE_BSR] = &bsr_service,
+	[SERVICE_RELOC] = &reloc_service,
 	[SERVICE_EXPORT] = &export_service,
 };
 

@@ -30,6 +30,7 @@ enum service_id {
 	SERVICE_PIM,
 	SERVICE_AUTORP,
 	SERVICE_BSR,
+	SERVICE_RELOC,
 	SERVICE_EXPORT,
 	SERVICE_COUNT
 };
@@ -76,7 +77,7 @@ struct service {
 	void (*destroy)(void *state);
 };
 
-extern const struct service pim_service, autorp_service, bsr_service, export_service;
+extern const struct service pim_service, autorp_service, bsr_service, reloc_service, export_service;
 
 struct router *router_create(struct host *host, int vrf, const char *name);
 void router_destroy(struct router *router);

@@ -77,6 +77,7 @@ int socket_open(int family, int protocol, uint16_t port, int ifindex)
 
 	if (set_family_options(fd, family) && !set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
 	    !set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex) &&
+	    (family == AF_INET || !port || !set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
 	    (!port || !bind(fd, &any.any, sizeof(any))))
 		return fd;
 
@@ -118,6 +119,15 @@ int socket_take_only_mld(int fd, int family)
 	ICMP6_FILTER_SETPASS(143, &filter);
 	if (setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
 		return refusal("cannot filter ICMPv6: %m");
+	return 0;
+}
+
+/* Received datagrams then have their TTL or hop limit. */
+int socket_take_ttl(int fd, int family)
+{
+	if (family == AF_INET ? set_option(fd, IPPROTO_IP, IP_RECVTTL, 1) :
+				set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1))
+		return refusal("cannot ask for the TTL: %m");
 	return 0;
 }
 
@@ -176,16 +186,22 @@ int socket_send(int fd, const struct datagram *datagram)
 		       addr_str(&datagram->destination));
 }
 
-static struct addr destination_of(struct msghdr *message)
+static void read_control(const struct cmsghdr *control, struct datagram *datagram)
 {
-	const struct cmsghdr *control = CMSG_FIRSTHDR(message);
+	bool ipv4 = control->cmsg_level == IPPROTO_IP;
+	const uint8_t *data = CMSG_DATA(control);
+	int ttl;
 
-	if (control && control->cmsg_level == IPPROTO_IP && control->cmsg_type == IP_PKTINFO)
-		return addr_from_bytes(CMSG_DATA(control) + offsetof(struct in_pktinfo, ipi_addr),
-				       4);
-	if (control && control->cmsg_level == IPPROTO_IPV6 && control->cmsg_type == IPV6_PKTINFO)
-		return addr_from_bytes(CMSG_DATA(control), 16);
-	return (struct addr){};
+	if (!ipv4 && control->cmsg_level != IPPROTO_IPV6)
+		return;
+
+	if (control->cmsg_type == (ipv4 ? IP_PKTINFO : IPV6_PKTINFO)) {
+		data += ipv4 ? offsetof(struct in_pktinfo, ipi_addr) : 0;
+		datagram->destination = addr_from_bytes(data, ipv4 ? 4 : 16);
+	} else if (control->cmsg_type == (ipv4 ? IP_TTL : IPV6_HOPLIMIT)) {
+		memcpy(&ttl, data, sizeof(ttl));
+		datagram->ttl = ttl;
+	}
 }
 
 /* Returns whether there was a datagram. Its data lasts until the next call. */
@@ -209,10 +225,12 @@ bool socket_receive(int fd, int protocol, struct datagram *datagram)
 	*datagram = (struct datagram){
 		.source = ipv4 ? addr_from_bytes(&from.in4.sin_addr, 4) :
 				 addr_from_bytes(&from.in6.sin6_addr, 16),
-		.destination = destination_of(&message),
 		.port = ntohs(from.in4.sin_port),
 		.data = buffer + skip,
 		.len = len - skip,
 	};
+	for (struct cmsghdr *each = CMSG_FIRSTHDR(&message); each;
+	     each = CMSG_NXTHDR(&message, each))
+		read_control(each, datagram);
 	return true;
 }

@@ -10,7 +10,7 @@
  * @source: "no address" leaves it to the kernel
  * @destination: unicast or multicast
  * @port: for UDP
- * @ttl: 0 for the system's default
+ * @ttl: 0 for the system's default; on receipt, 0 without socket_take_ttl()
  * @data: for a raw socket, from after the IP header
  * @len: of @data
  */
@@ -27,6 +27,7 @@ int socket_open(int family, int protocol, uint16_t port, int ifindex);
 int socket_join(int fd, int ifindex, const struct addr *group);
 int socket_loop_back_only(int fd, int family);
 int socket_take_only_mld(int fd, int family);
+int socket_take_ttl(int fd, int family);
 int socket_take_router_alerts(int fd);
 int socket_send(int fd, const struct datagram *datagram);
 bool socket_receive(int fd, int protocol, struct datagram *datagram);
