@@ -4,7 +4,7 @@ obj-m := pimrp.o
 
 pimrp-y := main.o table.o option.o link.o records.o
 pimrp-y += addr.o trie.o map.o select.o
-pimrp-y += hooks.o ipv4.o pim.o path.o tunnel.o forward.o sg_table.o
+pimrp-y += hooks.o ipv4.o inner.o pim.o path.o tunnel.o forward.o sg_table.o
 pimrp-y += firsthop.o flow.o register.o daemon.o flood.o
 pimrp-y += rp.o source.o anycast.o
 pimrp-y += mroute.o oil.o handover.o twins.o

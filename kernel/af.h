@@ -3,7 +3,6 @@
 #ifndef _PIMRP_AF_H
 #define _PIMRP_AF_H
 
-#include <linux/jhash.h>
 #include <linux/netfilter.h>
 #include <linux/pimrp.h>
 #include <linux/skbuff.h>
@@ -22,13 +21,6 @@ struct pimrp_sg {
 static inline bool pimrp_sg_equal(const struct pimrp_sg *a, const struct pimrp_sg *b)
 {
 	return pimrp_addr_equal(&a->source, &b->source) && pimrp_addr_equal(&a->group, &b->group);
-}
-
-static inline u32 pimrp_sg_hash(const struct pimrp_sg *sg, u32 seed)
-{
-	if (pimrp_group_is_ipv6(&sg->group))
-		return jhash2((const u32 *)sg, sizeof(*sg) / sizeof(u32), seed);
-	return jhash_2words((__force u32)sg->source.ip4, (__force u32)sg->group.ip4, seed);
 }
 
 /**
@@ -84,6 +76,7 @@ struct pimrp_inner {
 	struct pimrp_sg sg;
 	unsigned int header_len;
 	unsigned int len;
+	u8 ttl;
 	bool checksum_ok;
 };
 

@@ -17,6 +17,7 @@ struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
 u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member);
 u64 pimrp_anycast_peers(const struct pimrp_table *table, const struct pimrp_af *af,
 			const struct pimrp_anycast_set *set);
+void pimrp_anycast_free_paths(struct pimrp_table *table);
 void pimrp_anycast_copy(const struct pimrp_register *reg, const struct pimrp_anycast_set *set,
 			u64 peers);
 

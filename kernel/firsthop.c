@@ -5,7 +5,6 @@
 
 #include "firsthop.h"
 #include "rate.h"
-#include "register.h"
 #include "source.h"
 
 #define WILDCARDS_PER_SECOND 100
@@ -39,7 +38,8 @@ static struct pimrp_flow *flow_for(const struct pimrp_packet *packet, enum pimrp
 }
 
 /* Returns 0, or the counter for why the packet is not to be registered. */
-static enum pimrp_stat register_packet(const struct pimrp_packet *packet)
+static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
+				    struct pimrp_registration *registration)
 {
 	const struct pimrp_path *path;
 	enum pimrp_stat problem;
@@ -66,16 +66,19 @@ static enum pimrp_stat register_packet(const struct pimrp_packet *packet)
 	/* ipmr will forward this packet before its Register has looped back to us. */
 	if (path->to_self)
 		pimrp_source_get(packet->table, &packet->sg);
-	return pimrp_register_send(flow, path, packet);
+	*registration = (struct pimrp_registration){ flow, path };
+	return 0;
 }
 
-/* A multicast packet on a first-hop link. It goes on its way regardless. */
-void pimrp_firsthop_data(const struct pimrp_packet *packet)
+/* Returns whether a multicast packet on a first-hop link is to be registered. */
+bool pimrp_firsthop_data(const struct pimrp_packet *packet,
+			 struct pimrp_registration *registration)
 {
-	enum pimrp_stat problem = register_packet(packet);
+	enum pimrp_stat problem = check_packet(packet, registration);
 
 	if (problem)
 		pimrp_count(packet->table, problem);
+	return !problem;
 }
 
 /* Each walks all the flows of a group, so these are limited. */

@@ -3,9 +3,10 @@
 #ifndef _PIMRP_FIRSTHOP_H
 #define _PIMRP_FIRSTHOP_H
 
-#include "af.h"
+#include "register.h"
 
-void pimrp_firsthop_data(const struct pimrp_packet *packet);
+bool pimrp_firsthop_data(const struct pimrp_packet *packet,
+			 struct pimrp_registration *registration);
 enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
 				    const union pimrp_addr *rp);
 

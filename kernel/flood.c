@@ -43,7 +43,7 @@ static atomic64_t *history_slot(const struct pimrp_packet *packet, u64 digest)
 {
 	struct pimrp_flood_history *history = &packet->table->flooded;
 
-	return &history->slots[(u32)digest % ARRAY_SIZE(history->slots)];
+	return &history->slots[(u32)(digest >> 24) % ARRAY_SIZE(history->slots)];
 }
 
 /* Returns the slot's word if it recalls this packet from the last second, or 0. */

@@ -47,15 +47,6 @@ static enum pimrp_flow_state initial_state(const struct pimrp_path *path)
 	return pimrp_path_could_register(path) ? PIMRP_FLOW_JOIN : PIMRP_FLOW_NOINFO;
 }
 
-static struct pimrp_path *path_keep(const struct pimrp_path *resolved)
-{
-	struct pimrp_path *path = kmemdup(resolved, sizeof(*path), GFP_ATOMIC | __GFP_NOWARN);
-
-	if (!path)
-		dst_release(resolved->dst);
-	return path;
-}
-
 /* Returns the current path, or NULL if there is no memory for it. */
 static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 {
@@ -69,7 +60,7 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 	    resolved.generation == old->generation)
 		return old;
 
-	new = path_keep(&resolved);
+	new = pimrp_path_keep(&resolved);
 	if (!new)
 		return NULL;
 	rcu_assign_pointer(flow->path, new);
@@ -211,7 +202,7 @@ struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pim
 	if (!pimrp_path_could_register(&resolved))
 		return NULL;
 
-	path = path_keep(&resolved);
+	path = pimrp_path_keep(&resolved);
 	flow = kzalloc(sizeof(*flow), GFP_ATOMIC | __GFP_NOWARN);
 	if (path && flow) {
 		pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);

@@ -6,6 +6,7 @@
 #include <net/dst.h>
 
 #include "forward.h"
+#include "hash.h"
 #include "table.h"
 
 #define DIGESTED_BYTES 48
@@ -71,9 +72,14 @@ u64 pimrp_packet_digest(const struct pimrp_packet *packet)
 		u64 len;
 		u8 head[DIGESTED_BYTES];
 		u8 tail[DIGESTED_BYTES];
-	} __aligned(SIPHASH_ALIGNMENT) input = { .sg = packet->sg, .len = skb->len };
+	} input = { .sg = packet->sg, .len = skb->len };
 
-	skb_copy_bits(skb, start, input.head, len);
-	skb_copy_bits(skb, skb->len - len, input.tail, len);
-	return siphash(&input, sizeof(input), &packet->table->digest_key);
+	if (likely(len == DIGESTED_BYTES && !skb_is_nonlinear(skb))) {
+		memcpy(input.head, skb->data + start, DIGESTED_BYTES);
+		memcpy(input.tail, skb->data + skb->len - DIGESTED_BYTES, DIGESTED_BYTES);
+	} else {
+		skb_copy_bits(skb, start, input.head, len);
+		skb_copy_bits(skb, skb->len - len, input.tail, len);
+	}
+	return pimrp_hash(&input, sizeof(input), 0);
 }

@@ -27,13 +27,11 @@
  * @vifs: gives the links of the masks' bits
  * @oil: the present routes
  * @former: the route that the flow had when its group was relocated, or NULL
- * @takes_shared: packets that come down the shared tree are still good
  */
 struct handover {
 	const struct pimrp_vifs *vifs;
 	struct pimrp_oil oil;
 	struct pimrp_mroute *former;
-	bool takes_shared;
 };
 
 static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
@@ -74,30 +72,21 @@ static bool is_switching(const struct pimrp_packet *packet, const struct pimrp_o
 static bool find_handover(const struct pimrp_packet *packet, unsigned long slack,
 			  struct handover *handover)
 {
-	struct pimrp_table *table = packet->table;
-	const struct pimrp_mroute *route;
-
-	handover->vifs = pimrp_vifs_of(table, packet->af->nfproto == NFPROTO_IPV6);
+	handover->vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
 	if (!handover->vifs)
 		return false;
 
 	handover->former = former_route(packet, handover->vifs, slack);
-	route = pimrp_mroute_find(&table->pn->mroutes, handover->vifs, &packet->sg,
-				  PIMRP_MROUTE_SOURCE);
-	handover->takes_shared = !route || pimrp_within(route->created, PIMRP_SWITCH_TIME + slack);
-	if (likely(!handover->former && !handover->takes_shared))
-		return false;
-
-	handover->oil = pimrp_oil(table, &packet->sg, packet->ttl);
+	handover->oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
 	return handover->former || is_switching(packet, &handover->oil, slack);
 }
 
 static u32 incoming_links(const struct handover *handover)
 {
-	u32 links = pimrp_mroute_incoming(handover->oil.source_route) |
-		    pimrp_mroute_incoming(handover->former);
+	const struct pimrp_mroute *route = handover->oil.source_route;
+	u32 links = pimrp_mroute_incoming(route) | pimrp_mroute_incoming(handover->former);
 
-	if (handover->takes_shared)
+	if (!route || pimrp_within(route->created, PIMRP_SWITCH_TIME))
 		links |= pimrp_mroute_incoming(handover->oil.shared_route);
 	return links & ~READ_ONCE(handover->vifs->register_mask);
 }
@@ -126,14 +115,19 @@ static u32 outgoing_links(const struct handover *handover, u8 ttl, u32 arrival)
 /* A multicast packet has come in. It goes on to ipmr regardless. */
 void pimrp_handover(const struct pimrp_packet *packet)
 {
+	u32 tag = pimrp_handover_tag(packet->table, packet->skb, packet->af->nfproto);
 	struct pimrp_table *table = packet->table;
 	struct handover handover;
 	unsigned int sent;
 	u32 arrival, vifs;
 
 	/* A VRF's IPv6 packets pass the hook again, as if from its device. */
-	if (!find_handover(packet, 0, &handover) || netif_is_l3_master(packet->dev))
+	if (netif_is_l3_master(packet->dev))
 		return;
+	if (!find_handover(packet, 0, &handover)) {
+		WRITE_ONCE(table->steady[tag >> (32 - PIMRP_STEADY_BITS)], tag);
+		return;
+	}
 
 	arrival = pimrp_vif_bit(handover.vifs, packet->dev->ifindex);
 	vifs = outgoing_links(&handover, packet->ttl, arrival);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Where the module joins the packet path. Netfilter runs hooks under RCU. */
 
+#include <linux/if_arp.h>
 #include <linux/netfilter_ipv4.h>
 #include <net/l3mdev.h>
 #include <net/xfrm.h>
@@ -19,30 +20,33 @@
 /* After the operator's rules, so that what they drop is never acted on. */
 #define HOOK_PRIORITY (NF_IP_PRI_LAST - 1)
 
-static struct pimrp_table *table_of(const struct nf_hook_state *state,
-				    const struct net_device *dev)
+static __always_inline struct pimrp_table *table_of(struct pimrp_net *pn,
+						    const struct net_device *dev)
 {
-	return pimrp_table_find(pimrp_net(state->net), l3mdev_master_ifindex_rcu(dev));
+	bool has_vrf = netif_is_l3_master(dev) || netif_is_l3_slave(dev);
+
+	return pimrp_table_find(pn, unlikely(has_vrf) ? l3mdev_master_ifindex_rcu(dev) : 0);
+}
+
+/* Every packet of the namespace pays for this, and unicast for no more. */
+static bool is_multicast(const struct sk_buff *skb, const struct nf_hook_state *state)
+{
+	if (state->pf == NFPROTO_IPV6)
+		return ipv6_addr_is_multicast(&ipv6_hdr(skb)->daddr);
+	return ipv4_is_multicast(ip_hdr(skb)->daddr);
 }
 
 /* Fills in @packet, and returns true, if it is routable multicast. */
-static bool is_data(struct pimrp_packet *packet, struct sk_buff *skb,
-		    const struct nf_hook_state *state, struct net_device *dev)
+static __always_inline bool is_data(struct pimrp_packet *packet, struct pimrp_table *table,
+				    struct sk_buff *skb, const struct nf_hook_state *state,
+				    struct net_device *dev)
 {
 	packet->skb = skb;
 	packet->af = pimrp_af(state->pf == NFPROTO_IPV6);
-	if (!packet->af->parse_packet(packet) || pimrp_group_is_link_scoped(&packet->sg.group))
-		return false;
-
+	packet->table = table;
 	packet->dev = dev;
 	packet->own = state->hook == NF_INET_LOCAL_OUT;
-	packet->table = dev ? table_of(state, dev) : NULL;
-	return packet->table;
-}
-
-static unsigned long roles_of(const struct pimrp_packet *packet)
-{
-	return pimrp_link_roles(packet->table->pn, packet->dev->ifindex);
+	return packet->af->parse_packet(packet) && !pimrp_group_is_link_scoped(&packet->sg.group);
 }
 
 static bool stopped_at_boundary(const struct pimrp_packet *packet, unsigned long roles)
@@ -54,16 +58,54 @@ static bool stopped_at_boundary(const struct pimrp_packet *packet, unsigned long
 	return true;
 }
 
-static unsigned int handle_data(struct sk_buff *skb, const struct nf_hook_state *state,
-				struct net_device *dev)
+static nf_hookfn hook_prerouting;
+
+static bool is_last_prerouting_hook(const struct nf_hook_state *state)
 {
+	const struct netns_nf *nf = &state->net->nf;
+	const struct nf_hook_entries *entries;
+
+	if (state->hook != NF_INET_PRE_ROUTING)
+		return false;
+
+	entries = state->pf == NFPROTO_IPV6 ? rcu_dereference(nf->hooks_ipv6[state->hook]) :
+					      rcu_dereference(nf->hooks_ipv4[state->hook]);
+	return entries && entries->hooks[entries->num_hook_entries - 1].hook == hook_prerouting;
+}
+
+/* The stack needs the packet too, if only for ipmr to count it. So we take it
+ * on from here as netfilter would, and make the Register afterwards: by then our
+ * clone usually has the data to itself, and nothing is copied.
+ */
+static unsigned int register_after_stack(struct pimrp_packet *packet,
+					 const struct pimrp_registration *registration,
+					 const struct nf_hook_state *state)
+{
+	struct sk_buff *original = packet->skb;
+	unsigned int verdict = NF_ACCEPT;
+
+	packet->skb = skb_clone(original, GFP_ATOMIC);
+	if (is_last_prerouting_hook(state)) {
+		local_bh_disable();
+		state->okfn(state->net, state->sk, original);
+		local_bh_enable();
+		verdict = NF_STOLEN;
+	}
+	pimrp_register_send(registration, packet);
+	return verdict;
+}
+
+/* @dev is the link that a multicast packet has come in on, or that we send it on. */
+static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_buff *skb,
+					 const struct nf_hook_state *state, struct net_device *dev)
+{
+	unsigned long roles = pimrp_link_roles(table->pn, dev->ifindex);
+	struct pimrp_registration registration;
 	struct pimrp_packet packet;
-	unsigned long roles;
+	bool registers = false;
 
-	if (!is_data(&packet, skb, state, dev))
+	if (!is_data(&packet, table, skb, state, dev))
 		return NF_ACCEPT;
-
-	roles = roles_of(&packet);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
 
@@ -73,41 +115,60 @@ static unsigned int handle_data(struct sk_buff *skb, const struct nf_hook_state 
 			pimrp_flood(&packet);
 	} else if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 :
 							PIMRP_LINK_FIRST_HOP4)) {
-		pimrp_firsthop_data(&packet);
+		registers = pimrp_firsthop_data(&packet, &registration);
 	}
 
-	if (!packet.own && pimrp_handover_is_possible(&packet.table->pn->mroutes))
+	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
-	return NF_ACCEPT;
+	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
 }
 
 static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 				    const struct nf_hook_state *state)
 {
-	/* A looped copy of what we sent or forwarded has been dealt with. */
-	if (skb->pkt_type == PACKET_LOOPBACK)
+	struct pimrp_table *table;
+
+	/* What we sent or forwarded, or took out of a Register, has been dealt with. */
+	if (!is_multicast(skb, state) || skb->pkt_type == PACKET_LOOPBACK ||
+	    state->in->type == ARPHRD_PIMREG)
 		return NF_ACCEPT;
-	return handle_data(skb, state, state->in);
+
+	table = table_of(priv, state->in);
+	if (!table || (!pimrp_link_may_have_roles(priv, state->in->ifindex) &&
+		       !pimrp_handover_is_possible(table, skb, state->pf)))
+		return NF_ACCEPT;
+	return handle_data(table, skb, state, state->in);
 }
 
-static unsigned int hook_output(void *priv, struct sk_buff *skb,
-				const struct nf_hook_state *state)
+/* Returns whether a local socket has sent a PIM message that is not to leave. */
+static noinline bool take_from_daemon(struct pimrp_net *pn, struct sk_buff *skb,
+				      const struct nf_hook_state *state)
 {
 	const struct pimrp_af *af = pimrp_af(state->pf == NFPROTO_IPV6);
 	struct pimrp_message message;
 	struct pimrp_table *table;
 
-	/* Our own messages have no socket. */
 	message.skb = skb;
-	if (skb->sk && state->out && af->parse_message(&message)) {
-		table = table_of(state, state->out);
-		if (table && pimrp_daemon_output(table, af, &message, state->out)) {
-			/* NF_DROP would make the daemon's sendmsg() fail. */
-			consume_skb(skb);
-			return NF_STOLEN;
-		}
+	table = af->parse_message(&message) ? table_of(pn, state->out) : NULL;
+	return table && pimrp_daemon_output(table, af, &message, state->out);
+}
+
+static unsigned int hook_output(void *priv, struct sk_buff *skb,
+				const struct nf_hook_state *state)
+{
+	struct pimrp_table *table;
+
+	if (!state->out)
+		return NF_ACCEPT;
+
+	/* Our own messages have no socket. */
+	if (skb->sk && take_from_daemon(priv, skb, state)) {
+		/* NF_DROP would make the daemon's sendmsg() fail. */
+		consume_skb(skb);
+		return NF_STOLEN;
 	}
-	return handle_data(skb, state, state->out);
+	table = is_multicast(skb, state) ? table_of(priv, state->out) : NULL;
+	return table ? handle_data(table, skb, state, state->out) : NF_ACCEPT;
 }
 
 /* Returns 0 if ipmr may send a packet, and otherwise the counter for why not. */
@@ -119,8 +180,7 @@ static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
 
 	if (source && pimrp_source_native(source, packet))
 		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
-	else if (pimrp_within(READ_ONCE(packet->table->last_handover), PIMRP_TWIN_TIME) &&
-		 pimrp_handover_covers(packet))
+	else if (pimrp_handover_is_recent(packet->table) && pimrp_handover_covers(packet))
 		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
 	else
 		return 0;
@@ -130,17 +190,17 @@ static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
 }
 
 /* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
-static unsigned int hook_forward(void *priv, struct sk_buff *skb,
-				 const struct nf_hook_state *state)
+static noinline unsigned int check_forwarded(struct pimrp_table *table, struct sk_buff *skb,
+					     const struct nf_hook_state *state)
 {
 	struct pimrp_packet packet;
 	enum pimrp_stat duplicate;
 	unsigned long roles;
 
-	if (!is_data(&packet, skb, state, state->out))
+	if (!is_data(&packet, table, skb, state, state->out))
 		return NF_ACCEPT;
 
-	roles = roles_of(&packet);
+	roles = pimrp_link_roles(table->pn, state->out->ifindex);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
 	if (!packet.af->is_forwarded(skb))
@@ -154,6 +214,21 @@ static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 
 	pimrp_count(packet.table, duplicate);
 	return NF_DROP;
+}
+
+static unsigned int hook_forward(void *priv, struct sk_buff *skb,
+				 const struct nf_hook_state *state)
+{
+	struct pimrp_table *table;
+
+	if (!is_multicast(skb, state) || !state->out)
+		return NF_ACCEPT;
+
+	table = table_of(priv, state->out);
+	if (!table || (!READ_ONCE(table->sources.count) && !pimrp_handover_is_recent(table) &&
+		       !pimrp_link_may_filter(priv, state->out->ifindex)))
+		return NF_ACCEPT;
+	return check_forwarded(table, skb, state);
 }
 
 /* It may come in on any link, as the RP's route to us need not mirror ours. */
@@ -182,7 +257,7 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 			       const struct nf_hook_state *state)
 {
 	const struct pimrp_af *af = pimrp_af(state->pf == NFPROTO_IPV6);
-	struct pimrp_table *table = table_of(state, state->in);
+	struct pimrp_table *table = table_of(priv, state->in);
 	struct pimrp_message message;
 	unsigned int verdict;
 	int type;
@@ -235,13 +310,20 @@ static const struct nf_hook_ops hooks[] = {
 /* Not before a namespace is configured, so that the others pay nothing. */
 int pimrp_hooks_register(struct pimrp_net *pn)
 {
+	unsigned int i;
 	int err;
 
 	lockdep_assert_held(&pn->lock);
 	if (pn->hooked)
 		return 0;
 
-	err = nf_register_net_hooks(pn->net, hooks, ARRAY_SIZE(hooks));
+	BUILD_BUG_ON(sizeof(pn->hooks) != sizeof(hooks));
+	for (i = 0; i < ARRAY_SIZE(hooks); i++) {
+		pn->hooks[i] = hooks[i];
+		pn->hooks[i].priv = pn;
+	}
+
+	err = nf_register_net_hooks(pn->net, pn->hooks, ARRAY_SIZE(hooks));
 	pn->hooked = !err;
 	return err;
 }
@@ -249,7 +331,7 @@ int pimrp_hooks_register(struct pimrp_net *pn)
 void pimrp_hooks_unregister(struct pimrp_net *pn)
 {
 	if (pn->hooked)
-		nf_unregister_net_hooks(pn->net, hooks, ARRAY_SIZE(hooks));
+		nf_unregister_net_hooks(pn->net, pn->hooks, ARRAY_SIZE(hooks));
 }
 
 /* A packet that waits in NFQUEUE may point at a function of ours. Unregistering

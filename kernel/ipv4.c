@@ -5,6 +5,7 @@
 #include <net/route.h>
 
 #include "af.h"
+#include "inner.h"
 #include "path.h"
 
 static bool ipv4_parse_packet(struct pimrp_packet *packet)
@@ -34,30 +35,6 @@ static bool ipv4_parse_message(struct pimrp_message *message)
 	message->protocol = ip->protocol;
 	message->ttl = ip->ttl;
 	message->dsfield = ip->tos;
-	return true;
-}
-
-/* RFC 7761 section 4.9.3: of a Null-Register's dummy header only the addresses
- * count, and its checksum unless that is zero.
- */
-static bool ipv4_parse_inner(const struct sk_buff *skb, unsigned int offset, bool is_null,
-			     struct pimrp_inner *inner)
-{
-	struct iphdr ip;
-
-	if (skb_copy_bits(skb, offset, &ip, sizeof(ip)))
-		return false;
-
-	pimrp_addr_set(&inner->sg.source, &ip.saddr, sizeof(ip.saddr));
-	pimrp_addr_set(&inner->sg.group, &ip.daddr, sizeof(ip.daddr));
-	inner->header_len = is_null ? sizeof(ip) : 4 * ip.ihl;
-	inner->len = is_null ? sizeof(ip) : ntohs(ip.tot_len);
-	if ((!is_null && ip.version != 4) || inner->header_len < sizeof(ip) ||
-	    inner->header_len > skb->len - offset)
-		return false;
-
-	inner->checksum_ok = (is_null && !ip.check) ||
-			     !csum_fold(skb_checksum(skb, offset, inner->header_len, 0));
 	return true;
 }
 
@@ -176,7 +153,11 @@ static int ipv4_send_pim(struct net *net, const struct pimrp_path *path,
 	ipv4_fill_header(ip, &path->source, &path->rp);
 	ip->tos = envelope.dsfield;
 	ip->ttl = envelope.ttl == PIMRP_DEFAULT_TTL ? ip4_dst_hoplimit(path->dst) : envelope.ttl;
-	__ip_select_ident(net, ip, 1);
+	/* The stack's counter is one cache line for all the CPUs that send to an RP. */
+	if (skb->len > dst_mtu(path->dst))
+		__ip_select_ident(net, ip, 1);
+	else
+		ip->id = (__force __be16)get_random_u16();
 	return ip_local_out(net, NULL, skb);
 }
 
@@ -230,7 +211,7 @@ const struct pimrp_af pimrp_ipv4 = {
 	.min_fragment = 576,
 	.parse_packet = ipv4_parse_packet,
 	.parse_message = ipv4_parse_message,
-	.parse_inner = ipv4_parse_inner,
+	.parse_inner = pimrp_ipv4_parse_inner,
 	.locate = ipv4_locate,
 	.accepts_source = ipv4_accepts_source,
 	.route = ipv4_route,

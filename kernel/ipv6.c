@@ -10,6 +10,7 @@
 
 #include "af.h"
 #include "compat.h"
+#include "inner.h"
 #include "path.h"
 
 /* MLD reports go to the group that they report, from a link-local address. */
@@ -100,29 +101,6 @@ static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 
 	reassembly = rcu_dereference(inet6_protos[IPPROTO_FRAGMENT]);
 	return reassembly->handler(skb) > 0 ? NF_ACCEPT : NF_STOLEN;
-}
-
-/* RFC 7761 section 4.9.3: a Null-Register may have a dummy PIM header, whose
- * checksum then counts.
- */
-static bool ipv6_parse_inner(const struct sk_buff *skb, unsigned int offset, bool is_null,
-			     struct pimrp_inner *inner)
-{
-	struct pimhdr dummy;
-	struct ipv6hdr ip;
-
-	if (skb_copy_bits(skb, offset, &ip, sizeof(ip)) || (!is_null && ip.version != 6))
-		return false;
-
-	inner->sg.source.ip6 = ip.saddr;
-	inner->sg.group.ip6 = ip.daddr;
-	inner->header_len = sizeof(ip);
-	inner->len = sizeof(ip) + (is_null ? 0 : ntohs(ip.payload_len));
-	inner->checksum_ok = !is_null || ip.nexthdr != IPPROTO_PIM ||
-			     skb_copy_bits(skb, offset + sizeof(ip), &dummy, sizeof(dummy)) ||
-			     !csum_ipv6_magic(&ip.saddr, &ip.daddr, sizeof(dummy), IPPROTO_PIM,
-					      csum_partial(&dummy, sizeof(dummy), 0));
-	return true;
 }
 
 static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union pimrp_addr *addr)
@@ -294,7 +272,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.parse_packet = ipv6_parse_packet,
 	.parse_message = ipv6_parse_message,
 	.reassemble = ipv6_reassemble,
-	.parse_inner = ipv6_parse_inner,
+	.parse_inner = pimrp_ipv6_parse_inner,
 	.locate = ipv6_locate,
 	.accepts_source = ipv6_accepts_source,
 	.route = ipv6_route,

@@ -33,6 +33,20 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 	}
 }
 
+static void update_hints(struct pimrp_net *pn)
+{
+	unsigned long ifindex, any = 0, filtering = 0;
+	void *roles;
+
+	xa_for_each(&pn->links, ifindex, roles) {
+		any |= pimrp_link_hint(ifindex);
+		if (xa_to_value(roles) & (PIMRP_LINK_FLOOD | PIMRP_LINK_AUTORP_BOUNDARY))
+			filtering |= pimrp_link_hint(ifindex);
+	}
+	WRITE_ONCE(pn->role_hints, any);
+	WRITE_ONCE(pn->filter_hints, filtering);
+}
+
 /* Cannot fail when @roles is 0. */
 int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long roles)
 {
@@ -56,6 +70,8 @@ int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long r
 	if (err)
 		return err;
 
+	if (old != roles)
+		update_hints(pn);
 	if (old & ~roles & PIMRP_LINK_FIRST_HOP)
 		flush_link_flows(pn, dev, old & ~roles);
 	if ((old ^ roles) & PIMRP_LINK_ROLES)

@@ -16,9 +16,25 @@
 /* Above the roles is a copy of the mask, for those that the helper set. */
 #define PIMRP_LINK_MANAGED_SHIFT	15
 
+/* Links share these bits, so a set of them can only rule a link out. */
+static inline unsigned long pimrp_link_hint(unsigned int ifindex)
+{
+	return BIT(ifindex % BITS_PER_LONG);
+}
+
+static inline bool pimrp_link_may_have_roles(const struct pimrp_net *pn, int ifindex)
+{
+	return READ_ONCE(pn->role_hints) & pimrp_link_hint(ifindex);
+}
+
+static inline bool pimrp_link_may_filter(const struct pimrp_net *pn, int ifindex)
+{
+	return READ_ONCE(pn->filter_hints) & pimrp_link_hint(ifindex);
+}
+
 static inline unsigned long pimrp_link_roles(struct pimrp_net *pn, int ifindex)
 {
-	return xa_to_value(xa_load(&pn->links, ifindex));
+	return pimrp_link_may_have_roles(pn, ifindex) ? xa_to_value(xa_load(&pn->links, ifindex)) : 0;
 }
 
 int pimrp_links_init(void);

@@ -4,12 +4,17 @@
 #include <linux/module.h>
 
 #include "compat.h"
+#include "hash.h"
 #include "link.h"
 #include "netlink.h"
+
+u32 pimrp_hash_key[PIMRP_HASH_MAX_WORDS] __ro_after_init;
 
 static int __init pimrp_init(void)
 {
 	int err;
+
+	get_random_bytes(pimrp_hash_key, sizeof(pimrp_hash_key));
 
 	err = pimrp_tables_init();
 	if (err)

@@ -10,20 +10,21 @@
 #include <net/fib_notifier.h>
 #include <net/ip6_fib.h>
 
+#include "hash.h"
 #include "stamp.h"
 #include "table.h"
 
 #define NO_THRESHOLD	255
 #define RETRY_DELAY	(5 * HZ)
 
-static u32 key_hash(const void *data, u32 len, u32 seed)
+static __always_inline u32 key_hash(const void *data, u32 len, u32 seed)
 {
 	const struct pimrp_mroute_key *key = data;
 
-	return pimrp_sg_hash(&key->sg, seed + 2 * key->table_id + key->is_former);
+	return upper_32_bits(pimrp_hash(key, sizeof(*key), seed));
 }
 
-static int key_differs(struct rhashtable_compare_arg *arg, const void *object)
+static __always_inline int key_differs(struct rhashtable_compare_arg *arg, const void *object)
 {
 	const struct pimrp_mroute *route = object;
 	const struct pimrp_mroute_key *key = arg->key;
@@ -94,8 +95,15 @@ static struct pimrp_mroute_key key_of(bool ipv6, const struct mfc_entry_notifier
 
 static struct hlist_head *chain_of(struct pimrp_mroutes *mroutes, const union pimrp_addr *group)
 {
-	return &mroutes->by_group[jhash(group, sizeof(*group), net_hash_mix(mroutes->net)) %
-				  HASH_SIZE(mroutes->by_group)];
+	u32 hash = upper_32_bits(pimrp_hash(group, sizeof(*group), 0));
+
+	return &mroutes->by_group[hash % HASH_SIZE(mroutes->by_group)];
+}
+
+static void routes_changed(struct pimrp_mroutes *mroutes)
+{
+	/* Pairs with pimrp_handover_tag(). */
+	smp_store_release(&mroutes->generation, mroutes->generation + 1);
 }
 
 static void route_watch(struct pimrp_mroutes *mroutes, struct pimrp_mroute *route, bool on)
@@ -214,6 +222,7 @@ void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimr
 			if (route->key.table_id == vifs->table_id &&
 			    pimrp_addr_equal(&route->key.sg.group, group))
 				keep_former(mroutes, route);
+		routes_changed(mroutes);
 		spin_unlock(&mroutes->lock);
 		queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
 	}
@@ -256,6 +265,7 @@ static int fib_event(struct notifier_block *block, unsigned long event, void *da
 	else if (event == FIB_EVENT_ENTRY_ADD || event == FIB_EVENT_ENTRY_REPLACE ||
 		 event == FIB_EVENT_ENTRY_DEL)
 		err = route_event(mroutes, ipv6, event == FIB_EVENT_ENTRY_DEL, data);
+	routes_changed(mroutes);
 	spin_unlock(&mroutes->lock);
 
 	/* An error would keep the event from the drivers after us. */

@@ -18,6 +18,7 @@
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
  * @following: @notifier is registered, and the copy is whole
+ * @generation: grows after each change
  * @watched: the number of routes that are so marked
  * @last_added: stamp of the newest (S,G) route
  * @vif_tables: one for each of ipmr's tables that has had an interface
@@ -33,6 +34,7 @@
  */
 struct pimrp_mroutes {
 	bool following;
+	u32 generation;
 	unsigned int watched;
 	unsigned long last_added;
 	struct list_head vif_tables;

@@ -2,7 +2,6 @@
 /* Where ipmr's routes lead. Under RCU. */
 
 #include "oil.h"
-#include "stamp.h"
 #include "table.h"
 
 /* The real links that @route, which may be NULL, gives a packet with @ttl. FRR
@@ -10,17 +9,16 @@
  */
 u32 pimrp_oil_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl)
 {
-	unsigned long outgoing;
-	unsigned int vif;
+	u32 outgoing, left;
 
 	if (!route)
 		return 0;
 
 	outgoing = READ_ONCE(route->outgoing) &
 		   ~(pimrp_mroute_incoming(route) | READ_ONCE(vifs->register_mask));
-	for_each_set_bit(vif, &outgoing, MAXVIFS)
-		if (ttl <= READ_ONCE(route->thresholds[vif]))
-			__clear_bit(vif, &outgoing);
+	for (left = outgoing; left; left &= left - 1)
+		if (ttl <= READ_ONCE(route->thresholds[__ffs(left)]))
+			outgoing &= ~BIT(__ffs(left));
 	return outgoing;
 }
 
@@ -33,7 +31,7 @@ struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_s
 	const struct pimrp_vifs *vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(&sg->group));
 	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
 	struct pimrp_oil oil = {};
-	u32 shared, incoming;
+	u32 shared;
 
 	if (!vifs)
 		return oil;
@@ -45,14 +43,9 @@ struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_s
 
 	oil.vifs = vifs;
 	shared = pimrp_oil_of_route(vifs, oil.shared_route, ttl);
-	if (oil.source_route) {
-		incoming = pimrp_mroute_incoming(oil.source_route);
-		oil.takes_registers = incoming & READ_ONCE(vifs->register_mask);
-		oil.is_settled = !pimrp_within(oil.source_route->created, PIMRP_SETTLING_TIME);
-		oil.listed = pimrp_oil_of_route(vifs, oil.source_route, ttl);
-		oil.back = shared & incoming;
-	}
-	if (!oil.is_settled)
+	oil.listed = pimrp_oil_of_route(vifs, oil.source_route, ttl);
+	oil.back = shared & pimrp_mroute_incoming(oil.source_route);
+	if (!pimrp_is_settled(oil.source_route))
 		oil.inherited = shared & ~oil.back;
 	return oil;
 }

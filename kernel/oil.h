@@ -4,6 +4,7 @@
 #define _PIMRP_OIL_H
 
 #include "mroute.h"
+#include "stamp.h"
 
 /* A daemon builds a route in steps: FRR first points it at the register
  * interface, then at the source, and then adds the outgoing links one by one.
@@ -18,8 +19,6 @@
  * @listed: the outgoing interfaces of @source_route
  * @inherited: those of @shared_route that it may yet get
  * @back: the way to the source, if the shared tree goes there too
- * @takes_registers: @source_route comes in by the register interface
- * @is_settled: it is old enough for the daemon to have finished it
  */
 struct pimrp_oil {
 	const struct pimrp_vifs *vifs;
@@ -28,9 +27,20 @@ struct pimrp_oil {
 	u32 listed;
 	u32 inherited;
 	u32 back;
-	bool takes_registers;
-	bool is_settled;
 };
+
+/* Whether an (S,G) route, which may be NULL, comes in by the register interface. */
+static inline bool pimrp_takes_registers(const struct pimrp_vifs *vifs,
+					 const struct pimrp_mroute *route)
+{
+	return pimrp_mroute_incoming(route) & READ_ONCE(vifs->register_mask);
+}
+
+/* Whether it is old enough for the daemon to have finished it. */
+static inline bool pimrp_is_settled(const struct pimrp_mroute *route)
+{
+	return route && !pimrp_within(route->created, PIMRP_SETTLING_TIME);
+}
 
 static inline u32 pimrp_oil_onward(const struct pimrp_oil *oil)
 {

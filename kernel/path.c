@@ -91,6 +91,16 @@ void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *
 	path->problem = resolve(table, sg, at, path);
 }
 
+/* Moves @resolved to the heap. If there is no memory, its dst is released. */
+struct pimrp_path *pimrp_path_keep(const struct pimrp_path *resolved)
+{
+	struct pimrp_path *path = kmemdup(resolved, sizeof(*path), GFP_ATOMIC | __GFP_NOWARN);
+
+	if (!path)
+		dst_release(resolved->dst);
+	return path;
+}
+
 static void path_free_rcu(struct rcu_head *head)
 {
 	struct pimrp_path *path = container_of(head, struct pimrp_path, rcu);

@@ -3,6 +3,7 @@
 
 #include <linux/skbuff.h>
 
+#include "inner.h"
 #include "path.h"
 #include "pim.h"
 
@@ -21,11 +22,11 @@ struct encoded_group {
 };
 
 /* Reads the next @len bytes of a message, which may be short or non-linear. */
-static bool take(const struct pimrp_message *message, unsigned int *offset,
-		 void *to, unsigned int len)
+static __always_inline bool take(const struct pimrp_message *message, unsigned int *offset,
+				 void *to, unsigned int len)
 {
 	*offset += len;
-	return *offset <= message->skb->len && !skb_copy_bits(message->skb, *offset - len, to, len);
+	return pimrp_read(message->skb, *offset - len, to, len);
 }
 
 /* Returns the type of a PIM version 2 message, and -1 for anything else. */
@@ -39,16 +40,12 @@ int pimrp_pim_type(const struct pimrp_message *message)
 	return header.type >> 4 == PIM_VERSION ? header.type & 0x0f : -1;
 }
 
-static bool checksum_covers(const struct pimrp_af *af, const struct pimrp_message *message,
-			    unsigned int len)
-{
-	return !af->pim_checksum(&message->source, &message->destination, len,
-				 skb_checksum(message->skb, message->offset, len, 0));
-}
-
 bool pimrp_pim_checksum_ok(const struct pimrp_af *af, const struct pimrp_message *message)
 {
-	return checksum_covers(af, message, message->skb->len - message->offset);
+	unsigned int len = message->skb->len - message->offset;
+
+	return !af->pim_checksum(&message->source, &message->destination, len,
+				 skb_checksum(message->skb, message->offset, len, 0));
 }
 
 /* @header is @len bytes that start with a PIM header whose checksum is zero. */
@@ -121,7 +118,9 @@ enum pimrp_stat pimrp_pim_parse_register(struct pimrp_register *reg)
 	reg->inner_offset = message->offset;
 	if (!take(message, &reg->inner_offset, &header, sizeof(header)))
 		return PIMRP_A_STAT_RP_DROP_MALFORMED;
-	if (!checksum_covers(af, message, sizeof(header)) && !pimrp_pim_checksum_ok(af, message))
+	if (af->pim_checksum(&message->source, &message->destination, sizeof(header),
+			     csum_partial(&header, sizeof(header), 0)) &&
+	    !pimrp_pim_checksum_ok(af, message))
 		return PIMRP_A_STAT_RP_DROP_BAD_CHECKSUM;
 
 	reg->is_null = header.flags & PIM_NULL_REGISTER;
@@ -137,6 +136,7 @@ enum pimrp_stat pimrp_pim_parse_register(struct pimrp_register *reg)
 	reg->sg = inner.sg;
 	reg->inner_header_len = inner.header_len;
 	reg->inner_len = inner.len;
+	reg->inner_ttl = inner.ttl;
 	return 0;
 }
 

@@ -12,21 +12,27 @@
  * @table: of its VRF
  * @af: its family
  * @message: the packet
+ * @generation: of @table, read before anything else in it
+ * @rp: of the group, once that is known to be sparse
  * @sg: this and the rest are for pimrp_pim_parse_register() to fill in
  * @is_null: the Null-Register bit
  * @inner_offset: where the inner packet starts
  * @inner_header_len: the size of its IP header
  * @inner_len: its size
+ * @inner_ttl: its TTL or hop limit
  */
 struct pimrp_register {
 	struct pimrp_table *table;
 	const struct pimrp_af *af;
 	const struct pimrp_message *message;
+	u32 generation;
+	union pimrp_addr rp;
 	struct pimrp_sg sg;
 	bool is_null;
 	unsigned int inner_offset;
 	unsigned int inner_header_len;
 	unsigned int inner_len;
+	u8 inner_ttl;
 };
 
 int pimrp_pim_type(const struct pimrp_message *message);

@@ -88,15 +88,12 @@ static unsigned int size_on_link(const struct pimrp_packet *packet)
 static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned int headroom,
 				    struct sk_buff_head *pieces)
 {
-	struct sk_buff *skb = skb_clone(packet->skb, GFP_ATOMIC);
 	unsigned int size = size_on_link(packet);
+	struct sk_buff *skb = packet->skb;
 	enum pimrp_stat problem = 0;
 	int err;
 
-	if (!skb)
-		return PIMRP_A_STAT_DROP_NO_MEMORY;
 	skb->dev = packet->dev;
-
 	if (skb_cow(skb, headroom)) {
 		problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	} else if (skb_is_gso(skb)) {
@@ -117,26 +114,25 @@ static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned 
 	return problem;
 }
 
-/* Registers a copy of @packet. Returns 0 if the outcome has been counted, and
- * otherwise the counter for what went wrong.
- */
-enum pimrp_stat pimrp_register_send(struct pimrp_flow *flow, const struct pimrp_path *path,
-				    const struct pimrp_packet *packet)
+/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
+void pimrp_register_send(const struct pimrp_registration *registration,
+			 const struct pimrp_packet *packet)
 {
+	enum pimrp_stat problem = PIMRP_A_STAT_DROP_NO_MEMORY;
+	const struct pimrp_path *path = registration->path;
 	struct sk_buff_head pieces;
-	enum pimrp_stat problem;
 	struct sk_buff *skb;
 
 	__skb_queue_head_init(&pieces);
-	problem = split_packet(packet, pimrp_tunnel_headroom(packet->af, path), &pieces);
+	if (packet->skb)
+		problem = split_packet(packet, pimrp_tunnel_headroom(packet->af, path), &pieces);
 	if (problem) {
 		__skb_queue_purge(&pieces);
-		return problem;
+		pimrp_count(packet->table, problem);
 	}
 
 	while ((skb = __skb_dequeue(&pieces)))
-		register_piece(flow, path, packet->af, skb);
-	return 0;
+		register_piece(registration->flow, path, packet->af, skb);
 }
 
 static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pimrp_path *path)

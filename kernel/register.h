@@ -5,8 +5,14 @@
 
 #include "flow.h"
 
-enum pimrp_stat pimrp_register_send(struct pimrp_flow *flow, const struct pimrp_path *path,
-				    const struct pimrp_packet *packet);
+/* A flow that has a packet to register, and its path at that time. */
+struct pimrp_registration {
+	struct pimrp_flow *flow;
+	const struct pimrp_path *path;
+};
+
+void pimrp_register_send(const struct pimrp_registration *registration,
+			 const struct pimrp_packet *packet);
 void pimrp_register_send_null(struct pimrp_flow *flow, const struct pimrp_path *path);
 
 #endif /* _PIMRP_REGISTER_H */

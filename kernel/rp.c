@@ -17,6 +17,20 @@
 #include "source.h"
 #include "tunnel.h"
 
+/**
+ * struct delivery - where the packet in a Register is to go
+ * @source: its state
+ * @register_dev: the daemon's register interface, or NULL
+ * @oil: for @ttl
+ * @ttl: of the packet
+ */
+struct delivery {
+	struct pimrp_source *source;
+	struct net_device *register_dev;
+	struct pimrp_oil oil;
+	u8 ttl;
+};
+
 /* Whether the Register is from our own first hop, by way of the loopback device. */
 static bool is_own(const struct pimrp_register *reg)
 {
@@ -77,49 +91,66 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 }
 
 /* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
-static enum pimrp_stat forward_packet(const struct pimrp_packet *packet)
+static enum pimrp_stat forward_packet(const struct pimrp_packet *packet,
+				      struct pimrp_source *source, const struct pimrp_oil *oil)
 {
-	struct pimrp_source *source = pimrp_source_find(packet->table, &packet->sg);
-	struct pimrp_oil oil;
 	unsigned int sent;
 	u32 vifs;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
-
-	oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
-	if (!source || !(pimrp_oil_onward(&oil) | oil.back))
+	if (!source || !(pimrp_oil_onward(oil) | oil->back))
 		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
 
-	vifs = pimrp_source_claim(source, packet, &oil);
+	vifs = pimrp_source_claim(source, packet, oil);
 	if (!vifs)
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
 
-	sent = pimrp_forward_on(packet, packet->skb, oil.vifs, vifs);
+	sent = pimrp_forward_on(packet, packet->skb, oil->vifs, vifs);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, sent);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(vifs) - sent);
 	return 0;
 }
 
-/* The prerouting chain may have queued, reassembled or changed the packet. */
-static int forward_inner(struct net *net, struct sock *sk, struct sk_buff *skb)
+/* Consumes @skb, which has passed the prerouting chain. That may have queued,
+ * reassembled or changed it; if not, what we looked up for its Register holds.
+ */
+static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
+			  const struct delivery *known)
 {
 	struct pimrp_packet packet = {
 		.skb = skb,
 		.af = pimrp_af(skb->protocol == htons(ETH_P_IPV6)),
-		.table = pimrp_table_find(pimrp_net(net), skb->skb_iif),
+		.table = table,
 		.dev = skb->dev,
 	};
-	enum pimrp_stat problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
+	enum pimrp_stat problem;
+	struct pimrp_oil oil;
 
-	if (packet.table && packet.af->parse_packet(&packet))
-		problem = forward_packet(&packet);
-	if (!problem)
-		return 0;
+	if (!packet.af->parse_packet(&packet)) {
+		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
+	} else if (likely(known && packet.ttl == known->ttl &&
+			  pimrp_sg_equal(&packet.sg, &known->source->entry.sg))) {
+		problem = forward_packet(&packet, known->source, &known->oil);
+	} else {
+		oil = pimrp_oil(table, &packet.sg, packet.ttl);
+		problem = forward_packet(&packet, pimrp_source_find(table, &packet.sg), &oil);
+	}
 
-	if (packet.table)
-		pimrp_count(packet.table, problem);
-	kfree_skb(skb);
+	if (problem) {
+		pimrp_count(table, problem);
+		kfree_skb(skb);
+	}
+}
+
+static int forward_after_queue(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	struct pimrp_table *table = pimrp_table_find(pimrp_net(net), skb->skb_iif);
+
+	if (table)
+		forward_inner(table, skb, NULL);
+	else
+		kfree_skb(skb);
 	return 0;
 }
 
@@ -127,7 +158,8 @@ static int forward_inner(struct net *net, struct sock *sk, struct sk_buff *skb)
  * the packet comes in by the register interface, as it does with ipmr, or else by
  * the Register's link. Its DSCP stays, since FRR marks all Registers as control.
  */
-static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb)
+static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb,
+			const struct delivery *delivery)
 {
 	struct pimrp_table *table = reg->table;
 	const struct pimrp_af *af = reg->af;
@@ -149,75 +181,106 @@ static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb)
 	skb_set_transport_header(skb, reg->inner_header_len);
 	memset(skb->cb, 0, sizeof(skb->cb));
 	skb->ip_summed = CHECKSUM_NONE;
-	skb->dev = pimrp_register_dev(table, af) ?: skb->dev;
+	skb->dev = delivery->register_dev ?: skb->dev;
 	/* The register interface need not be in its VRF, so carry the VRF along. */
 	skb->skb_iif = table->vrf;
 	if (INET_ECN_is_ce(reg->message->dsfield))
 		INET_ECN_set_ce(skb);
 
-	NF_HOOK(af->nfproto, NF_INET_PRE_ROUTING, net, NULL, skb, skb->dev, NULL, forward_inner);
+	if (nf_hook(af->nfproto, NF_INET_PRE_ROUTING, net, NULL, skb, skb->dev, NULL,
+		    forward_after_queue) == 1)
+		forward_inner(table, skb, delivery);
 }
 
 /* ipmr does better with a Register than we could if the daemon has no route yet,
  * for then it asks for one, or has settled on taking Registers through ipmr.
  */
-static bool is_for_ipmr(const struct pimrp_register *reg)
+static bool is_for_ipmr(const struct pimrp_oil *oil)
 {
-	struct pimrp_oil oil = pimrp_oil(reg->table, &reg->sg, U8_MAX);
-
-	return !oil.vifs || (oil.takes_registers && oil.is_settled);
+	return !oil->vifs || (pimrp_takes_registers(oil->vifs, oil->source_route) &&
+			      pimrp_is_settled(oil->source_route));
 }
 
 /* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
-static unsigned int pass_to_daemon(const struct pimrp_register *reg, const union pimrp_addr *rp,
-				   bool as_null)
+static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool as_null)
 {
-	if (!as_null && pimrp_addr_equal(&reg->message->destination, rp))
+	if (!as_null && pimrp_addr_equal(&reg->message->destination, &reg->rp))
 		return NF_ACCEPT;
-	return pimrp_pim_rewrite_register(reg, rp, as_null) ? NF_DROP : NF_ACCEPT;
+	return pimrp_pim_rewrite_register(reg, &reg->rp, as_null) ? NF_DROP : NF_ACCEPT;
 }
 
-static unsigned int serve(const struct pimrp_register *reg, const union pimrp_addr *rp,
+/* @source is NULL if this is its first Register. */
+static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source *source,
 			  const struct pimrp_anycast_set *set, bool from_member)
 {
-	struct pimrp_source *source = pimrp_source_get(reg->table, &reg->sg);
-	bool has_daemon = pimrp_register_dev(reg->table, reg->af);
 	struct sk_buff *skb = reg->message->skb;
 	struct pimrp_source_verdict verdict;
+	struct delivery delivery;
 
+	source = source ?: pimrp_source_get(reg->table, &reg->sg);
 	if (!source) {
 		pimrp_count(reg->table, PIMRP_A_STAT_RP_SOURCE_LIMIT);
-		return pass_to_daemon(reg, rp, false);
+		return pass_to_daemon(reg, false);
 	}
 
 	verdict = pimrp_source_register(source, reg, set, from_member);
 	if (verdict.copy)
 		pimrp_anycast_copy(reg, set, verdict.peers);
 
-	if (!reg->is_null && has_daemon && is_for_ipmr(reg))
-		return pass_to_daemon(reg, rp, false);
+	delivery.source = source;
+	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
+	delivery.oil = pimrp_oil(reg->table, &reg->sg, reg->inner_ttl);
+	delivery.ttl = reg->inner_ttl;
+	if (!reg->is_null && delivery.register_dev && is_for_ipmr(&delivery.oil))
+		return pass_to_daemon(reg, false);
 
 	if (verdict.tell_daemon) {
 		if (!reg->is_null)
-			decapsulate(reg, skb_clone(skb, GFP_ATOMIC));
-		return pass_to_daemon(reg, rp, has_daemon);
+			decapsulate(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
+		return pass_to_daemon(reg, delivery.register_dev);
 	}
 
 	if (reg->is_null)
 		consume_skb(skb);
 	else
-		decapsulate(reg, skb);
+		decapsulate(reg, skb, &delivery);
 	return NF_STOLEN;
+}
+
+/* For a Register whose group is sparse, and has the RP that @reg says. */
+static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_source *source)
+{
+	const struct pimrp_message *message = reg->message;
+	struct pimrp_anycast_set set;
+	bool is_local, from_member;
+
+	set = pimrp_anycast_set(pimrp_table_records(reg->table, PIMRP_RECORDS_ANYCAST), &reg->rp,
+				reg->af->addr_len);
+	is_local = is_own(reg);
+	from_member = !is_local && set.count && pimrp_anycast_bit(&set, &message->source);
+
+	/* RFC 4610 section 3: only a member may use our member address. */
+	if (!pimrp_addr_equal(&message->destination, &reg->rp) &&
+	    !(from_member && pimrp_anycast_bit(&set, &message->destination)))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	if (!is_accepted(reg, is_local || from_member))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	return serve(reg, source, &set, from_member);
 }
 
 /* Returns the verdict for the input hook. */
 unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af *af,
 			       const struct pimrp_message *message)
 {
-	struct pimrp_register reg = { .table = table, .af = af, .message = message };
+	struct pimrp_register reg = {
+		.table = table,
+		.af = af,
+		.message = message,
+		.generation = pimrp_table_generation(table),
+	};
 	struct pimrp_selection selection;
-	struct pimrp_anycast_set set;
-	bool is_local, from_member;
+	struct pimrp_source *source;
 	enum pimrp_stat problem;
 
 	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
@@ -229,6 +292,10 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	pimrp_count(table,
 		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
 
+	source = pimrp_source_find(table, &reg.sg);
+	if (likely(source && pimrp_source_recall_rp(source, &reg)))
+		return check_and_serve(&reg, source);
+
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
 	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
@@ -237,19 +304,8 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
 
-	set = pimrp_anycast_set(pimrp_table_records(table, PIMRP_RECORDS_ANYCAST), &selection.rp,
-				af->addr_len);
-	is_local = is_own(&reg);
-	from_member = !is_local && pimrp_anycast_bit(&set, &message->source);
-
-	/* RFC 4610 section 3: only a member may use our member address. */
-	if (!pimrp_addr_equal(&message->destination, &selection.rp) &&
-	    !(from_member && pimrp_anycast_bit(&set, &message->destination)))
-		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
-	if (!is_accepted(&reg, is_local || from_member))
-		return refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
-
-	return serve(&reg, &selection.rp, &set, from_member);
+	reg.rp = selection.rp;
+	return check_and_serve(&reg, source);
 }
 
 /* Returns whether a Register-Stop is from a member of the anycast set of @rp. */

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A set of (S,G) states that packets create and that a timer ends. */
 
-#include <linux/jhash.h>
 #include <linux/rhashtable.h>
 
 #include "compat.h"
+#include "hash.h"
 #include "table.h"
 
-static u32 sg_hash(const void *sg, u32 len, u32 seed)
+static __always_inline u32 sg_hash(const void *sg, u32 len, u32 seed)
 {
-	return pimrp_sg_hash(sg, seed);
+	return upper_32_bits(pimrp_hash(sg, sizeof(struct pimrp_sg), seed));
 }
 
-static int sg_differs(struct rhashtable_compare_arg *arg, const void *object)
+static __always_inline int sg_differs(struct rhashtable_compare_arg *arg, const void *object)
 {
 	const struct pimrp_sg_entry *entry = object;
 
@@ -31,7 +31,6 @@ static const struct rhashtable_params by_sg_params = {
 int pimrp_sg_table_init(struct pimrp_sg_table *set)
 {
 	hash_init(set->by_group);
-	set->group_seed = get_random_u32();
 	spin_lock_init(&set->lock);
 	return rhashtable_init(&set->by_sg, &by_sg_params);
 }
@@ -63,7 +62,7 @@ void pimrp_sg_table_flush(struct pimrp_sg_table *set, pimrp_sg_flush_t *flush, i
 	}
 }
 
-struct pimrp_sg_entry *pimrp_sg_find(struct pimrp_sg_table *set, const struct pimrp_sg *sg)
+struct pimrp_sg_entry *__pimrp_sg_find(struct pimrp_sg_table *set, const struct pimrp_sg *sg)
 {
 	return rhashtable_lookup(&set->by_sg, sg, by_sg_params);
 }
@@ -71,7 +70,7 @@ struct pimrp_sg_entry *pimrp_sg_find(struct pimrp_sg_table *set, const struct pi
 /* The chain that holds the entries of @group, among others. */
 struct hlist_head *pimrp_sg_chain(struct pimrp_sg_table *set, const union pimrp_addr *group)
 {
-	u32 hash = jhash(group, sizeof(*group), set->group_seed);
+	u32 hash = upper_32_bits(pimrp_hash(group, sizeof(*group), 0));
 
 	return &set->by_group[hash % HASH_SIZE(set->by_group)];
 }

@@ -39,7 +39,6 @@ struct pimrp_sg_entry {
  * struct pimrp_sg_table - the set, read under RCU
  * @by_sg: for packets
  * @by_group: for wildcard Register-Stops and for walks; newest first
- * @group_seed: keys the hash of @by_group
  * @lock: covers insertion and removal; nests inside an entry's lock
  * @count: number of entries
  * @last_serial: of the newest entry
@@ -47,7 +46,6 @@ struct pimrp_sg_entry {
 struct pimrp_sg_table {
 	struct rhashtable by_sg;
 	DECLARE_HASHTABLE(by_group, 8);
-	u32 group_seed;
 	spinlock_t lock;	/* see above */
 	u32 count;
 	u64 last_serial;
@@ -62,7 +60,7 @@ void pimrp_sg_table_flush(struct pimrp_sg_table *set, pimrp_sg_flush_t *flush, i
 			  unsigned int addr_len);
 
 /* Under RCU. */
-struct pimrp_sg_entry *pimrp_sg_find(struct pimrp_sg_table *set, const struct pimrp_sg *sg);
+struct pimrp_sg_entry *__pimrp_sg_find(struct pimrp_sg_table *set, const struct pimrp_sg *sg);
 struct hlist_head *pimrp_sg_chain(struct pimrp_sg_table *set, const union pimrp_addr *group);
 void pimrp_sg_entry_init(struct pimrp_sg_entry *entry, struct pimrp_table *table,
 			 const struct pimrp_sg *sg, void (*timer)(struct timer_list *timer));
@@ -70,5 +68,12 @@ int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry);
 void pimrp_sg_kill(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry);
 unsigned long pimrp_sg_expires(const struct pimrp_sg_entry *entry);
 void pimrp_sg_arm_timer(struct pimrp_sg_entry *entry, bool has_deadline, unsigned long deadline);
+
+/* Most routers are not both first hop and RP, so one of their tables is empty. */
+static inline struct pimrp_sg_entry *pimrp_sg_find(struct pimrp_sg_table *set,
+						   const struct pimrp_sg *sg)
+{
+	return READ_ONCE(set->count) ? __pimrp_sg_find(set, sg) : NULL;
+}
 
 #endif /* _PIMRP_SG_TABLE_H */

@@ -156,7 +156,8 @@ static void look_around(struct pimrp_source *source, const struct pimrp_register
 	const struct pimrp_flow *flow = pimrp_flow_find(table, &reg->sg);
 	struct pimrp_location location;
 
-	source->generation = pimrp_table_generation(table);
+	source->generation = reg->generation;
+	source->rp = reg->rp;
 	source->looked_at = pimrp_stamp();
 	source->peers = pimrp_anycast_peers(table, reg->af, set);
 	source->waiting &= source->peers;
@@ -199,6 +200,18 @@ static bool is_current_dr(struct pimrp_source *source, const union pimrp_addr *s
 	return true;
 }
 
+/* Fills in the RP of @reg, and returns true, if no mapping has changed since the last one. */
+bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *reg)
+{
+	bool is_current;
+
+	spin_lock_bh(&source->entry.lock);
+	is_current = source->generation == reg->generation;
+	reg->rp = source->rp;
+	spin_unlock_bh(&source->entry.lock);
+	return is_current;
+}
+
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
@@ -212,8 +225,7 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	source->sender = message->source;
 	source->asked = message->destination;
 	age_native(source, reg);
-	if (!pimrp_within(source->looked_at, HZ) ||
-	    source->generation != pimrp_table_generation(reg->table))
+	if (!pimrp_within(source->looked_at, HZ) || source->generation != reg->generation)
 		look_around(source, reg, set);
 
 	verdict.peers = source->peers;
@@ -302,7 +314,7 @@ bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet 
 	}
 
 	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
-	if (!oil.vifs || oil.takes_registers)
+	if (!oil.vifs || pimrp_takes_registers(oil.vifs, oil.source_route))
 		return false;
 
 	/* ipmr replays what it had queued before it tells of the new route. */

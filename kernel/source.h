@@ -13,6 +13,7 @@
  * @sender: of the last Register
  * @asked: the address that it was sent to, and so the Register-Stop's source
  * @dr: the last sender that was not a member of our anycast set
+ * @rp: of the group, as of @looked_at
  * @peers: the other members, as of @looked_at
  * @waiting: those of them that have not stopped us in this round
  * @generation: of the table at @looked_at
@@ -33,6 +34,7 @@ struct pimrp_source {
 	union pimrp_addr sender;
 	union pimrp_addr asked;
 	union pimrp_addr dr;
+	union pimrp_addr rp;
 	u64 peers;
 	u64 waiting;
 	u32 generation;
@@ -70,9 +72,6 @@ static inline struct pimrp_source *pimrp_source_of(const struct pimrp_sg_entry *
 static inline struct pimrp_source *pimrp_source_find(struct pimrp_table *table,
 						     const struct pimrp_sg *sg)
 {
-	/* Most routers are not the RP, and this is on ipmr's forwarding path. */
-	if (!READ_ONCE(table->sources.count))
-		return NULL;
 	return pimrp_source_of(pimrp_sg_find(&table->sources, sg));
 }
 
@@ -80,6 +79,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex);
 enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source);
 
+bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *reg);
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,

@@ -46,7 +46,6 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	table->vrf_table_id = l3mdev_fib_table_by_index(pn->net, vrf);
 	table->generation = 1;
 	RCU_INIT_POINTER(table->options, options);
-	get_random_bytes(&table->digest_key, sizeof(table->digest_key));
 	return table;
 
 err_flows:
@@ -68,6 +67,7 @@ static void table_free(struct pimrp_table *table)
 
 	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
 	pimrp_sg_table_destroy(&table->sources, pimrp_source_flush);
+	pimrp_anycast_free_paths(table);
 	for (kind = 0; kind < PIMRP_RECORD_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->records[kind], true));
 	pimrp_map_destroy(&table->map);
@@ -100,6 +100,8 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 		table_free(table);
 		return ERR_PTR(err);
 	}
+	if (!vrf)
+		smp_store_release(&pn->default_table, table); /* for pimrp_table_find() */
 	return table;
 }
 

@@ -5,7 +5,6 @@
 
 #include <linux/jiffies.h>
 #include <linux/percpu.h>
-#include <linux/siphash.h>
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 #include <net/netns/generic.h>
@@ -23,20 +22,30 @@
  * @net: the namespace
  * @lock: held by whoever changes configuration here; nests inside RTNL
  * @tables: &struct pimrp_table by VRF; read under RCU
+ * @default_table: the one for no VRF, once there is one; it lasts as long as @net
  * @links: the roles of links, as values, by ifindex; changes need RTNL too
+ * @role_hints: see pimrp_link_hint(); of the links that have any role
+ * @filter_hints: of those with a role that limits what ipmr sends
  * @expiry: removes mappings whose holdtime is over
  * @mroutes: has its own locks
- * @hooked: the netfilter hooks are registered
+ * @hooks: for netfilter, four in each family
+ * @hooked: they are registered
  */
 struct pimrp_net {
 	struct net *net;
 	struct mutex lock;	/* see above */
 	struct xarray tables;
+	struct pimrp_table *default_table;
 	struct xarray links;
+	unsigned long role_hints;
+	unsigned long filter_hints;
 	struct delayed_work expiry;
 	struct pimrp_mroutes mroutes;
+	struct nf_hook_ops hooks[IS_ENABLED(CONFIG_IPV6) ? 8 : 4];
 	bool hooked;
 };
+
+#define PIMRP_STEADY_BITS 10
 
 struct pimrp_stats {
 	unsigned long count[PIMRP_A_STAT_MAX + 1];
@@ -51,14 +60,15 @@ struct pimrp_stats {
  * @options: never NULL
  * @records: by &enum pimrp_record_kind
  * @stats: per CPU
- * @digest_key: for pimrp_packet_digest()
  * @twins: has its own locks
  * @last_handover: a stamp of when a packet last had one
  * @map: the mappings
  * @flows: &struct pimrp_flow, at the first hop; has its own locks
  * @sources: &struct pimrp_source, at the RP; likewise
+ * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
+ * @steady: the tags of flows that have no handover; needs no lock
  * @flooded: needs no lock
  */
 struct pimrp_table {
@@ -69,14 +79,15 @@ struct pimrp_table {
 	struct pimrp_options __rcu *options;
 	struct pimrp_records __rcu *records[PIMRP_RECORD_KINDS];
 	struct pimrp_stats __percpu *stats;
-	siphash_key_t digest_key;
 	struct pimrp_twins *twins;
 	unsigned long last_handover;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
+	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
+	u32 steady[1 << PIMRP_STEADY_BITS];
 	struct pimrp_flood_history flooded;
 };
 
@@ -90,7 +101,8 @@ static inline struct pimrp_net *pimrp_net(const struct net *net)
 /* Under RCU or the namespace's lock. */
 static inline struct pimrp_table *pimrp_table_find(struct pimrp_net *pn, int vrf)
 {
-	return xa_load(&pn->tables, vrf);
+	/* Pairs with pimrp_table_get(). */
+	return vrf ? xa_load(&pn->tables, vrf) : smp_load_acquire(&pn->default_table);
 }
 
 static inline struct pimrp_options *pimrp_table_options(const struct pimrp_table *table)
