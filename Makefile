@@ -19,7 +19,7 @@ PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lsodium -lm
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
-.PHONY: all user module demo test test-interop lint clean help
+.PHONY: all user module demo test test-interop bench lint clean help
 
 all: user module
 
@@ -47,7 +47,7 @@ module:
 	+@scripts/build-module $(KDIR) $(BUILD)/module
 	@cp $(BUILD)/module/pimrp.ko $(BUILD)
 
-demo test test-interop:
+demo test test-interop bench:
 	@selftests/run $@
 
 lint:
@@ -62,7 +62,8 @@ help:
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
 	@echo '                   (TESTS="map autorp:chain" picks some, KERNEL=6.12 a kernel)'
 	@echo 'make test-interop  run against other implementations, in a guest'
+	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
 	@echo 'make lint          build strictly for each supported kernel, and run the linters'
 
--include selftests/unit/Makefile
+-include selftests/unit/Makefile selftests/bench/Makefile
 -include $(wildcard $(BUILD)/obj/*/*/*.d)

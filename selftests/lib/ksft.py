@@ -26,11 +26,19 @@ def defer(function, *args):
     _cleanups.append((function, args))
 
 
-def clean_up():
+def clean_up(keep=0):
     with contextlib.ExitStack() as stack:
-        for function, args in _cleanups:
+        for function, args in _cleanups[keep:]:
             stack.callback(function, *args)
-        _cleanups.clear()
+        del _cleanups[keep:]
+
+
+@contextlib.contextmanager
+def scope():
+    """What is deferred inside runs when it is left, unless the case has failed."""
+    keep = len(_cleanups)
+    yield
+    clean_up(keep)
 
 
 def each(*values):

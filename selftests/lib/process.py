@@ -29,6 +29,7 @@ class Process:
     """Its output goes to a file, and it is killed when the case ends."""
 
     lines_of_interest = 3
+    deadline = ksft.DEADLINE
 
     def __init__(self, node, argv, **options):
         self.title = f"{node.name}: {Path(argv[0]).name}"
@@ -44,7 +45,8 @@ class Process:
         return self.log_path.read_text(errors="replace")
 
     def wait_for_log(self, text, times=1):
-        ksft.eventually(lambda: self.log().count(text) >= times or self.popen.poll() is not None)
+        ksft.eventually(lambda: self.log().count(text) >= times or self.popen.poll() is not None,
+                        deadline=self.deadline)
         assert self.log().count(text) >= times, f"{self.title} ended without {text!r}"
 
     def stop(self, signum=signal.SIGTERM):
@@ -57,7 +59,8 @@ class Helper(Process):
 
     lines_of_interest = 15
 
-    def __init__(self, node, config):
+    def __init__(self, node, config, deadline=ksft.DEADLINE):
+        self.deadline = deadline
         self.config = scratch_dir() / "pimrpd.conf"
         self.config.write_text(config)
         super().__init__(node, [ksft.program("pimrpd"), "-c", self.config])

@@ -99,18 +99,25 @@ class PimSocket(Collector):
         return message if message[0] & 0x0f == self.kind else None
 
 
+def multicast_mac(address):
+    """None for a unicast address."""
+    family = family_of(address)
+    packed = family.pack(address)
+    if packed[0] < 224:
+        return None
+    return family.pick(bytes([1, 0, 0x5e, packed[1] & 0x7f]) + packed[2:],
+                       b"\x33\x33" + packed[12:])
+
+
 def inject(node, *raw, link=None):
     """Sends whole IP packets: multicast onto a link, and unicast by the routes."""
     first = Packet(raw[0])
-    packed = first.family.pack(first.destination)
-    if packed[0] < 224:
+    if mac := multicast_mac(first.destination):
+        sock = node.socket(socket.AF_PACKET, socket.SOCK_DGRAM, 0)
+        address = (_only_link(node, link), first.family.pick(ETH_P_IP, ETH_P_IPV6), 0, 0, mac)
+    else:
         sock = node.socket(first.family.af, socket.SOCK_RAW, socket.IPPROTO_RAW)
         address = (first.destination, 0)
-    else:
-        sock = node.socket(socket.AF_PACKET, socket.SOCK_DGRAM, 0)
-        mac = first.family.pick(bytes([1, 0, 0x5e, packed[1] & 0x7f]) + packed[2:],
-                                b"\x33\x33" + packed[12:])
-        address = (_only_link(node, link), first.family.pick(ETH_P_IP, ETH_P_IPV6), 0, 0, mac)
     for packet in raw:
         sock.sendto(packet, address)
     sock.close()

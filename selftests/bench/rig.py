@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The router under test, and the means to measure it."""
+
+import dataclasses
+import fcntl
+import json
+import os
+import re
+import struct
+import subprocess
+import time
+from pathlib import Path
+
+from lib import ksft, packets, peers
+from lib.net import Network
+from lib.process import scratch_dir
+from lib.traffic import ETH_P_IP, ETH_P_IPV6, inject, multicast_mac
+
+TUNSETIFF, IFF_TAP, IFF_NO_PI = 0x400454ca, 2, 0x1000
+ROUTER_MAC = "02:00:00:00:00:01"
+FIRST_TAP_SUBNET, SENDER = 50, 200
+ETHERNET_HEADER = 14
+# More than the Hellos, queries and the like that a router sends during a measurement.
+CHATTER = 30
+
+
+@dataclasses.dataclass
+class Scale:
+    packets: int = 6400
+    mappings: int = 100000
+    flows: int = 50000
+    new_flows: int = 1000
+    idle_seconds: float = 20
+    handover_seconds: float = 3.2
+
+
+def record(name, family, value):
+    """One line of the output that bench/report reads."""
+    print("figure", json.dumps([name, str(family), round(value, 1)]), flush=True)
+
+
+def busy():
+    """The nanoseconds for which any task but this one has run."""
+    time.sleep(0.001)  # the count takes this task in only when it is switched out
+    rows = (line.split() for line in Path("/proc/schedstat").read_text().splitlines())
+    return sum(int(row[7]) for row in rows if row[0].startswith("cpu")) - time.process_time_ns()
+
+
+def cost_of(action):
+    before = busy()
+    action()
+    return busy() - before
+
+
+def hurry(*processes):
+    """See send_many() in blast.c."""
+    Path("/proc/sys/kernel/sched_rt_runtime_us").write_text("-1")
+    for process in processes:
+        os.sched_setscheduler(process.popen.pid, os.SCHED_FIFO, os.sched_param(1))
+
+
+def note_profile(data, count):
+    report = subprocess.run(["perf", "report", "-i", data, "--stdio", "-F", "period,sym"],
+                            capture_output=True, text=True, check=True).stdout
+    rows = sorted(((int(period) / count, symbol) for period, symbol in
+                   re.findall(r"^ *(\d+) +\[.\] (\S+)", report, re.M)), reverse=True)
+    ksft.note(", ".join(f"{symbol} {cost:.0f}" for cost, symbol in rows[:70]))
+
+
+class Rig(Network):
+    """Frames reach "r" through tap devices, as from a NIC. "out" drops what r sends on."""
+
+    def __init__(self, family, scale, taps=1):
+        super().__init__("r-out")
+        if not os.path.exists("/dev/net/tun"):
+            self.r.run(["modprobe", "tun"])
+        self.family, self.scale = family, scale
+        self.group, self.groups = family.pick(("239.1.0.0", "239.1.0.0/16"),
+                                              ("ff0e::1:0", "ff0e::1:0/112"))
+        self.taps = [self._add_tap(number) for number in range(taps)]
+        self.sender, self.next_hop = family.addr(FIRST_TAP_SUBNET, SENDER), self.out.addr(family)
+        self.out.nft("table netdev sink { chain drain { type filter hook ingress device r "
+                     "priority 0; meta l4proto { udp, pim } drop; }; }")
+
+    def _add_tap(self, number):
+        name, subnet, family = f"in{number}", FIRST_TAP_SUBNET + number, self.family
+        with self.r.entered():
+            fd = os.open("/dev/net/tun", os.O_RDWR)
+        ksft.defer(os.close, fd)
+        fcntl.ioctl(fd, TUNSETIFF, struct.pack("16sH22x", name.encode(), IFF_TAP | IFF_NO_PI))
+        self.r.subnets[name] = subnet
+        self.r.ip(f"link set {name} address {ROUTER_MAC} up",
+                  f"address add {self.r.addr(family, name)}/{family.pick(24, 64)} dev {name}",
+                  f"neighbour add {family.addr(subnet, SENDER)} lladdr 02:00:00:00:00:02 "
+                  f"dev {name}")
+        return fd
+
+    def packet(self, size=200, source=None, destination=None):
+        """As blast wants it: with an ID of all ones, and so a checksum that stays right."""
+        raw = packets.udp(source or self.sender, destination or self.group,
+                          bytes(size - self.family.header_len - 8))
+        return raw if self.family.is6 else raw[:4] + b"\xff\xff" + raw[6:]
+
+    def flow_groups(self):
+        """Those that blast varies the group over."""
+        base = self.family.pack(self.group)[:-2]
+        return (self.family.unpack(base + n.to_bytes(2, "big")) for n in range(self.scale.flows))
+
+    def frame(self, raw):
+        mac = multicast_mac(packets.Packet(raw).destination)
+        return struct.pack("!6s6sH", mac or bytes.fromhex(ROUTER_MAC.replace(":", "")),
+                           b"\2\0\0\0\0\2", self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
+
+    def send(self, raw):
+        os.write(self.taps[0], self.frame(raw))
+
+    def greet(self):
+        """Gives a PIM daemon a neighbour on each link, and leaves it the DR."""
+        first, second = self.family.pick((self.sender, self.next_hop), ("fe80::2", "fe80::3"))
+        self.send(packets.hello(first, priority=0, holdtime=0xffff))
+        inject(self.out, packets.hello(second, priority=0, holdtime=0xffff))
+
+    def start_frr(self, rp):
+        peers.frr_on(self, [self.r], self.family)
+        self.r.frr.set_rp(rp, self.groups)
+        self.r.frr.configure(*(line for link in ("in0", "out") for line in (
+            f"interface {link}", f"{self.r.frr.ip} pim hello 60 210", "exit")))
+        ksft.eventually(lambda: self.greet() or self.r.frr.neighbours(), 2)
+        hurry(self.r.frr.process)
+
+    def sent_on(self):
+        with self.r.entered():
+            table = Path("/proc/thread-self/net/dev").read_text()
+        return int(re.search(r"out:(.*)", table)[1].split()[9])
+
+    def start_blast(self, raw, warm_up, count, flows=1, inner=0, tap=0, prefix=()):
+        blast = subprocess.Popen(
+            [*prefix, ksft.program("bench/blast"),
+             *map(str, (self.taps[tap], warm_up, count, flows, ETHERNET_HEADER + inner))],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[self.taps[tap]])
+        blast.stdin.write(self.frame(raw))
+        blast.stdin.close()
+        return blast
+
+    def finish_blast(self, blast):
+        with blast:
+            output = blast.stdout.read()
+        ksft.equal(blast.returncode, 0)
+        return float(output)
+
+    def blast(self, *args, **options):
+        """Returns the nanoseconds for each packet."""
+        return self.finish_blast(self.start_blast(*args, **options))
+
+    def per_packet(self, name, raw, copies=1, flows=1, inner=0, count=None):
+        """Returns the cost of a packet that comes in, and how many leave for each.
+
+        Those must be copies, unless that is None.
+        """
+        count = count or max(self.scale.packets, flows)
+        warm_up, before = self.scale.packets // 4, self.sent_on()
+        cost = self.blast(raw, warm_up, count, flows, inner)
+        came, left = warm_up + count, self.sent_on() - before
+        assert copies is None or 0 <= left - copies * came < CHATTER, f"{name}: {left} of {came}"
+        if re.search(os.environ.get("PIMRP_PROFILE") or "^$", f"{name}.{self.family}"):
+            data = scratch_dir() / "perf.data"
+            self.blast(raw, 0, 4 * count, flows, inner,
+                       prefix=["perf", "record", "-qBN", "-e", "cpu-clock", "-c", "49999", "-o",
+                               data])
+            note_profile(data, 4 * count)
+        return cost, left / came
+
+    def measure(self, name, *args, **options):
+        record(name, self.family, self.per_packet(name, *args, **options)[0])

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What large tables cost, in time and in memory."""
+
+import re
+import subprocess
+import time
+from pathlib import Path
+
+from lib import ksft, packets
+from lib.mroute import Ipmr
+from lib.net import Node
+from lib.process import Helper, scratch_dir
+from lib.traffic import Tap, of_type
+
+from .forwarding import be_first_hop, registering
+from .rig import Rig, busy, cost_of, record
+
+PATIENCE = 600
+
+
+def kilobytes(path, field):
+    return int(re.search(rf"^{field}:\s*(\d+)", Path(path).read_text(), re.M)[1])
+
+
+def kernel_memory():
+    time.sleep(1)  # for RCU to free what it will
+    return 1024 * sum(kilobytes("/proc/meminfo", field) for field in ("SUnreclaim", "VmallocUsed"))
+
+
+def mappings(family, count, suffix=""):
+    """Neighbours have different RPs, so that the export cannot merge them."""
+    form = family.pick("234.{}.{}.0/24", "ff0e:{:x}:{:x}::/48")
+    if count > 1 << 16 and not family.is6:
+        return mappings(family, 1 << 16, suffix) + mappings(family, count - (1 << 16),
+                                                            suffix).replace("234.", "235.")
+    rps = family.loopback(8), family.loopback(9)
+    return "".join([f"map {form.format(n >> 8, n & 255)} rp {rps[n & 1]}{suffix}\n"
+                    for n in range(count)])
+
+
+def start_helper(node, config):
+    return Helper(node, config, deadline=PATIENCE)
+
+
+def bulk_costs(family, count, size):
+    node, config = Node(), mappings(family, count)
+    helper = start_helper(node, "")
+    record(f"load-{size}", family, cost_of(lambda: helper.reload(config)))
+    record(f"dump-{size}", family,
+           cost_of(lambda: node.run(["sh", "-c", '"$0" map show | wc -l', ksft.program("pimrp")])))
+
+    done = scratch_dir() / "done"
+    done.parent.chmod(0o777)
+
+    def export():
+        helper.reload(f"{config}export limit {2 * count}\n"
+                      f"export exec /usr/bin/dd status=none of={done}\n")
+        ksft.eventually(lambda: done.exists() and done.read_bytes().count(b"rp") == count,
+                        deadline=PATIENCE)
+    unchanged = cost_of(lambda: helper.reload(config))
+    record(f"export-{size}", family, cost_of(export) - unchanged)
+    helper.stop()
+
+
+def bulk(family, scale):
+    bulk_costs(family, scale.mappings // 10, "small")
+    bulk_costs(family, scale.mappings, "large")
+
+
+def expiry(family, scale):
+    for size, count in (("small", scale.mappings // 10), ("large", scale.mappings)):
+        node, holdtime = Node(), 3 + count // 25000
+        start_helper(node, mappings(family, count, f" holdtime {holdtime}")).stop()
+        ksft.equal(node.stats()["mappings"], count)
+        before = busy()
+        time.sleep(holdtime + 1 + count / 50000)
+        record(f"expire-{size}", family, busy() - before)
+        ksft.equal(node.stats()["mappings_expired"], count)
+
+
+def many_flows(family, scale):
+    rig = Rig(family, scale)
+    be_first_hop(rig)
+    rps = rig.next_hop, rig.out.loopback(family)
+
+    def change_rp(name, old, new):
+        record(name, family, cost_of(lambda: rig.r.pimrp(f"map add {rig.groups} rp {new}",
+                                                         f"map del {rig.groups} rp {old}")))
+        registers = Tap(rig.out, keep=of_type(packets.REGISTER))
+        rig.send(rig.packet())
+        ksft.equal(registers.next().destination, new)
+        registers.sock.close()
+
+    rig.measure("one-flow", rig.packet())
+    change_rp("change-with-one-flow", *rps)
+    before = kernel_memory()
+    start_helper(rig.r, mappings(family, scale.mappings)).stop()
+    record("bytes-a-mapping", family, (kernel_memory() - before) / scale.mappings)
+
+    before = kernel_memory()
+    record("first-packet", family, rig.blast(rig.packet(), 0, scale.flows, scale.flows))
+    record("bytes-a-flow", family, (kernel_memory() - before) / scale.flows)
+    ksft.has(rig.r.stats(), flows=scale.flows, mappings=scale.mappings + 1)
+    rig.measure("many-flows", rig.packet(), flows=scale.flows)
+
+    change_rp("change-with-many-flows", *reversed(rps))
+    record("packet-after-change", family, rig.blast(rig.packet(), 0, scale.flows, scale.flows))
+
+
+def many_sources(family, scale):
+    rig = Rig(family, scale)
+    address = rig.r.loopback(family)
+    traffic = registering(rig, address)
+    rig.r.pimrp(f"map add {rig.groups} rp {address}")
+    ipmr = Ipmr(rig.r, family)
+    for group in rig.flow_groups():
+        ipmr.route(family.any, group, "pimreg", "out")
+    rig.measure("one-source", **traffic)
+
+    start_helper(rig.r, mappings(family, scale.mappings)).stop()
+    before = kernel_memory()
+    rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
+    record("bytes-a-source", family, (kernel_memory() - before) / scale.flows)
+    rig.measure("many-sources", flows=scale.flows, **traffic)
+
+
+def lookup(family, scale):
+    output = subprocess.check_output([ksft.program("bench/lookup"), str(family.version),
+                                      str(scale.mappings)])
+    for name, cost in zip(("lookup", "lookup-bpf"), output.split(), strict=True):
+        record(name, family, float(cost))
+
+
+def idle_helper(family, scale):
+    rig = Rig(family, scale)
+    helper = Helper(rig.r, f"link in0 first-hop auto flood on\nlink out flood on\n"
+                           f"map {rig.groups} rp {rig.next_hop}\nautorp listen\nbsr listen\n"
+                           "export exec /usr/bin/true\n")
+    status = f"/proc/{helper.popen.pid}/status"
+    time.sleep(scale.idle_seconds / 2)
+    before = kilobytes(status, "voluntary_ctxt_switches")
+    time.sleep(scale.idle_seconds)
+    record("helper-wakeups", family, kilobytes(status, "voluntary_ctxt_switches") - before)
+    record("helper-resident", family, kilobytes(status, "VmRSS"))
