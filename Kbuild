@@ -12,7 +12,7 @@ pimrp-y += netlink.o $(addprefix netlink_,flow.o link.o map.o message.o option.o
 pimrp-y += $(if $(CONFIG_IPV6),ipv6.o pmtu.o)
 pimrp-y := $(addprefix kernel/,$(pimrp-y))
 
-ccflags-y := -I$(src)/include/uapi -DPIMRP_VERSION='"$(file <$(src)/VERSION)"'
+ccflags-y := -I$(src)/include/uapi -I$(src)/kernel -DPIMRP_VERSION='"$(file <$(src)/VERSION)"'
 
 # $(call probe,MACRO,WORD,HEADER) defines MACRO if the kernel's HEADER has WORD.
 # Only kernel/compat.h tests these.

@@ -14,6 +14,7 @@
 #include "netlink.h"
 #include "register.h"
 #include "stamp.h"
+#include "trace.h"
 
 /* See stop_timer(). */
 #define NEW_RP_GRACE (2 * HZ)
@@ -28,10 +29,17 @@ static void flow_arm_timer(struct pimrp_flow *flow)
 	pimrp_sg_arm_timer(&flow->entry, pimrp_flow_is_pruned(flow->state), flow->stop_expires);
 }
 
+static void flow_announce(const struct pimrp_flow *flow)
+{
+	trace_pimrp_first_hop_state(flow->entry.table->vrf, &flow->entry,
+				    &flow_locked_path(flow)->rp, flow->state);
+	pimrp_nl_flow_event(flow);
+}
+
 static void flow_enter(struct pimrp_flow *flow, enum pimrp_flow_state state)
 {
 	WRITE_ONCE(flow->state, state);
-	pimrp_nl_flow_event(flow);
+	flow_announce(flow);
 }
 
 static void flow_enter_timed(struct pimrp_flow *flow, enum pimrp_flow_state state,
@@ -181,7 +189,7 @@ static int flow_insert(struct pimrp_flow *flow)
 	err = pimrp_sg_insert(&table->flows, &flow->entry);
 	if (!err) {
 		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
-		pimrp_nl_flow_event(flow);
+		flow_announce(flow);
 	}
 	spin_unlock_bh(&flow->entry.lock);
 	return err;

@@ -8,6 +8,9 @@
 #include "link.h"
 #include "netlink.h"
 
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
 u32 pimrp_hash_key[PIMRP_HASH_MAX_WORDS] __ro_after_init;
 
 static int __init pimrp_init(void)

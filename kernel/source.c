@@ -14,6 +14,7 @@
 #include "netlink.h"
 #include "source.h"
 #include "stamp.h"
+#include "trace.h"
 #include "tunnel.h"
 
 /* The least time between rounds, and between Register-Stops. */
@@ -26,6 +27,12 @@
 static const struct pimrp_options *options_of(const struct pimrp_source *source)
 {
 	return pimrp_table_options(source->entry.table);
+}
+
+static void trace_state(const struct pimrp_source *source)
+{
+	trace_pimrp_rp_state(source->entry.table->vrf, &source->entry, &source->rp,
+			     pimrp_source_state(source));
 }
 
 static bool members_are_done(const struct pimrp_source *source)
@@ -66,8 +73,10 @@ static void unlock_and_stop(struct pimrp_source *source, bool again)
 
 	due = due && !entry->dead && source->round_start && members_are_done(source) &&
 	      we_are_done(source);
-	if (due)
-		source->stop_sent = pimrp_stamp();
+	if (due) {
+		WRITE_ONCE(source->stop_sent, pimrp_stamp());
+		trace_state(source);
+	}
 	spin_unlock_bh(&entry->lock);
 	if (!due)
 		return;
@@ -90,6 +99,7 @@ static void arm_timer(struct pimrp_source *source)
 static void source_kill(struct pimrp_source *source)
 {
 	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
+	trace_state(source);
 	pimrp_nl_source_event(source);
 }
 
@@ -239,6 +249,7 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 		WRITE_ONCE(source->stop_sent, 0);
 		verdict.tell_daemon = true;
 		arm_timer(source);
+		trace_state(source);
 	}
 	if (verdict.tell_daemon)
 		source->daemon_told = pimrp_stamp();

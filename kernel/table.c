@@ -9,6 +9,7 @@
 #include "hooks.h"
 #include "netlink.h"
 #include "source.h"
+#include "trace.h"
 
 unsigned int pimrp_net_id __read_mostly;
 
@@ -109,6 +110,16 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 struct pimrp_table *pimrp_table_for_reading(struct pimrp_net *pn, int vrf)
 {
 	return pimrp_table_find(pn, vrf) ?: blank_table;
+}
+
+/* Under RCU. */
+void pimrp_table_select(const struct pimrp_table *table, const union pimrp_addr *group,
+			struct pimrp_selection *result)
+{
+	struct pimrp_query query = pimrp_table_query(table, group);
+
+	pimrp_select(&query, result);
+	trace_pimrp_select(table->vrf, group, result);
 }
 
 void pimrp_table_remove(struct pimrp_net *pn, int vrf)

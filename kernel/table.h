@@ -133,15 +133,6 @@ static inline struct pimrp_query pimrp_table_query(const struct pimrp_table *tab
 	};
 }
 
-static inline void pimrp_table_select(const struct pimrp_table *table,
-				      const union pimrp_addr *group,
-				      struct pimrp_selection *result)
-{
-	struct pimrp_query query = pimrp_table_query(table, group);
-
-	pimrp_select(&query, result);
-}
-
 static inline void pimrp_count(const struct pimrp_table *table, enum pimrp_stat stat)
 {
 	this_cpu_inc(table->stats->count[stat]);
@@ -174,6 +165,8 @@ int pimrp_tables_init(void);
 void pimrp_tables_exit(void);
 struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf);
 struct pimrp_table *pimrp_table_for_reading(struct pimrp_net *pn, int vrf);
+void pimrp_table_select(const struct pimrp_table *table, const union pimrp_addr *group,
+			struct pimrp_selection *result);
 void pimrp_table_remove(struct pimrp_net *pn, int vrf);
 void pimrp_table_begin(struct pimrp_table *table, struct pimrp_txn *txn);
 int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err);

@@ -2,13 +2,15 @@
 # SPDX-License-Identifier: GPL-2.0
 """The Register state machine of RFC 7761 section 4.4.1."""
 
+import subprocess
 import time
+from pathlib import Path
 
 from lib import guest, packets
 from lib.captures import capture
 from lib.family import IPV4, IPV6, both_families
 from lib.firsthop import FirstHop
-from lib.ksft import equal, eventually, has
+from lib.ksft import contains, defer, equal, eventually, has
 from lib.net import Network, veth
 from lib.process import Monitor
 from lib.traffic import Source, Tap, inject, of_type
@@ -248,6 +250,30 @@ def test_a_vrf_does_not_register_through_the_main_table(family):
     Source(net.src, family, "lan", source=family.addr(101, 1)).send(net.group)
     net.dr.wait_for_stats("vrf red", drop_no_route=1)
     equal(net.registers.all(), [])
+
+
+def test_tracepoints_show_selection_and_each_state():
+    tracing = Path("/sys/kernel/tracing")
+    if not (tracing / "events").exists():
+        subprocess.run(["mount", "-t", "tracefs", "none", tracing], check=True)
+    (tracing / "trace").write_text("")
+    (tracing / "events/pimrp/enable").write_text("1")
+    defer((tracing / "events/pimrp/enable").write_text, "0")
+    wanted = []
+    for family in (IPV4, IPV6):
+        net = FirstHop(family)
+        net.rp.pimrp(f"map add {net.group} rp {net.rp_address}")
+        net.source.send(net.group)
+        net.registers.wait()
+        net.stop()
+        source, group, rp = (family.pick("::ffff:", "") + address
+                             for address in (net.src.addr(family), net.group, net.rp_address))
+        flow = f"vrf 0 source {source} group {group} rp {rp}"
+        wanted += [f"pimrp_select: vrf 0 group {group} rp {rp} mode 1 origin 1 step 5",
+                   f"pimrp_first_hop_state: {flow} state 1 deleted 0",
+                   f"pimrp_first_hop_state: {flow} state 3 deleted 0",
+                   f"pimrp_rp_state: {flow} state 0 deleted 0"]
+    contains((tracing / "trace").read_text(), *wanted)
 
 
 guest.main(globals())
