@@ -45,7 +45,7 @@ static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
 
 	route = pimrp_mroute_find(mroutes, vifs, &packet->sg, PIMRP_MROUTE_FORMER_SOURCE) ?:
 		pimrp_mroute_find(mroutes, vifs, &packet->sg, PIMRP_MROUTE_FORMER_SHARED);
-	return route && pimrp_within(route->created, PIMRP_FORMER_TIME + slack) ? route : NULL;
+	return route && pimrp_within(route->created, route->lifetime + slack) ? route : NULL;
 }
 
 /* Whether the flow is leaving the shared tree. A last hop that shows the daemon

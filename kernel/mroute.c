@@ -192,11 +192,13 @@ static int route_event(struct pimrp_mroutes *mroutes, bool ipv6, bool deleted,
 	return 0;
 }
 
-static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute *present)
+static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute *present,
+			u32 seconds)
 {
 	struct pimrp_mroute model = *present, *route;
 
 	model.key.is_former = true;
+	model.lifetime = seconds * HZ;
 	route = rhashtable_lookup(&mroutes->routes, &model.key, route_params);
 	if (route)
 		route_delete(mroutes, route);
@@ -207,9 +209,10 @@ static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute
 		route_watch(mroutes, route, true);
 }
 
-/* Keeps a copy of the routes that @group has now, for PIMRP_FORMER_TIME. */
+/* Keeps a copy of the routes that @group has now, for the handover time. */
 void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group)
 {
+	u32 seconds = pimrp_option(pimrp_table_options(table), HANDOVER_TIME);
 	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
 	const struct pimrp_mroute *route;
 	const struct pimrp_vifs *vifs;
@@ -221,7 +224,7 @@ void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimr
 		hlist_for_each_entry(route, chain_of(mroutes, group), group_node)
 			if (route->key.table_id == vifs->table_id &&
 			    pimrp_addr_equal(&route->key.sg.group, group))
-				keep_former(mroutes, route);
+				keep_former(mroutes, route, seconds);
 		routes_changed(mroutes);
 		spin_unlock(&mroutes->lock);
 		queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
@@ -238,7 +241,7 @@ static void reap_former(struct work_struct *work)
 	spin_lock(&mroutes->lock);
 	while ((route = list_first_entry_or_null(&mroutes->former_routes, struct pimrp_mroute,
 						 former_node))) {
-		if (pimrp_within(route->created, PIMRP_FORMER_TIME + HZ)) {
+		if (pimrp_within(route->created, route->lifetime + HZ)) {
 			queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
 			break;
 		}

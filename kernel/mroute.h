@@ -12,9 +12,6 @@
 
 #include "af.h"
 
-/* How long the routes of a relocated group's old tree are kept. */
-#define PIMRP_FORMER_TIME (5 * HZ)
-
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
  * @following: @notifier is registered, and the copy is whole
@@ -76,6 +73,7 @@ struct pimrp_mroute_key {
  * @node: in &pimrp_mroutes.routes
  * @key: the source is zero in a (*,G) route
  * @created: a stamp
+ * @lifetime: of a former route, in jiffies
  * @incoming: a mask with one bit
  * @outgoing: a mask
  * @contested: links on which another router sends the flow; set by packets
@@ -89,6 +87,7 @@ struct pimrp_mroute {
 	struct rhash_head node;
 	struct pimrp_mroute_key key;
 	unsigned long created;
+	u32 lifetime;
 	u32 incoming;
 	u32 outgoing;
 	atomic_t contested;

@@ -26,6 +26,7 @@ const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_MAX_MEMBERS] = NLA_POLICY_RANGE(NLA_U32, 1, PIMRP_MAX_MEMBERS),
 	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &timeout_range),
 	[PIMRP_A_OPTION_STOP_RATE] = NLA_POLICY_FULL_RANGE(NLA_U32, &rate_range),
+	[PIMRP_A_OPTION_HANDOVER_TIME] = NLA_POLICY_FULL_RANGE(NLA_U32, &timer_range),
 };
 
 /* Where in &struct pimrp_options an attribute's payload is kept. */

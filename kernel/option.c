@@ -19,6 +19,7 @@ const struct pimrp_options pimrp_default_options = {
 		/* Less than the probe time, so that a dead member costs nothing. */
 		[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = 3,
 		[PIMRP_A_OPTION_STOP_RATE] = 1000,
+		[PIMRP_A_OPTION_HANDOVER_TIME] = 15,
 	},
 };
 

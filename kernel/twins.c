@@ -116,7 +116,7 @@ bool pimrp_twins_admit(const struct pimrp_packet *packet, u32 vif)
 		start_afresh(twin, digest);
 
 	twin->offered |= vif;
-	is_first = !(twin->sent & vif);
+	is_first = !((twin->arrived | twin->sent) & vif);
 	spin_unlock_bh(&bucket->lock);
 	return is_first;
 }

@@ -13,7 +13,7 @@ from lib.net import Network
 from lib.rp import SOURCE_SUBNET
 from lib.traffic import Receiver, Tap, inject, to
 
-SETTLING_TIME, SWITCH_TIME, FORMER_TIME = 1, 3, 5
+SETTLING_TIME, SWITCH_TIME, HANDOVER_TIME = 1, 3, 3
 
 
 class Router(Network):
@@ -40,7 +40,8 @@ class Router(Network):
                        for number in numbers))
 
     def relocate(self):
-        self.r.pimrp(f"map add {self.group} rp {self.old.loopback(self.family)} origin relocated")
+        self.r.pimrp(f"option set handover-time {HANDOVER_TIME}",
+                     f"map add {self.group} rp {self.old.loopback(self.family)} origin relocated")
 
 
 @both_families
@@ -109,7 +110,7 @@ def test_a_relocated_groups_old_tree_serves_for_a_while(family):
     net.shared_tree("old", "rcv", group=other)
     taps = {node: Tap(node, keep=to(net.group, other)) for node in (net.old, net.new, net.rcv)}
     net.relocate()
-    end = time.monotonic() + FORMER_TIME
+    end = time.monotonic() + HANDOVER_TIME
 
     for group in (net.group, other):
         net.daemon.delete(family.any, group, "old")

@@ -29,6 +29,7 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_MAX_MEMBERS] = { "max-members", .min = 1, .max = PIMRP_MAX_MEMBERS },
 	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = { "anycast-timeout", .max = PIMRP_MAX_TIMER },
 	[PIMRP_A_OPTION_STOP_RATE] = { "stop-rate", .max = PIMRP_MAX_RATE },
+	[PIMRP_A_OPTION_HANDOVER_TIME] = { "handover-time", TIMER },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

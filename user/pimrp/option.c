@@ -11,6 +11,7 @@ static const char usage[] =
 	"               [register-suppress SECONDS] [register-probe SECONDS]\n"
 	"               [keepalive SECONDS] [max-mappings N] [max-rps N] [max-flows N]\n"
 	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
+	"               [handover-time SECONDS]\n"
 	"       pimrp option show\n";
 
 static int option_set(struct command *command)

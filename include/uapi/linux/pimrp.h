@@ -244,6 +244,7 @@ enum {
 	PIMRP_A_OPTION_MAX_MEMBERS,		/* an anycast set */
 	PIMRP_A_OPTION_ANYCAST_TIMEOUT,		/* seconds; 0 for ever */
 	PIMRP_A_OPTION_STOP_RATE,		/* a second; 0 for any */
+	PIMRP_A_OPTION_HANDOVER_TIME,		/* seconds */
 	__PIMRP_A_OPTION_MAX
 };
 
