@@ -10,6 +10,7 @@
 
 #define EXIT_USAGE	1
 #define EXIT_REFUSED	2
+#define EXIT_PROBLEM	3	/* found by "pimrp check" */
 
 /* Macros, so that the compiler sees the -1 and what it leaves unset. */
 #define usage_error(...)	(error_set(EXIT_USAGE, __VA_ARGS__), -1)

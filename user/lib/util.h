@@ -43,6 +43,12 @@
 #define vector_sort(v, compare) \
 	sort_items((v)->items, (v)->count, sizeof(*(v)->items), compare)
 
+/* Sorts a vector, and keeps one of each run of equal items. */
+#define vector_sort_unique(v, compare) ({						\
+	vector_sort(v, compare);							\
+	vector_remove_if(each, v, each > (v)->items && compare(each - 1, each) == 0);	\
+})
+
 #define vector_search(v, key, compare)						\
 	((typeof((v)->items))((v)->count ?					\
 		bsearch(key, (v)->items, (v)->count, sizeof(*(v)->items), compare) : NULL))

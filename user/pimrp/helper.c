@@ -26,49 +26,56 @@ static int connect_to_helper(int fd)
 	return refusal("cannot reach pimrpd at %s: %m", address.sun_path);
 }
 
-static int print_reply(struct command *command, json_object *reply)
-{
-	if (json_object_is_type(reply, json_type_string))
-		return refusal("%s", json_object_get_string(reply));
-	if (!json_object_is_type(reply, json_type_array))
-		return refusal("pimrpd did not answer");
-
-	for (size_t i = 0; i < json_object_array_length(reply); i++)
-		output_row(&command->out, json_object_get(json_object_array_get_idx(reply, i)));
-	return output_end(&command->out, 0);
-}
-
-static int ask_helper(struct command *command, int fd)
+static int ask_on(int fd, const char *object, uint32_t vrf, json_object **rows)
 {
 	char request[CONTROL_MAX_REQUEST];
-	json_object *reply;
 	int len, err;
 
-	len = snprintf(request, sizeof(request), "%s %u\n", command->words.items[0], command->vrf);
+	len = snprintf(request, sizeof(request), "%s %u\n", object, vrf);
 	if (send(fd, request, len, MSG_NOSIGNAL) != len)
 		return refusal("cannot write to pimrpd: %m");
 
-	reply = json_object_from_fd(fd);
-	err = print_reply(command, reply);
-	json_object_put(reply);
+	*rows = json_object_from_fd(fd);
+	if (json_object_is_type(*rows, json_type_array))
+		return 0;
+	if (json_object_is_type(*rows, json_type_string))
+		err = refusal("%s", json_object_get_string(*rows));
+	else
+		err = refusal("pimrpd did not answer");
+	json_object_put(*rows);
 	return err;
+}
+
+/* Returns an array for the caller to put, or NULL with the error set. */
+json_object *helper_ask(const char *object, uint32_t vrf)
+{
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), err;
+	json_object *rows = NULL;
+
+	if (fd < 0) {
+		error_set(EXIT_REFUSED, "cannot open a socket: %m");
+		return NULL;
+	}
+	err = connect_to_helper(fd) ?: ask_on(fd, object, vrf, &rows);
+	close(fd);
+	return err ? NULL : rows;
 }
 
 int helper_show(struct command *command)
 {
-	int fd, err;
+	json_object *rows;
 
 	if (words_end(&command->words) || command_find_vrf(command))
 		return -1;
-
-	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	if (fd < 0)
-		return refusal("cannot open a socket: %m");
+	rows = helper_ask(command->words.items[0], command->vrf);
+	if (!rows)
+		return -1;
 
 	command->out.unlabelled = 0;
-	err = connect_to_helper(fd) ?: ask_helper(command, fd);
-	close(fd);
-	return err;
+	for (size_t i = 0; i < json_object_array_length(rows); i++)
+		output_row(&command->out, json_object_get(json_object_array_get_idx(rows, i)));
+	json_object_put(rows);
+	return output_end(&command->out, 0);
 }
 
 static const struct verb show_only[] = { { "show", helper_show }, {} };

@@ -12,7 +12,7 @@
 static const struct object *const objects[] = {
 	&map_object, &link_object, &anycast_object, &accept_object, &option_object, &flow_object,
 	&stats_object, &monitor_object, &autorp_object, &bsr_object, &neighbour_object,
-	&export_object, &reloc_object, &import_object,
+	&export_object, &reloc_object, &import_object, &check_object,
 };
 
 /* The flags that only the program's arguments may have. */
@@ -124,7 +124,7 @@ static int run_object(struct command *command, const struct object *object)
 
 	command->out = (struct output){ .style = command->flags.style, .unlabelled = 1 };
 	for (const struct verb *verb = object->verbs; verb->name; verb++)
-		if (!words_peek(words) || words_accept(words, verb->name))
+		if (!words_peek(words) || !*verb->name || words_accept(words, verb->name))
 			return verb->run(command);
 	return usage_error("unknown command \"%s\"; try \"pimrp %s help\"", words_peek(words),
 			   object->name);

@@ -3,7 +3,7 @@
 
 #include "command.h"
 
-static const char usage[] = "Usage: pimrp stats [show]\n";
+static const char usage[] = "Usage: pimrp stats { show | prometheus }\n";
 
 static const char *const names[] = {
 	[PIMRP_A_STAT_MAPPINGS] = "mappings",
@@ -74,25 +74,46 @@ static const char *const names[] = {
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };
 
-static void print_stats(const struct nlmsghdr *message, void *context)
+static void read_stats(const struct nlmsghdr *message, void *context)
 {
-	struct command *command = context;
-	json_object *row = row_new();
+	struct stats *stats = context;
 	struct nl_attrs attrs;
 
 	family_parse_object(&attrs, message, PIMRP_A_STATS);
-	for (size_t type = 0; type < ARRAY_SIZE(names); type++)
-		if (names[type] && attrs.attr[type])
-			row_number(row, names[type], nl_number(&attrs, type));
-	output_row(&command->out, row);
+	for (size_t type = 0; type < ARRAY_SIZE(names); type++) {
+		stats->given[type] = names[type] && attrs.attr[type];
+		stats->value[type] = nl_number(&attrs, type);
+	}
+}
+
+int stats_get(struct nl *nl, uint32_t vrf, struct stats *stats)
+{
+	struct nl_request request;
+
+	*stats = (struct stats){};
+	family_begin(nl, &request, PIMRP_CMD_STATS_GET, 0, vrf);
+	return nl_talk(nl, &request, read_stats, stats);
 }
 
 static int stats_show(struct command *command)
 {
+	struct stats stats;
+	json_object *row;
+
+	if (command_connect(command) || stats_get(command->nl, command->vrf, &stats))
+		return -1;
+
+	row = row_new();
+	for (size_t type = 0; type < ARRAY_SIZE(names); type++)
+		if (stats.given[type])
+			row_number(row, names[type], stats.value[type]);
 	command->out.key_per_line = true;
-	return command_get(command, PIMRP_CMD_STATS_GET, 0, print_stats);
+	output_row(&command->out, row);
+	return output_end(&command->out, 0);
 }
 
 const struct object stats_object = {
-	"stats", usage, (const struct verb[]){ { "show", stats_show }, {} }
+	"stats", usage, (const struct verb[]){
+		{ "show", stats_show }, { "prometheus", stats_prometheus }, {}
+	}
 };

@@ -97,12 +97,6 @@ static struct node *find_node(const struct topology *topology, char *name)
 	return vector_search(&topology->nodes, &(struct node){ name }, compare_nodes);
 }
 
-/* Sorts a vector, and keeps one of each run of equal items. */
-#define vector_sort_unique(v, compare) ({						\
-	vector_sort(v, compare);							\
-	vector_remove_if(each, v, each > (v)->items && compare(each - 1, each) == 0);	\
-})
-
 static void add_links(struct topology *topology, const struct lines *lines)
 {
 	vector_for_each(line, lines)

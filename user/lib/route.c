@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Where the kernel's unicast routes lead, for reverse-path checks. */
+/* Where the kernel's unicast routes lead. */
 
 #include "route.h"
 
@@ -55,18 +55,25 @@ static void add_route(const struct nlmsghdr *message, void *context)
 		};
 }
 
-static int look_up(struct nl *rtnl, int vrf, const struct addr *destination, unsigned int flags,
-		   struct next_hops *hops)
+static void begin_lookup(struct nl_request *request, int vrf, const struct addr *destination,
+			 unsigned int flags)
 {
-	struct nl_request request;
-	struct rtmsg *route = nl_begin(&request, RTM_GETROUTE, 0, sizeof(*route));
+	struct rtmsg *route = nl_begin(request, RTM_GETROUTE, 0, sizeof(*route));
 
 	route->rtm_family = destination->family;
 	route->rtm_dst_len = 8 * addr_len(destination);
 	route->rtm_flags = flags;
-	nl_put_addr(request.header, RTA_DST, destination);
+	nl_put_addr(request->header, RTA_DST, destination);
 	if (vrf)
-		mnl_attr_put_u32(request.header, RTA_OIF, vrf);
+		mnl_attr_put_u32(request->header, RTA_OIF, vrf);
+}
+
+static int look_up(struct nl *rtnl, int vrf, const struct addr *destination, unsigned int flags,
+		   struct next_hops *hops)
+{
+	struct nl_request request;
+
+	begin_lookup(&request, vrf, destination, flags);
 	return nl_talk(rtnl, &request, add_route, hops);
 }
 
@@ -81,4 +88,22 @@ struct next_hops route_next_hops(struct nl *rtnl, int vrf, const struct addr *de
 	if (!look_up(rtnl, vrf, destination, RTM_F_FIB_MATCH, &hops) && !hops.count)
 		look_up(rtnl, vrf, destination, 0, &hops);
 	return hops;
+}
+
+static void note_if_local(const struct nlmsghdr *message, void *context)
+{
+	const struct rtmsg *route = mnl_nlmsg_get_payload(message);
+
+	*(bool *)context = route->rtm_type == RTN_LOCAL;
+}
+
+/* Whether @address is one of the router's own in @vrf. */
+bool route_is_local(struct nl *rtnl, int vrf, const struct addr *address)
+{
+	struct nl_request request;
+	bool is_local = false;
+
+	begin_lookup(&request, vrf, address, RTM_F_FIB_MATCH);
+	nl_talk(rtnl, &request, note_if_local, &is_local);
+	return is_local;
 }

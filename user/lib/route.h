@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Where the kernel's unicast routes lead, for reverse-path checks. */
-#ifndef PIMRPD_ROUTE_H
-#define PIMRPD_ROUTE_H
+/* Where the kernel's unicast routes lead. */
+#ifndef PIMRP_ROUTE_H
+#define PIMRP_ROUTE_H
 
 #include "netlink.h"
 
@@ -18,5 +18,6 @@ struct next_hops {
 };
 
 struct next_hops route_next_hops(struct nl *rtnl, int vrf, const struct addr *destination);
+bool route_is_local(struct nl *rtnl, int vrf, const struct addr *address);
 
-#endif /* PIMRPD_ROUTE_H */
+#endif /* PIMRP_ROUTE_H */
