@@ -95,6 +95,14 @@ apt_has()
 	apt-cache show --no-all-versions "$1" 2>/dev/null | grep -q '^Filename:'
 }
 
+# The Debian mirror that was named, or else the one that this machine's own apt uses.
+debian_mirror()
+{
+	# shellcheck disable=SC2016  # apt expands this, not the shell
+	echo "${PIMRP_DEBIAN_MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' |
+		sed -n 1p)}"
+}
+
 # pip_install NAME==VERSION...: into a virtual environment in the cache.
 pip_install()
 {
