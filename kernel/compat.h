@@ -6,6 +6,10 @@
 #ifndef _PIMRP_COMPAT_H
 #define _PIMRP_COMPAT_H
 
+#if !defined(CONFIG_INET) || !defined(CONFIG_NETFILTER)
+#error "pimrp needs a kernel with CONFIG_INET and CONFIG_NETFILTER"
+#endif
+
 #include <linux/random.h>
 #include <linux/timer.h>
 #include <net/genetlink.h>

@@ -2,8 +2,10 @@
 /* Finding the module's generic-netlink family, and addressing it. */
 
 #include <errno.h>
+#include <sys/utsname.h>
 
 #include "family.h"
+#include "module_advice.h"
 
 static struct nlmsghdr *generic_begin(struct nl_request *request, uint16_t family, uint8_t cmd,
 				      uint16_t flags)
@@ -76,6 +78,7 @@ static void note_family(const struct nlmsghdr *message, void *context)
 static int ask_controller(struct nl *nl, bool by_name)
 {
 	struct nl_request request;
+	struct utsname kernel;
 
 	nl->family = 0;
 	generic_begin(&request, GENL_ID_CTRL, CTRL_CMD_GETFAMILY, by_name ? 0 : NLM_F_DUMP);
@@ -83,9 +86,11 @@ static int ask_controller(struct nl *nl, bool by_name)
 		mnl_attr_put_strz(request.header, CTRL_ATTR_FAMILY_NAME, PIMRP_FAMILY_NAME);
 	if (nl_talk(nl, &request, note_family, nl) && errno != ENOENT)
 		return -1;
-	if (!nl->family)
-		return refusal("the pimrp module is not loaded; try modprobe pimrp, or insmod");
-	return 0;
+	if (nl->family)
+		return 0;
+	if (by_name && !uname(&kernel))
+		return module_explain_absence("", kernel.release);
+	return refusal("the pimrp module is not loaded; try modprobe pimrp, or insmod");
 }
 
 /* Asks by name, which makes the kernel load the module if it is installed. */

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <sys/socket.h>
 
+#include "module_advice.h"
 #include "netlink.h"
 
 /* What nl_reserve() guarantees; no single object needs more. */
@@ -160,12 +161,23 @@ static int read_replies(struct nl *nl, nl_handler_t *handler, void *context)
 	return refusal("cannot read from netlink: %m");
 }
 
+/* Whether the refusal just read is netlink's own, of a command or attribute that
+ * the family does not have.
+ */
+static bool is_unknown_to_family(void)
+{
+	return errno == EOPNOTSUPP ||
+	       (errno == EINVAL && (streq(error_text(), "Unknown attribute type") ||
+				    streq(error_text(), "Unsupported attribute")));
+}
+
 /* Sends and frees @request, and gives each reply to @handler. A refusal also
  * sets errno.
  */
 int nl_talk(struct nl *nl, struct nl_request *request, nl_handler_t *handler, void *context)
 {
 	struct nlmsghdr *message = request->header;
+	bool to_module = message->nlmsg_type == nl->family;
 	int err = 0;
 
 	message->nlmsg_seq = ++nl->seq;
@@ -175,7 +187,12 @@ int nl_talk(struct nl *nl, struct nl_request *request, nl_handler_t *handler, vo
 		err = refusal("cannot write to netlink: %m");
 	free(message);
 	request->header = NULL;
-	return err ?: read_replies(nl, handler, context);
+	err = err ?: read_replies(nl, handler, context);
+	if (err && to_module && is_unknown_to_family()) {
+		module_explain_refusal("");
+		errno = EOPNOTSUPP;
+	}
+	return err;
 }
 
 static int store_attr(const struct nlattr *attr, void *context)
