@@ -2,6 +2,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 BUILD ?= build
+PREFIX ?= /usr/local
 VERSION := $(file <VERSION)
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
@@ -15,11 +16,13 @@ PIMRP_SOURCES := $(wildcard user/pimrp/*.c)
 PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c)
 PIMRP_LIBS := -lmnl -ljson-c
 PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lsodium -lm
+MAN_PAGES := $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/man/*.rst))
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
-.PHONY: all user module demo test test-interop bench lint clean help
+.PHONY: all user module man install uninstall deb clean help
+.PHONY: demo test test-interop test-install bench lint
 
 all: user module
 
@@ -47,7 +50,30 @@ module:
 	+@scripts/build-module $(KDIR) $(BUILD)/module
 	@cp $(BUILD)/module/pimrp.ko $(BUILD)
 
-demo test test-interop bench:
+man: $(MAN_PAGES)
+
+# rst2man's boxed tables are half a page wide.
+$(BUILD)/man/%: Documentation/man/%.rst $(wildcard Documentation/*.rst)
+	@command -v rst2man >/dev/null || { \
+		echo 'The man pages need rst2man: apt install python3-docutils'; exit 1; }
+	@mkdir -p $(@D)
+	$(call quiet,MAN) rst2man --strict --syntax-highlight=none --strip-comments $< $@
+	@sed -i -E '/^\.TS$$/,/^\.TE$$/ { /^(center;|_)$$/d; s/^\|((l\|)+)\.$$/\1x./; /^l\|.*x\.$$/ { s/\|x/x/; y/|/ / } }' $@
+
+install uninstall: export BUILD := $(BUILD)
+install uninstall: export DESTDIR := $(DESTDIR)
+install uninstall: export PREFIX := $(PREFIX)
+
+install: user man
+	@scripts/install add
+
+uninstall:
+	@scripts/install remove
+
+deb:
+	@scripts/build-deb $(BUILD)/deb
+
+demo test test-interop test-install bench:
 	@selftests/run $@
 
 lint:
@@ -58,11 +84,15 @@ clean:
 
 help:
 	@echo 'make [KDIR=DIR]    build pimrp.ko, pimrp and pimrpd into $(BUILD)/'
+	@echo 'make install       install the programs, the manual and the source for DKMS'
+	@echo '                   (under DESTDIR and PREFIX; make uninstall undoes it)'
+	@echo 'make deb           build the packages pimrp and pimrp-dkms into $(BUILD)/deb/'
 	@echo 'make demo          watch pimrp at work in a guest'
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
 	@echo '                   (TESTS="map autorp:chain" picks some, KERNEL=6.12 a kernel)'
 	@echo 'make test-interop  run against other implementations, in a guest'
 	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
+	@echo 'make test-install  install from the packages and from a clone, in a guest'
 	@echo 'make lint          build strictly for each supported kernel, and run the linters'
 
 -include selftests/unit/Makefile selftests/bench/Makefile

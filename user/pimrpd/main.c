@@ -5,6 +5,7 @@
 #include <signal.h>
 
 #include "log.h"
+#include "notify.h"
 #include "privilege.h"
 #include "server.h"
 
@@ -20,13 +21,19 @@ static const char *config_path = "/etc/pimrp/pimrpd.conf";
 static void on_reload(struct ev_loop *loop, ev_signal *signal, int events)
 {
 	struct config config = {};
+	int err;
 
+	notify_manager("RELOADING=1", "");
 	if (streq(config_path, "-"))
-		log_error("", "standard input cannot be read again");
-	else if (config_load(&config, config_path) || daemon_reconfigure(signal->data, &config))
+		err = usage_error("standard input cannot be read again");
+	else
+		err = config_load(&config, config_path) ?: daemon_reconfigure(signal->data, &config);
+
+	if (err)
 		log_error("", "%s; the running configuration stays", error_text());
 	else
 		log_info("", "reloaded %s", config_path);
+	notify_manager("READY=1", err ? error_text() : "");
 	config_free(&config);
 }
 
@@ -64,6 +71,7 @@ static int serve(struct daemon *daemon)
 	err = daemon_start(daemon);
 	if (!err) {
 		log_info("", "version " PIMRP_VERSION " is ready");
+		notify_manager("READY=1", "");
 		ev_run(EV_DEFAULT, 0);
 	}
 	server_stop();
