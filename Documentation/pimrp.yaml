@@ -124,6 +124,7 @@ attribute-sets:
       - {name: max-members, type: u32}
       - {name: anycast-timeout, type: u32}
       - {name: stop-rate, type: u32}
+      - {name: handover-time, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:

@@ -5,6 +5,8 @@
 import json
 import subprocess
 
+from prometheus_client.parser import text_string_to_metric_families
+
 from lib import guest, ksft, packets
 from lib.domain import Domain
 from lib.family import IPV4, both_families
@@ -14,7 +16,6 @@ from lib.net import Node
 from lib.process import Helper
 from lib.rp import Daemon
 from lib.traffic import Source, inject
-from prometheus_client.parser import text_string_to_metric_families
 
 
 def findings(node, *arguments):

@@ -6,6 +6,7 @@ import re
 import subprocess
 
 import yaml
+
 from lib import ksft
 from lib.ksft import equal
 
