@@ -23,7 +23,7 @@ static inline struct reader read_part(struct reader *reader, size_t len)
 	struct reader part = { reader->data, len };
 
 	if (len > reader->left) {
-		*reader = (struct reader){ .overrun = true };
+		*reader = (struct reader){ reader->data, .overrun = true };
 		return *reader;
 	}
 	reader->data += len;
