@@ -9,10 +9,10 @@ from pathlib import Path
 
 from lib import guest, ksft, packets
 from lib.domain import hashed_to
-from lib.family import both_families
+from lib.family import IPV4, both_families
 from lib.ksft import equal, eventually, has, stays
 from lib.mroute import Ipmr
-from lib.net import Network
+from lib.net import Network, Node
 from lib.process import Helper
 from lib.traffic import PimSocket, Receiver, inject
 
@@ -33,7 +33,7 @@ class Daemon:
         self.listener.settimeout(ksft.DEADLINE)
         self.listener.bind(str(directory / family.pick("pimd.vty", "pim6d.vty")))
         self.listener.listen()
-        self.lines, self.command = set(), None
+        self.lines, self.command, self.refuses = set(), None, ()
 
     def accept(self):
         self.vty = self.listener.accept()[0]
@@ -48,7 +48,7 @@ class Daemon:
         elif self.command.startswith("no rp "):
             self.lines.remove(self.command.removeprefix("no "))
         output = "\n ".join(["router pim", *self.lines]) if self.command == READ else ""
-        self.vty.sendall(output.encode() + bytes(4))
+        self.vty.sendall(output.encode() + bytes([0, 0, 0, self.command.startswith(self.refuses)]))
         self.command = None
 
     def run_until(self, *commands):
@@ -158,6 +158,18 @@ def test_a_register_is_replayed_as_a_probe_to_a_late_or_new_daemon(family):
     daemon.run_until(COMMIT, READ)
     daemon.answer()
     check_probe()
+
+
+def test_a_vrf_that_the_daemon_refuses_gets_no_entry_into_another():
+    node = Node("r")
+    node.ip("link add red up type vrf table 10")
+    daemon = Daemon(node, IPV4)
+    daemon.refuses = ("router pim", "vrf red")
+    helper = Helper(node, "vrf red\nexport frr pathspace r\nmap 239.0.0.0/8 rp 1.1.1.1\n")
+    daemon.accept()
+    equal(daemon.run_until(READ),
+          ["configure terminal", "XFRR_start_configuration", "vrf red", COMMIT, "end", READ])
+    helper.wait_for_log('"vrf red" failed')
 
 
 guest.main(globals())

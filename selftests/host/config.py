@@ -47,6 +47,7 @@ option keepalive 100
 # The last line of each has the mistake, and the error must name the word.
 MISTAKES = {
     "lnk eth0": "lnk",
+    "vrf a'b|\nexport frr": "a'b|",
     "link": "link",
     "link eth0/1": "eth0/1",
     "link eth0 flood auto": "auto",

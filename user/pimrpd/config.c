@@ -105,7 +105,7 @@ static int parse_accept(struct parser *parser, struct vrf_config *vrf)
 
 static int parse_export(struct parser *parser, struct vrf_config *vrf)
 {
-	return export_config_parse(&parser->words, &vrf->export);
+	return export_config_parse(&parser->words, vrf->name, &vrf->export);
 }
 
 static int parse_option(struct parser *parser, struct vrf_config *vrf)

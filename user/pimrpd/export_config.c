@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The "export" lines of the configuration. */
 
+#include <ctype.h>
 #include <linux/pimrp.h>
 #include <stdio.h>
 
@@ -34,7 +35,16 @@ static int parse_program(struct words *words, struct export_config *config)
 	return 0;
 }
 
-int export_config_parse(struct words *words, struct export_config *config)
+/* FRR reads "|" in a command, and pastes a VRF's name between quotes in an XPath. */
+static int check_vrf_name(const char *name)
+{
+	for (const char *c = name; *c; c++)
+		if (!isalnum((unsigned char)*c) && !strchr("-_.+@", *c))
+			return usage_error("\"frr\" cannot be given a VRF named \"%s\"", name);
+	return 0;
+}
+
+int export_config_parse(struct words *words, const char *vrf_name, struct export_config *config)
 {
 	enum { FRR, EXEC, LIMIT };
 	const struct names keywords = NAMES("frr", "exec", "limit");
@@ -49,6 +59,8 @@ int export_config_parse(struct words *words, struct export_config *config)
 	switch (keyword) {
 	case FRR:
 		config->frr = true;
+		if (check_vrf_name(vrf_name))
+			return -1;
 		return words_accept(words, "pathspace") ? parse_pathspace(words, config) : 0;
 	case EXEC:
 		return parse_program(words, config);

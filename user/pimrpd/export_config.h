@@ -22,7 +22,7 @@ struct export_config {
 	uint32_t limit;
 };
 
-int export_config_parse(struct words *words, struct export_config *config);
+int export_config_parse(struct words *words, const char *vrf_name, struct export_config *config);
 void export_config_free(struct export_config *config);
 
 #endif /* PIMRPD_EXPORT_CONFIG_H */

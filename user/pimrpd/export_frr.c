@@ -23,7 +23,14 @@
 #define READ_CONFIG	"show running-config"
 
 /* What to do with the reply to a command. */
-enum step_kind { STEP_DO, STEP_PROBE_SYNTAX, STEP_ASK_AUTORP, STEP_READ_CONFIG };
+enum step_kind {
+	STEP_DO,
+	STEP_ENTER,		/* a section of the configuration */
+	STEP_INSIDE,		/* left out unless that worked */
+	STEP_PROBE_SYNTAX,
+	STEP_ASK_AUTORP,
+	STEP_READ_CONFIG,
+};
 
 struct step {
 	enum step_kind kind;
@@ -141,17 +148,17 @@ static void add_batch(struct frr_target *frr, const struct export_entries *entri
 	add_step(frr, STEP_DO, "configure terminal");
 	add_step(frr, STEP_DO, "XFRR_start_configuration");
 	if (frr->has_router_pim)
-		add_router_pim(frr, STEP_DO);
+		add_router_pim(frr, STEP_ENTER);
 	else if (*frr->owner.vrf_name)
-		add_step(frr, STEP_DO, "vrf %s", frr->owner.vrf_name);
+		add_step(frr, STEP_ENTER, "vrf %s", frr->owner.vrf_name);
 
 	vector_for_each(entry, entries)
-		add_step(frr, STEP_DO, "%s%srp %s %s", delete ? "no " : "",
+		add_step(frr, STEP_INSIDE, "%s%srp %s %s", delete ? "no " : "",
 			 frr->has_router_pim ? "" : old_syntax, addr_str(&entry->rp),
 			 prefix_str(&entry->prefix));
 
 	if (frr->has_router_pim || *frr->owner.vrf_name)
-		add_step(frr, STEP_DO, "exit");
+		add_step(frr, STEP_INSIDE, "exit");
 	add_step(frr, STEP_DO, "XFRR_end_configuration");
 	add_step(frr, STEP_DO, "end");
 }
@@ -219,6 +226,10 @@ static void on_reply(void *context, char *output, bool worked)
 	} else if (!worked) {
 		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"),
 			 output);
+		/* Outside a VRF's section, its entries would go to the default VRF. */
+		while (step->kind == STEP_ENTER &&
+		       frr->script.items[frr->next_step].kind == STEP_INSIDE)
+			frr->next_step++;
 	} else if (step->kind == STEP_READ_CONFIG) {
 		frr_config_free(&frr->config);
 		frr_config_parse(&frr->config, output, frr->family, frr->owner.vrf_name);

@@ -52,7 +52,8 @@ int ledger_write(const char *path, const struct export_entries *entries)
 		return unlink(path) && errno != ENOENT ? refusal("cannot remove %s: %m", path) : 0;
 
 	mkdir(LEDGER_DIR, 0755);
-	snprintf(draft, sizeof(draft), "%s.new", path);
+	/* The path ends in a VRF's name, which cannot have a colon. */
+	snprintf(draft, sizeof(draft), "%s:new", path);
 	file = fopen(draft, "we");
 	if (!file)
 		return refusal("cannot write %s: %m", draft);
