@@ -22,7 +22,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
 .PHONY: all user module man install uninstall deb clean help
-.PHONY: demo test test-interop test-install bench lint
+.PHONY: demo test test-interop test-install bench fuzz lint
 
 all: user module
 
@@ -76,6 +76,9 @@ deb:
 demo test test-interop test-install bench:
 	@selftests/run $@
 
+fuzz:
+	@selftests/fuzz/run
+
 lint:
 	@scripts/lint
 
@@ -93,7 +96,8 @@ help:
 	@echo 'make test-interop  run against other implementations, in a guest'
 	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
 	@echo 'make test-install  install from the packages and from a clone, in a guest'
+	@echo 'make fuzz          fuzz each parser briefly (FUZZ_TIME=300 for five minutes each)'
 	@echo 'make lint          build strictly for each supported kernel, and run the linters'
 
--include selftests/unit/Makefile selftests/bench/Makefile
+-include selftests/unit/Makefile selftests/bench/Makefile selftests/fuzz/Makefile
 -include $(wildcard $(BUILD)/obj/*/*/*.d)

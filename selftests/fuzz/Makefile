@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Included by the top Makefile. Each file here adds its fuzzers to one program.
+
+FUZZ := $(BUILD)/fuzz
+FUZZ_CC ?= clang
+FUZZ_FLAGS := -O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all
+
+fuzzed = $(patsubst %.c,$(FUZZ)/obj/%.o,$(1))
+
+# What is named module*.c is built, like the module's own files, against a shim.
+FUZZ_SHIM_HEADERS := $(addprefix $(FUZZ)/shim/,$(filter-out linux/pimrp.h,$(sort \
+	$(shell sed -n 's/^.include <\(.*\)>/\1/p' kernel/*.[ch]))))
+FUZZ_SHIMMED := $(call fuzzed,$(addprefix kernel/,addr.c inner.c pim.c) \
+	$(wildcard selftests/fuzz/module*.c))
+
+# To save time, what has to do with sockets and commands is not built.
+FUZZ_SOURCES := $(LIB_SOURCES) \
+	$(addprefix user/pimrp/,acl.c ios.c picture.c topology.c translate.c) \
+	$(filter-out %_service.c $(addprefix user/pimrpd/,daemon.c early_sources.c export_exec.c \
+	export_frr.c interest.c ledger.c main.c netdevs.c ports.c privilege.c route.c router.c \
+	server.c socket.c sync.c vty.c),$(PIMRPD_SOURCES))
+
+$(FUZZ)/fuzz: $(call fuzzed,$(wildcard selftests/fuzz/*.c)) $(FUZZ_SHIMMED) $(FUZZ)/project.a
+	$(call quiet,LD) $(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(PIMRPD_LIBS) -lcmocka
+
+$(FUZZ)/project.a: $(call fuzzed,$(FUZZ_SOURCES))
+	$(call quiet,AR) rm -f $@ && $(AR) qcs $@ $^
+
+FUZZ_INCLUDES = -Iuser/pimrpd -Iuser/pimrp -Iselftests/unit
+$(FUZZ_SHIMMED): FUZZ_INCLUDES = -I$(FUZZ)/shim -Ikernel -Iselftests/unit \
+	-include selftests/fuzz/module_shim.h
+$(FUZZ_SHIMMED): | $(FUZZ_SHIM_HEADERS)
+
+$(FUZZ_SHIM_HEADERS):
+	@mkdir -p $(@D) && touch $@
+
+$(FUZZ)/obj/%.o: %.c VERSION
+	@mkdir -p $(@D)
+	$(call quiet,CC) $(FUZZ_CC) $(FUZZ_INCLUDES) $(USER_FLAGS) $(FUZZ_FLAGS) \
+		-Werror=implicit-function-declaration -fsanitize=fuzzer-no-link -MMD -MP -c -o $@ $<
+
+-include $(wildcard $(FUZZ)/obj/*/*.d $(FUZZ)/obj/*/*/*.d)
