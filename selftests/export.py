@@ -193,6 +193,8 @@ def test_migration_from_autorp_to_bsr_and_back_to_static():
     for node in net.routers():
         node.frr.configure(*(line for link in ["lo", *node.subnets]
                              for line in (f"interface {link}", "no ip pim bsm", "exit")))
+        if peers.FRR == "frr10":
+            node.frr.configure("router pim", "no autorp discovery")
         net.start_helper(node, f"map {net.groups} rp {net.static.loopback(IPV4)}\n"
                                "autorp listen\nbsr listen", "first-hop auto flood on")
         node.base = node.helper.config.read_text()
