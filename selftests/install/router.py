@@ -96,11 +96,18 @@ class Router(Network):
         contains(log, "reloaded")
         assert "cannot" not in log, log
 
-    def has_nothing_left(self):
-        self.sh("rmmod pimrp; modprobe pimrp", status=1)
+    def files_of_ours(self):
+        """All that was written to the guest is in the upper layers of its overlays."""
+        return self.sh("find /run/{usr,var,tmp/*}/upper /lib/modules/ /run/pimrp* "
+                       "'(' -name stage -o -name elsewhere ')' -prune -o "
+                       "-name '*pimrp*' ! -type c -print 2>/dev/null || true")
+
+    def is_cleared_by(self, script):
+        contains(self.files_of_ours(), "sbin/pimrpd", "pimrpd.conf", "/pimrp.ko", "lib/dkms/pimrp")
+        self.sh(f"{script}; rmmod pimrp")
+        self.sh("modprobe pimrp", status=1)
         self.sh("systemctl is-active pimrpd", status=3)
-        equal(self.sh("dkms status; find /run/{usr,var,tmp/*}/upper /lib/modules/ /run/pimrp* "
-                      "-name '*pimrp*' ! -type c 2>/dev/null || true"), "")
+        eventually(self.files_of_ours, "")
 
 
 def test_packages():
@@ -112,8 +119,7 @@ def test_packages():
     shutil.rmtree(tarball.parent)
 
     router.does_the_job()
-    router.sh("dpkg --purge pimrp pimrp-dkms")
-    router.has_nothing_left()
+    router.is_cleared_by("dpkg --purge pimrp pimrp-dkms")
 
 
 def test_a_clone():
@@ -127,8 +133,7 @@ def test_a_clone():
     router.sh("systemctl enable --now pimrpd")
     router.does_the_job()
     shutil.copy("/usr/local/share/doc/pimrp/examples/pimrpd.conf", CONFIG)
-    router.sh("make -C /tmp/elsewhere uninstall")
-    router.has_nothing_left()
+    router.is_cleared_by("make -C /tmp/elsewhere uninstall")
 
 
 def install_module():
