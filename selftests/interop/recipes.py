@@ -3,6 +3,7 @@
 """The configurations of Documentation/recipes.rst, run beside FRR."""
 
 import re
+from ipaddress import ip_address, ip_network
 
 from lib import guest, ksft, packets, peers
 from lib.domain import Domain, tally
@@ -24,8 +25,10 @@ def recipe(title, node, step=0, **names):
     return re.sub(r"\S+", lambda word: names.get(word[0]) or word[0], block)
 
 
-def wait_for_frr(node, prefix, rp):
-    eventually(node.frr.static_rps, {(prefix, rp)}, deadline=peers.STARTUP)
+def wait_for_frr(node, rp):
+    """224.0.0.0/4 reaches it in pieces, cut around the SSM range."""
+    eventually(lambda: {address for prefix, address in node.frr.static_rps()
+                        if ip_address(GROUP) in ip_network(prefix)}, {rp}, deadline=peers.STARTUP)
 
 
 def delivered(host, receiver):
@@ -40,7 +43,7 @@ def test_join_a_cisco_network():
     net.rp.frr.set_rp(rp, "239.0.0.0/8")
     Helper(net.r, recipe("Join a Cisco", net.r, eth0="src", eth1="rp"))
     send_autorp(net.rp, packets.MAPPING, {rp: ["239.0.0.0/8"]}, link="r")
-    wait_for_frr(net.r, "239.0.0.0/8", rp)
+    wait_for_frr(net.r, rp)
 
     receiver = net.join(net.rcv, net.rp, GROUP)
     Source(net.src, IPV4).stream(GROUP)
@@ -56,7 +59,7 @@ def test_anycast():
     for node, hosts, other in ((net.rp1, "src", "rp2"), (net.rp2, "rcv", "rp1")):
         node.ip(f"address add {addresses['rp']}/32 dev lo")
         Helper(node, recipe("Anycast-RP with", node, eth0=hosts, eth1=other, **addresses))
-        wait_for_frr(node, "224.0.0.0/4", addresses["rp"])
+        wait_for_frr(node, addresses["rp"])
     equal(delivered(net.src, net.join(net.rcv, net.rp2, GROUP)), ALL_ONCE)
 
 
