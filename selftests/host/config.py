@@ -35,6 +35,10 @@ filter deny bsr group 239.0.0.0/8
 bsr listen
 bsr candidate 10.0.0.9 priority 64 hashlen 30
 bsr candidate-rp 10.0.0.1 group 239.0.0.0/8 priority 192
+relocate group 239.0.0.0/8 interval 60 threshold 2
+relocate group 239.0.0.0/8
+relocate group ff0e::/16 holdtime 10 transport pim
+relocate transport pim port 999 key 0123456789abcdef
 export frr pathspace r1
 export exec /usr/local/bin/tell one two
 export limit 100
@@ -73,6 +77,17 @@ MISTAKES = {
     "autorp agent\nautorp agent": "agent",
     "autorp filter drop": "drop",
     "filter deny static": "static",
+    "map 239.1.1.1 rp 10.0.0.1 origin relocated": "relocated",
+    "relocate": "group",
+    "relocate interval 5": "interval",
+    "relocate group 10.0.0.0/8": "10.0.0.0/8",
+    "relocate group 239.0.0.0/8 interval 0": "0",
+    "relocate group 239.0.0.0/8 holdtime 3": "3",
+    "relocate group 239.0.0.0/8 group 238.0.0.0/8": "group",
+    "relocate group 239.0.0.0/8\nrelocate group 239.0.0.0/8 threshold 3": "239.0.0.0/8",
+    "relocate transport udp\nrelocate transport pim": "pim",
+    "relocate key short": "key",
+    "relocate key 0123456789abcdef\nrelocate key fedcba9876543210": "key",
     "export frr pathspace ../x": "../x",
     "export exec tell": "tell",
     "vrf red blue": "blue",

@@ -95,7 +95,8 @@ static inline int index_of(const void *context)
 static inline bool are_wired(int a, int b)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(wires); i++)
-		if ((wires[i][0] == a && wires[i][1] == b) || (wires[i][0] == b && wires[i][1] == a))
+		if ((wires[i][0] == a && wires[i][1] == b) ||
+		    (wires[i][0] == b && wires[i][1] == a))
 			return true;
 	return false;
 }

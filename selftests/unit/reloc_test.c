@@ -459,8 +459,10 @@ static void transport_pim_is_for_the_drafts_three_messages(void **state)
 {
 	move_to_near(PLAIN "relocate transport pim port 999\n");
 	vector_for_each(packet, &net.packets) {
-		assert_int_equal(packet->protocol, type_of(packet) <= 11 ? IPPROTO_PIM : IPPROTO_UDP);
-		assert_int_equal(packet->datagram.port, type_of(packet) <= 11 ? 0 : 999);
+		bool is_drafts = type_of(packet) <= 11;
+
+		assert_int_equal(packet->protocol, is_drafts ? IPPROTO_PIM : IPPROTO_UDP);
+		assert_int_equal(packet->datagram.port, is_drafts ? 0 : 999);
 	}
 	inject(LHR, FAR, true, RELOC_NEW_RP, FAR, FAR);
 	assert_int_equal(counter(LHR, MALFORMED), 1);

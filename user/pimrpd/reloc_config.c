@@ -98,8 +98,10 @@ int reloc_config_parse(struct words *words, struct reloc_config *config)
 		if (words_once(words, 0) || parse_word(words, config, &rule, &needs_group))
 			return -1;
 
+	if (!rule.groups.addr.family && needs_group)
+		return usage_error("\"group\" is missing for \"%s\"", needs_group);
 	if (!rule.groups.addr.family)
-		return needs_group ? usage_error("\"group\" is missing for \"%s\"", needs_group) : 0;
+		return 0;
 	if (!rule.holdtime)
 		rule.holdtime = MIN((7 * rule.interval + 1) / 2, MAX_DEFAULT_HOLDTIME);
 	return add_rule(config, &rule);

@@ -3,7 +3,7 @@
 
 #include "reloc_parts.h"
 
-/* Longer than the module keeps an old tree, and enough for the sources to follow. */
+/* For the daemons to build the new tree, and the sources to register with the new RP. */
 #define SETTLING_TIME (6 * SECOND)
 
 bool rp_set_has(const struct rp_set *set, const struct addr *rp)
