@@ -163,6 +163,10 @@ void interest_replay(struct interest *interest)
 {
 	msec_t now = clock_now();
 
+	/* The daemon may have had a Prune that we have not read, and a Join would undo it. */
+	for (int i = 0; i < 2 && interest->held.count; i++)
+		ports_for_each(port, &interest->joins[i])
+			ev_invoke(EV_DEFAULT, &port->io, EV_READ);
 	vector_remove_if(held, &interest->held, replay(interest, held, now));
 }
 
