@@ -78,15 +78,16 @@ class Relocating(Domain):
         firsts = {address: source.sent for address, source in sources.items()}
         self.change_rule(self.far, threshold=2)
         eventually(is_quiet, deadline=60)
-        eventually(self.links_in_use, NEW_TREE)
+        in_use = self.links_in_use()
         spans = {address: range(first, sources[address].sent) for address, first in firsts.items()}
         tallies = [tally(receiver, span, address) for address, span in spans.items()]
         lost, duplicated = map(sum, zip(*tallies, strict=True))
-        note(f"links in use fell from {len(OLD_TREE)} to {len(NEW_TREE)}; "
+        note(f"links in use went from {len(OLD_TREE)} to {len(in_use)}; "
              f"of {sum(map(len, spans.values()))} packets, {lost} lost and {duplicated} duplicated")
         for address, span in spans.items():
             if missing := sorted(set(span) - set(receiver.numbers(address))):
                 note(f"missing from {address}, of {span}: {missing}")
+        eventually(self.links_in_use, NEW_TREE)
         return lost, duplicated
 
 

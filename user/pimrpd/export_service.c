@@ -13,6 +13,11 @@
  * prunes it.
  */
 #define RELOCATION_DELAY (SECOND / 2)
+/* For the receivers' Prunes to reach the old RP while it still is one. FRR would
+ * otherwise join the new RP and prune each source off that tree, and those Prunes
+ * make its neighbour send a Join that stays for 210 seconds.
+ */
+#define OLD_RP_DELAY	(4 * SECOND)
 #define RETRY_DELAY	SECOND
 /* Groups go out of use in steps of this, so that they do not wake us one by one. */
 #define SWEEP_GAP	(30 * SECOND)
@@ -309,13 +314,17 @@ static void links_changed(void *context)
  */
 static void note_relocation(struct state *state, const struct mapping *mapping)
 {
-	msec_t now = clock_now();
+	msec_t now = clock_now(), delay;
+	const struct addr *old_rp;
 
 	if (mapping->origin != PIMRP_ORIGIN_RELOCATED)
 		return;
 
+	old_rp = daemon_rp(state, &mapping->prefix.addr);
+	delay = old_rp && router_has_addr(state->router, old_rp) ? OLD_RP_DELAY : RELOCATION_DELAY;
 	state->held_since = state->held_since ?: now;
-	state->held_until = MIN(now, state->held_since + RELOCATION_DELAY) + RELOCATION_DELAY;
+	state->held_until = MAX(state->held_until,
+				MIN(now, state->held_since + RELOCATION_DELAY) + delay);
 	interest_note(&state->interest, &mapping->prefix.addr);
 }
 
