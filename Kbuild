@@ -20,5 +20,6 @@ probe = $(shell grep -qsw $(2) $(srctree)/include/$(3) && echo -D$(1))
 
 ccflags-y += $(call probe,HAVE_GENL_INFO_DUMP,genl_info_dump,net/genetlink.h)
 ccflags-y += $(call probe,HAVE_GET_RANDOM_U32_BELOW,get_random_u32_below,linux/random.h)
+ccflags-y += $(call probe,HAVE_ICMPV6_SEND_WRAPPER,__icmpv6_send,linux/icmpv6.h)
 ccflags-y += $(call probe,HAVE_NET_GSO_H,skb_gso_segment,net/gso.h)
 ccflags-y += $(call probe,HAVE_TIMER_DELETE,timer_delete,linux/timer.h)

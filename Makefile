@@ -57,7 +57,7 @@ $(BUILD)/man/%: Documentation/man/%.rst $(wildcard Documentation/*.rst)
 	@command -v rst2man >/dev/null || { \
 		echo 'The man pages need rst2man: apt install python3-docutils'; exit 1; }
 	@mkdir -p $(@D)
-	$(call quiet,MAN) rst2man --strict --syntax-highlight=none --strip-comments $< $@
+	$(call quiet,MAN) rst2man --halt=warning --syntax-highlight=none --strip-comments $< $@
 	@sed -i -E '/^\.TS$$/,/^\.TE$$/ { /^(center;|_)$$/d; s/^\|((l\|)+)\.$$/\1x./; /^l\|.*x\.$$/ { s/\|x/x/; y/|/ / } }' $@
 
 install uninstall: export BUILD := $(BUILD)

@@ -30,6 +30,11 @@ void nf_queue_nf_hook_drop(struct net *net);
 #define get_random_u32_below(ceil) prandom_u32_max(ceil)
 #endif
 
+/* The wrapper was for IPv6 as a module, where icmp6_send() could not be called. */
+#ifndef HAVE_ICMPV6_SEND_WRAPPER
+#define __icmpv6_send(skb, type, code, info, parm) icmp6_send(skb, type, code, info, NULL, parm)
+#endif
+
 #ifndef HAVE_TIMER_DELETE
 #define timer_delete(timer) del_timer(timer)
 #endif

@@ -51,7 +51,7 @@ def test_install_places_everything_and_uninstall_takes_it_away():
     page = (prefix / "share/man/man8/pimrp.8").read_text()
     contains(page.partition("Each object takes")[0], *re.search("OBJECT:(.*)", objects)[1].split())
     contains((prefix / "share/man/man5/pimrpd.conf.5").read_text(), "autorp announce",
-             "bsr candidate", "export frr", "accept permit")
+             "bsr candidate", "export frr", "accept permit", "relocate group")
 
     make("uninstall", root)
     equal(files_in(root), set())
