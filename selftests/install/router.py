@@ -64,7 +64,8 @@ class Router(Network):
         self.init = Path(f"/proc/{pid}/task/{pid}/children").read_text().strip()
 
     def sh(self, script, status=0):
-        done = subprocess.run(["nsenter", "-t", self.init, "-mnp", "bash", "-ec", script],
+        done = subprocess.run(["nsenter", "-t", self.init, "-m", "-n", "-p",
+                               "bash", "-ec", script],
                               env={"PATH": "/usr/local/sbin:/usr/local/bin:" + os.environ["PATH"],
                                    "HOME": "/tmp"}, stdin=subprocess.DEVNULL, text=True,
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
