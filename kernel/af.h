@@ -117,7 +117,6 @@ struct pimrp_location {
  * @decrement_ttl: of a writable packet
  * @reassembled_from: the size of a packet's largest fragment, or 0
  * @fragment: cut a packet into pieces of at most a size; returns 0 or an error
- * @is_forwarded: whether ipmr has forwarded a packet
  * @finish_forward: mark a packet as forwarded, and send it along its dst
  */
 struct pimrp_af {
@@ -147,7 +146,6 @@ struct pimrp_af {
 	void (*decrement_ttl)(struct sk_buff *skb);
 	unsigned int (*reassembled_from)(const struct sk_buff *skb);
 	int (*fragment)(struct sk_buff *skb, unsigned int size, struct sk_buff_head *pieces);
-	bool (*is_forwarded)(const struct sk_buff *skb);
 	int (*finish_forward)(struct net *net, struct sock *sk, struct sk_buff *skb);
 };
 

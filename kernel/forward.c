@@ -9,7 +9,8 @@
 #include "hash.h"
 #include "table.h"
 
-#define DIGESTED_BYTES 48
+#define SG_BYTES	sizeof(struct pimrp_sg)
+#define DIGESTED_BYTES	48
 
 /* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would:
  * through the firewall's forward chain. Consumes it, and returns whether it went.
@@ -67,19 +68,17 @@ u64 pimrp_packet_digest(const struct pimrp_packet *packet)
 	unsigned int start = min_t(unsigned int, packet->af->header_len + sizeof(struct udphdr),
 				   skb->len);
 	unsigned int len = min_t(unsigned int, skb->len - start, DIGESTED_BYTES);
-	struct {
-		struct pimrp_sg sg;
-		u64 len;
-		u8 head[DIGESTED_BYTES];
-		u8 tail[DIGESTED_BYTES];
-	} input = { .sg = packet->sg, .len = skb->len };
+	const u8 *head = skb->data + start, *tail = skb->data + skb->len - len;
+	u8 buffer[2][DIGESTED_BYTES];
 
-	if (likely(len == DIGESTED_BYTES && !skb_is_nonlinear(skb))) {
-		memcpy(input.head, skb->data + start, DIGESTED_BYTES);
-		memcpy(input.tail, skb->data + skb->len - DIGESTED_BYTES, DIGESTED_BYTES);
-	} else {
-		skb_copy_bits(skb, start, input.head, len);
-		skb_copy_bits(skb, skb->len - len, input.tail, len);
+	if (unlikely(len < DIGESTED_BYTES || skb_is_nonlinear(skb))) {
+		memset(buffer, 0, sizeof(buffer));
+		skb_copy_bits(skb, start, buffer[0], len);
+		skb_copy_bits(skb, skb->len - len, buffer[1], len);
+		head = buffer[0];
+		tail = buffer[1];
 	}
-	return pimrp_hash(&input, sizeof(input), 0);
+	return pimrp_hash_finish(skb->len + pimrp_hash_part(&packet->sg, 0, SG_BYTES) +
+				 pimrp_hash_part(head, SG_BYTES, DIGESTED_BYTES) +
+				 pimrp_hash_part(tail, SG_BYTES + DIGESTED_BYTES, DIGESTED_BYTES));
 }

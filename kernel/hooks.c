@@ -3,6 +3,7 @@
 
 #include <linux/if_arp.h>
 #include <linux/netfilter_ipv4.h>
+#include <net/ip.h>
 #include <net/l3mdev.h>
 #include <net/xfrm.h>
 
@@ -171,6 +172,14 @@ static unsigned int hook_output(void *priv, struct sk_buff *skb,
 	return table ? handle_data(table, skb, state, state->out) : NF_ACCEPT;
 }
 
+/* What we forward gets this mark only after the forward chain. */
+static bool is_from_ipmr(const struct sk_buff *skb, const struct nf_hook_state *state)
+{
+	if (state->pf == NFPROTO_IPV6)
+		return IP6CB(skb)->flags & IP6SKB_FORWARDED;
+	return IPCB(skb)->flags & IPSKB_FORWARDED;
+}
+
 /* Returns 0 if ipmr may send a packet, and otherwise the counter for why not. */
 static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
 {
@@ -203,7 +212,7 @@ static noinline unsigned int check_forwarded(struct pimrp_table *table, struct s
 	roles = pimrp_link_roles(table->pn, state->out->ifindex);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
-	if (!packet.af->is_forwarded(skb))
+	if (!is_from_ipmr(skb, state))
 		return NF_ACCEPT;
 
 	duplicate = check_for_twin(&packet);
@@ -225,10 +234,11 @@ static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 		return NF_ACCEPT;
 
 	table = table_of(priv, state->out);
-	if (!table || (!READ_ONCE(table->sources.count) && !pimrp_handover_is_recent(table) &&
-		       !pimrp_link_may_filter(priv, state->out->ifindex)))
-		return NF_ACCEPT;
-	return check_forwarded(table, skb, state);
+	if (table && (pimrp_link_may_filter(priv, state->out->ifindex) ||
+		      ((READ_ONCE(table->sources.count) || pimrp_handover_is_recent(table)) &&
+		       is_from_ipmr(skb, state))))
+		return check_forwarded(table, skb, state);
+	return NF_ACCEPT;
 }
 
 /* It may come in on any link, as the RP's route to us need not mirror ours. */

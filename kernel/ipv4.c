@@ -192,11 +192,6 @@ static int ipv4_fragment(struct sk_buff *skb, unsigned int size, struct sk_buff_
 	return 0;
 }
 
-static bool ipv4_is_forwarded(const struct sk_buff *skb)
-{
-	return IPCB(skb)->flags & IPSKB_FORWARDED;
-}
-
 static int ipv4_finish_forward(struct net *net, struct sock *sk, struct sk_buff *skb)
 {
 	IPCB(skb)->flags |= IPSKB_FORWARDED;
@@ -224,6 +219,5 @@ const struct pimrp_af pimrp_ipv4 = {
 	.decrement_ttl = ipv4_decrement_ttl,
 	.reassembled_from = ipv4_reassembled_from,
 	.fragment = ipv4_fragment,
-	.is_forwarded = ipv4_is_forwarded,
 	.finish_forward = ipv4_finish_forward,
 };

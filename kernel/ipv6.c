@@ -36,7 +36,7 @@ static bool ipv6_parse_packet(struct pimrp_packet *packet)
  * at a real fragment, at a route that goes on, and at AH: IPsec sends the packet
  * through the hooks again once it has checked that. Returns the offset, or -1.
  */
-static int skip_extensions(const struct sk_buff *skb, u8 *nexthdr)
+static int walk_extensions(const struct sk_buff *skb, u8 *nexthdr)
 {
 	int offset = sizeof(struct ipv6hdr);
 	union {
@@ -45,7 +45,6 @@ static int skip_extensions(const struct sk_buff *skb, u8 *nexthdr)
 		struct frag_hdr fragment;
 	} header;
 
-	*nexthdr = ipv6_hdr(skb)->nexthdr;
 	while (ipv6_ext_hdr(*nexthdr) && *nexthdr != NEXTHDR_AUTH && *nexthdr != NEXTHDR_NONE) {
 		bool is_fragment = *nexthdr == NEXTHDR_FRAGMENT;
 
@@ -59,6 +58,14 @@ static int skip_extensions(const struct sk_buff *skb, u8 *nexthdr)
 		*nexthdr = header.options.nexthdr;
 	}
 	return offset <= skb->len ? offset : -1;
+}
+
+static __always_inline int skip_extensions(const struct sk_buff *skb, u8 *nexthdr)
+{
+	*nexthdr = ipv6_hdr(skb)->nexthdr;
+	if (*nexthdr == IPPROTO_PIM)
+		return sizeof(struct ipv6hdr);
+	return walk_extensions(skb, nexthdr);
 }
 
 /* The stack has not yet looked at the extension headers. */
@@ -252,11 +259,6 @@ static int ipv6_fragment(struct sk_buff *skb, unsigned int size, struct sk_buff_
 	return 0;
 }
 
-static bool ipv6_is_forwarded(const struct sk_buff *skb)
-{
-	return IP6CB(skb)->flags & IP6SKB_FORWARDED;
-}
-
 static int ipv6_finish_forward(struct net *net, struct sock *sk, struct sk_buff *skb)
 {
 	IP6CB(skb)->flags |= IP6SKB_FORWARDED;
@@ -285,6 +287,5 @@ const struct pimrp_af pimrp_ipv6 = {
 	.decrement_ttl = ipv6_decrement_ttl,
 	.reassembled_from = ipv6_reassembled_from,
 	.fragment = ipv6_fragment,
-	.is_forwarded = ipv6_is_forwarded,
 	.finish_forward = ipv6_finish_forward,
 };

@@ -21,7 +21,7 @@ static __always_inline u32 key_hash(const void *data, u32 len, u32 seed)
 {
 	const struct pimrp_mroute_key *key = data;
 
-	return upper_32_bits(pimrp_hash(key, sizeof(*key), seed));
+	return pimrp_hash(key, sizeof(*key), seed);
 }
 
 static __always_inline int key_differs(struct rhashtable_compare_arg *arg, const void *object)
@@ -95,7 +95,7 @@ static struct pimrp_mroute_key key_of(bool ipv6, const struct mfc_entry_notifier
 
 static struct hlist_head *chain_of(struct pimrp_mroutes *mroutes, const union pimrp_addr *group)
 {
-	u32 hash = upper_32_bits(pimrp_hash(group, sizeof(*group), 0));
+	u32 hash = pimrp_hash(group, sizeof(*group), 0);
 
 	return &mroutes->by_group[hash % HASH_SIZE(mroutes->by_group)];
 }

@@ -251,11 +251,13 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_source *source)
 {
 	const struct pimrp_message *message = reg->message;
-	struct pimrp_anycast_set set;
+	struct pimrp_anycast_set set = {};
+	const struct pimrp_records *members;
 	bool is_local, from_member;
 
-	set = pimrp_anycast_set(pimrp_table_records(reg->table, PIMRP_RECORDS_ANYCAST), &reg->rp,
-				reg->af->addr_len);
+	members = pimrp_table_records(reg->table, PIMRP_RECORDS_ANYCAST);
+	if (members)
+		set = pimrp_anycast_set(members, &reg->rp, reg->af->addr_len);
 	is_local = is_own(reg);
 	from_member = !is_local && set.count && pimrp_anycast_bit(&set, &message->source);
 

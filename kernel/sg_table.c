@@ -9,7 +9,7 @@
 
 static __always_inline u32 sg_hash(const void *sg, u32 len, u32 seed)
 {
-	return upper_32_bits(pimrp_hash(sg, sizeof(struct pimrp_sg), seed));
+	return pimrp_hash(sg, sizeof(struct pimrp_sg), seed);
 }
 
 static __always_inline int sg_differs(struct rhashtable_compare_arg *arg, const void *object)
@@ -70,7 +70,7 @@ struct pimrp_sg_entry *__pimrp_sg_find(struct pimrp_sg_table *set, const struct 
 /* The chain that holds the entries of @group, among others. */
 struct hlist_head *pimrp_sg_chain(struct pimrp_sg_table *set, const union pimrp_addr *group)
 {
-	u32 hash = upper_32_bits(pimrp_hash(group, sizeof(*group), 0));
+	u32 hash = pimrp_hash(group, sizeof(*group), 0);
 
 	return &set->by_group[hash % HASH_SIZE(set->by_group)];
 }

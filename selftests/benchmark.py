@@ -12,7 +12,7 @@ from lib import guest, ksft
 from lib.family import IPV4
 from lib.process import scratch_dir
 
-SMALL = Scale(packets=128, mappings=500, flows=50, new_flows=20, idle_seconds=0.2,
+SMALL = Scale(packets=64, rounds=1, mappings=500, flows=50, new_flows=20, idle_seconds=0.2,
               handover_seconds=0)
 
 

@@ -158,7 +158,7 @@ def rates(family, scale):
     def measure(name):
         for cpus in (1, 2):
             blasts = [rig.start_blast(rig.packet(source=sources[tap]), scale.packets,
-                                      4 * scale.packets, tap=tap,
+                                      9 * scale.packets, tap=tap,
                                       prefix=["taskset", "-c", str(tap % os.cpu_count())])
                       for tap in range(cpus)]
             record(f"{name}-{cpus}", family, sum(1e9 / rig.finish_blast(b) for b in blasts))
@@ -171,4 +171,4 @@ def rates(family, scale):
         ipmr.route(source, rig.group, f"in{tap}")
         be_first_hop(rig, f"in{tap}")
     measure("rate-first-hop")
-    ksft.equal(rig.r.stats()["registers_sent"], 3 * 5 * scale.packets)
+    ksft.equal(rig.r.stats()["registers_sent"], 3 * 10 * scale.packets)

@@ -6,6 +6,7 @@ import fcntl
 import json
 import os
 import re
+import statistics
 import struct
 import subprocess
 import time
@@ -26,7 +27,8 @@ CHATTER = 30
 
 @dataclasses.dataclass
 class Scale:
-    packets: int = 6400
+    packets: int = 3840
+    rounds: int = 3
     mappings: int = 100000
     flows: int = 50000
     new_flows: int = 1000
@@ -158,16 +160,18 @@ class Rig(Network):
         Those must be copies, unless that is None.
         """
         count = count or max(self.scale.packets, flows)
-        warm_up, before = self.scale.packets // 4, self.sent_on()
-        cost = self.blast(raw, warm_up, count, flows, inner)
-        came, left = warm_up + count, self.sent_on() - before
+        rounds = self.scale.rounds if count == self.scale.packets else 1
+        warm_up, before = self.scale.packets // 2, self.sent_on()
+        cost = statistics.median(self.blast(raw, warm_up, count, flows, inner)
+                                 for _ in range(rounds))
+        came, left = rounds * (warm_up + count), self.sent_on() - before
         assert copies is None or 0 <= left - copies * came < CHATTER, f"{name}: {left} of {came}"
         if re.search(os.environ.get("PIMRP_PROFILE") or "^$", f"{name}.{self.family}"):
             data = scratch_dir() / "perf.data"
-            self.blast(raw, 0, 4 * count, flows, inner,
+            self.blast(raw, 0, 8 * count, flows, inner,
                        prefix=["perf", "record", "-qBN", "-e", "cpu-clock", "-c", "49999", "-o",
                                data])
-            note_profile(data, 4 * count)
+            note_profile(data, 8 * count)
         return cost, left / came
 
     def measure(self, name, *args, **options):
