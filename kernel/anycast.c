@@ -77,14 +77,20 @@ static const struct pimrp_path *path_to(const struct pimrp_register *reg,
 	return path;
 }
 
-/* For a table that no packet can reach. */
+/* For a table that no packet can reach. An RCU callback might come too late: a
+ * dst must not outlive the routing of its namespace.
+ */
 void pimrp_anycast_free_paths(struct pimrp_table *table)
 {
+	struct pimrp_path *path;
 	unsigned int i;
 
-	for (i = 0; i < ARRAY_SIZE(table->member_paths); i++)
-		if (rcu_access_pointer(table->member_paths[i]))
-			pimrp_path_free(rcu_dereference_protected(table->member_paths[i], true));
+	for (i = 0; i < ARRAY_SIZE(table->member_paths); i++) {
+		path = rcu_dereference_protected(table->member_paths[i], true);
+		if (path)
+			dst_release(path->dst);
+		kfree(path);
+	}
 }
 
 /* Section 4: the copy keeps the Register's TTL. */

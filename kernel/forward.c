@@ -38,23 +38,24 @@ bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struc
 	return !net_xmit_eval(err);
 }
 
-/* As pimrp_forward(), on each link in @mask, which is not 0. Returns how many it went on. */
-unsigned int pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
-			      const struct pimrp_vifs *vifs, u32 mask)
+/* As pimrp_forward(), on each link in @mask, which is not 0. Returns those that it went on. */
+u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+		     const struct pimrp_vifs *vifs, u32 mask)
 {
-	unsigned int sent = 0;
+	u32 sent = 0;
 
 	while (skb && mask) {
-		int ifindex = READ_ONCE(vifs->ifindex[__ffs(mask)]);
-		struct net_device *out = dev_get_by_index_rcu(packet->table->pn->net, ifindex);
+		unsigned int vif = __ffs(mask);
+		struct net_device *out;
 		struct sk_buff *copy;
 
-		mask &= mask - 1;
+		mask &= ~BIT(vif);
 		copy = mask ? skb_clone(skb, GFP_ATOMIC) : skb;
-		if (out)
-			sent += pimrp_forward(packet, copy, out);
-		else
+		out = dev_get_by_index_rcu(packet->table->pn->net, READ_ONCE(vifs->ifindex[vif]));
+		if (!out)
 			kfree_skb(copy);
+		else if (pimrp_forward(packet, copy, out))
+			sent |= BIT(vif);
 	}
 	return sent;
 }

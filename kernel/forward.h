@@ -3,11 +3,19 @@
 #ifndef _PIMRP_FORWARD_H
 #define _PIMRP_FORWARD_H
 
+#include <net/l3mdev.h>
+
 #include "mroute.h"
 
+/* The link that a packet is from once the stack routes it: in a VRF, the VRF's device. */
+static inline struct net_device *pimrp_routed_dev(const struct pimrp_packet *packet)
+{
+	return l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
+}
+
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out);
-unsigned int pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
-			      const struct pimrp_vifs *vifs, u32 mask);
+u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+		     const struct pimrp_vifs *vifs, u32 mask);
 u64 pimrp_packet_digest(const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_FORWARD_H */

@@ -38,14 +38,18 @@ static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
 					 const struct pimrp_vifs *vifs, unsigned long slack)
 {
 	struct pimrp_mroutes *mroutes = &packet->table->pn->mroutes;
+	enum pimrp_mroute_kind kind;
 	struct pimrp_mroute *route;
 
 	if (list_empty(&mroutes->former_routes))
 		return NULL;
 
-	route = pimrp_mroute_find(mroutes, vifs, &packet->sg, PIMRP_MROUTE_FORMER_SOURCE) ?:
-		pimrp_mroute_find(mroutes, vifs, &packet->sg, PIMRP_MROUTE_FORMER_SHARED);
-	return route && pimrp_within(route->created, route->lifetime + slack) ? route : NULL;
+	for (kind = PIMRP_MROUTE_FORMER_SOURCE; kind <= PIMRP_MROUTE_FORMER_SHARED; kind++) {
+		route = pimrp_mroute_find(mroutes, vifs, &packet->sg, kind);
+		if (route && pimrp_within(route->created, route->lifetime + slack))
+			return route;
+	}
+	return NULL;
 }
 
 /* Whether the flow is leaving the shared tree. A last hop that shows the daemon
@@ -112,37 +116,58 @@ static u32 outgoing_links(const struct handover *handover, u8 ttl, u32 arrival)
 	       uncontested(former, pimrp_oil_of_route(handover->vifs, former, ttl), arrival);
 }
 
+static bool is_forwarded_by_hardware(const struct sk_buff *skb)
+{
+#ifdef CONFIG_NET_SWITCHDEV
+	return skb->offload_l3_fwd_mark;
+#else
+	return false;
+#endif
+}
+
+/* The firewall gets the copies as it would ipmr's, which go wherever ours fail to. */
+static void send_copies(const struct pimrp_packet *packet, const struct pimrp_vifs *vifs, u32 links)
+{
+	struct pimrp_packet routed = *packet;
+	u32 sent;
+
+	routed.dev = pimrp_routed_dev(packet);
+	sent = pimrp_forward_on(&routed, skb_clone(packet->skb, GFP_ATOMIC), vifs, links);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
+	if (sent == links)
+		return;
+
+	pimrp_twins_release(packet, links ^ sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
+}
+
 /* A multicast packet has come in. It goes on to ipmr regardless. */
 void pimrp_handover(const struct pimrp_packet *packet)
 {
 	u32 tag = pimrp_handover_tag(packet->table, packet->skb, packet->af->nfproto);
 	struct pimrp_table *table = packet->table;
 	struct handover handover;
-	unsigned int sent;
-	u32 arrival, vifs;
+	u32 arrival, links;
 
-	/* A VRF's IPv6 packets pass the hook again, as if from its device. */
-	if (netif_is_l3_master(packet->dev))
-		return;
 	if (!find_handover(packet, 0, &handover)) {
 		WRITE_ONCE(table->steady[tag >> (32 - PIMRP_STEADY_BITS)], tag);
 		return;
 	}
 
 	arrival = pimrp_vif_bit(handover.vifs, packet->dev->ifindex);
-	vifs = outgoing_links(&handover, packet->ttl, arrival);
-	if (!vifs || !(arrival & incoming_links(&handover)) || packet->ttl <= 1 ||
-	    !packet->af->accepts_source(packet))
+	if (!arrival || is_forwarded_by_hardware(packet->skb))
 		return;
+
+	/* Even a packet that we do not take has been on its link, and need not go there. */
+	links = outgoing_links(&handover, packet->ttl, arrival);
+	if (!(arrival & incoming_links(&handover)) || packet->ttl <= 1 ||
+	    !packet->af->accepts_source(packet))
+		links = 0;
 
 	pimrp_touch(&table->last_handover);
-	vifs = pimrp_twins_claim(packet, arrival, vifs);
-	if (!vifs)
-		return;
-
-	sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), handover.vifs, vifs);
-	pimrp_count_many(table, PIMRP_A_STAT_HANDOVER_FORWARDED, sent);
-	pimrp_count_many(table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(vifs) - sent);
+	links = pimrp_twins_claim(packet, arrival, links);
+	if (links)
+		send_copies(packet, handover.vifs, links);
 }
 
 /* Whether we may have sent the packet that ipmr is forwarding. */

@@ -20,7 +20,7 @@ static __always_inline u32 pimrp_handover_tag(const struct pimrp_table *table,
 					      const struct sk_buff *skb, u8 nfproto)
 {
 	/* Pairs with routes_changed(): the routes read next are at least this new. */
-	u32 tag = smp_load_acquire(&table->pn->mroutes.generation);
+	u32 tag = __hash_32(smp_load_acquire(&table->pn->mroutes.generation));
 
 	if (nfproto == NFPROTO_IPV6)
 		return __hash_32(__hash_32(tag + ipv6_addr_hash(&ipv6_hdr(skb)->saddr)) +

@@ -86,6 +86,9 @@ static unsigned int register_after_stack(struct pimrp_packet *packet,
 	unsigned int verdict = NF_ACCEPT;
 
 	packet->skb = skb_clone(original, GFP_ATOMIC);
+	/* NFQUEUE drops a packet whose new connection has another user. */
+	if (packet->skb)
+		nf_reset_ct(packet->skb);
 	if (is_last_prerouting_hook(state)) {
 		local_bh_disable();
 		state->okfn(state->net, state->sk, original);
@@ -114,11 +117,11 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 		/* The router's own packets go only where they are sent. */
 		if (!packet.own)
 			pimrp_flood(&packet);
-	} else if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 :
-							PIMRP_LINK_FIRST_HOP4)) {
-		registers = pimrp_firsthop_data(&packet, &registration);
+		return NF_ACCEPT;
 	}
 
+	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4))
+		registers = pimrp_firsthop_data(&packet, &registration);
 	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
 	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
@@ -129,7 +132,7 @@ static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 {
 	struct pimrp_table *table;
 
-	/* What we sent or forwarded, or took out of a Register, has been dealt with. */
+	/* What has looped back, or comes by the register interface, has been dealt with. */
 	if (!is_multicast(skb, state) || skb->pkt_type == PACKET_LOOPBACK ||
 	    state->in->type == ARPHRD_PIMREG)
 		return NF_ACCEPT;

@@ -5,6 +5,7 @@
 #include <net/route.h>
 
 #include "af.h"
+#include "forward.h"
 #include "inner.h"
 #include "path.h"
 
@@ -57,10 +58,9 @@ static struct pimrp_location ipv4_locate(struct net *net, int vrf, const union p
 	return location;
 }
 
-/* Martians and rp_filter. The stack routes a VRF's packets as from its device. */
+/* Martians and rp_filter. */
 static bool ipv4_accepts_source(const struct pimrp_packet *packet)
 {
-	struct net_device *dev = l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
 	struct sk_buff *probe = skb_clone(packet->skb, GFP_ATOMIC);
 	bool accepted;
 
@@ -68,8 +68,9 @@ static bool ipv4_accepts_source(const struct pimrp_packet *packet)
 		return false;
 
 	skb_dst_drop(probe);
+	probe->dev = pimrp_routed_dev(packet);
 	accepted = !ip_route_input_noref(probe, packet->sg.group.ip4, packet->sg.source.ip4, 0,
-					 dev);
+					 packet->dev);
 	consume_skb(probe);
 	return accepted;
 }

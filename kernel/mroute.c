@@ -16,6 +16,8 @@
 
 #define NO_THRESHOLD	255
 #define RETRY_DELAY	(5 * HZ)
+/* The most (S,G) routes of one group that are copied under the lock. */
+#define MAX_FORMER	1024
 
 static __always_inline u32 key_hash(const void *data, u32 len, u32 seed)
 {
@@ -52,6 +54,20 @@ static struct pimrp_vifs *find_vifs(struct pimrp_mroutes *mroutes, bool ipv6, u3
 	return NULL;
 }
 
+/* The daemon will give the bit to the next link that it adds. */
+static void forget_former_link(struct pimrp_mroutes *mroutes, u32 table_id, bool ipv6, u32 bit)
+{
+	struct pimrp_mroute *route;
+
+	list_for_each_entry(route, &mroutes->former_routes, former_node) {
+		if (route->key.table_id != table_id ||
+		    pimrp_group_is_ipv6(&route->key.sg.group) != ipv6)
+			continue;
+		WRITE_ONCE(route->incoming, route->incoming & ~bit);
+		WRITE_ONCE(route->outgoing, route->outgoing & ~bit);
+	}
+}
+
 static int vif_event(struct pimrp_mroutes *mroutes, bool ipv6, bool added,
 		     const struct vif_entry_notifier_info *info)
 {
@@ -67,6 +83,8 @@ static int vif_event(struct pimrp_mroutes *mroutes, bool ipv6, bool added,
 		list_add_tail_rcu(&vifs->list, &mroutes->vif_tables);
 	}
 
+	if (!added)
+		forget_former_link(mroutes, info->tb_id, ipv6, bit);
 	WRITE_ONCE(vifs->ifindex[info->vif_index], added ? info->dev->ifindex : 0);
 	if (added && info->vif_flags & (ipv6 ? MIFF_REGISTER : VIFF_REGISTER))
 		WRITE_ONCE(vifs->register_mask, vifs->register_mask | bit);
@@ -216,6 +234,7 @@ void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimr
 	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
 	const struct pimrp_mroute *route;
 	const struct pimrp_vifs *vifs;
+	unsigned int sources = 0;
 
 	rcu_read_lock();
 	vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(group));
@@ -223,7 +242,8 @@ void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimr
 		spin_lock(&mroutes->lock);
 		hlist_for_each_entry(route, chain_of(mroutes, group), group_node)
 			if (route->key.table_id == vifs->table_id &&
-			    pimrp_addr_equal(&route->key.sg.group, group))
+			    pimrp_addr_equal(&route->key.sg.group, group) &&
+			    (pimrp_addr_is_zero(&route->key.sg.source) || sources++ < MAX_FORMER))
 				keep_former(mroutes, route, seconds);
 		routes_changed(mroutes);
 		spin_unlock(&mroutes->lock);

@@ -74,7 +74,7 @@ struct pimrp_mroute_key {
  * @key: the source is zero in a (*,G) route
  * @created: a stamp
  * @lifetime: of a former route, in jiffies
- * @incoming: a mask with one bit
+ * @incoming: a mask with one bit, or none once that link has gone
  * @outgoing: a mask
  * @contested: links on which another router sends the flow; set by packets
  * @is_watched: a former route, or a (*,G) one that shows the daemon its packets

@@ -94,8 +94,7 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 static enum pimrp_stat forward_packet(const struct pimrp_packet *packet,
 				      struct pimrp_source *source, const struct pimrp_oil *oil)
 {
-	unsigned int sent;
-	u32 vifs;
+	u32 vifs, sent;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
@@ -107,8 +106,10 @@ static enum pimrp_stat forward_packet(const struct pimrp_packet *packet,
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
 
 	sent = pimrp_forward_on(packet, packet->skb, oil->vifs, vifs);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, sent);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(vifs) - sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
+	if (unlikely(sent != vifs))
+		pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT,
+				 hweight32(vifs ^ sent));
 	return 0;
 }
 

@@ -4,7 +4,8 @@
  * faster. On each link, the first copy goes out and the others are stopped.
  *
  * A source may send the same bytes again and again. So a packet that comes a
- * second time in the same way is a new one, and takes the place of the old.
+ * second time in the same way is a new one, and takes the place of the old,
+ * unless it has lost TTL: then it has been round a loop that the two trees make.
  */
 
 #include <linux/slab.h>
@@ -25,6 +26,7 @@
  * @sent: those that we sent it on
  * @offered: those that ipmr sent it on, or tried to
  * @period: in which it first came
+ * @ttl: the least that it had when it first came in on a link
  * @registered: it came in a Register
  */
 struct twin {
@@ -33,12 +35,13 @@ struct twin {
 	u32 sent;
 	u32 offered;
 	u16 period;
+	u8 ttl;
 	bool registered;
 };
 
 /* One cache line. */
 struct bucket {
-	spinlock_t lock;	/* covers @twins, and nests inside no other lock */
+	spinlock_t lock;	/* covers @twins, and no other lock nests inside it */
 	struct twin twins[BUCKET_SIZE];
 };
 
@@ -64,7 +67,7 @@ static struct bucket *bucket_of(const struct pimrp_packet *packet, u64 digest)
 
 static void start_afresh(struct twin *twin, u32 digest)
 {
-	*twin = (struct twin){ .digest = digest, .period = jiffies / PERIOD };
+	*twin = (struct twin){ .digest = digest, .period = jiffies / PERIOD, .ttl = U8_MAX };
 }
 
 /* A packet that is not known pushes the oldest one out. */
@@ -91,15 +94,29 @@ u32 pimrp_twins_claim(const struct pimrp_packet *packet, u32 way, u32 vifs)
 
 	spin_lock_bh(&bucket->lock);
 	twin = recall(bucket, digest);
-	if (way == PIMRP_WAY_REGISTER ? twin->registered : twin->arrived & way)
+	if (way == PIMRP_WAY_REGISTER ? twin->registered :
+					twin->arrived & way && packet->ttl >= twin->ttl)
 		start_afresh(twin, digest);
 
+	if (way != PIMRP_WAY_REGISTER && !(twin->arrived & way))
+		twin->ttl = min(twin->ttl, packet->ttl);
 	twin->registered |= way == PIMRP_WAY_REGISTER;
 	twin->arrived |= way;
 	vifs &= ~(twin->arrived | twin->sent | twin->offered);
 	twin->sent |= vifs;
 	spin_unlock_bh(&bucket->lock);
 	return vifs;
+}
+
+/* We have failed to send @packet on @vifs, which we had claimed. */
+void pimrp_twins_release(const struct pimrp_packet *packet, u32 vifs)
+{
+	u64 digest = pimrp_packet_digest(packet);
+	struct bucket *bucket = bucket_of(packet, digest);
+
+	spin_lock_bh(&bucket->lock);
+	recall(bucket, digest)->sent &= ~vifs;
+	spin_unlock_bh(&bucket->lock);
 }
 
 /* Returns whether ipmr may send @packet on the link whose bit is @vif. */

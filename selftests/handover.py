@@ -19,13 +19,18 @@ SETTLING_TIME, SWITCH_TIME, HANDOVER_TIME = 1, 3, 3
 class Router(Network):
     """Its shared tree comes from "old", and "new" is another way upstream."""
 
-    def __init__(self, family, *outgoing):
+    def __init__(self, family, *outgoing, vrf_table=None):
         super().__init__("old-r-rcv new-r-rcv2")
+        vrf = "vrf red" if vrf_table else ""
+        if vrf:
+            self.r.ip(f"link add red up type vrf table {vrf_table}",
+                      *(f"link set {link} master red" for link in self.r.subnets))
+            self.r.wait_for_carrier(*self.r.subnets)
         self.family, self.group = family, family.group()
         self.source = family.addr(SOURCE_SUBNET, 1)
-        self.r.pimrp(f"map add {family.all_groups} rp {self.old.loopback(family)}",
-                     f"map add {family.all_groups} rp {self.new.loopback(family)}")
-        self.daemon = Ipmr(self.r, family)
+        self.r.pimrp(*(f"map add {family.all_groups} rp {rp.loopback(family)} {vrf}"
+                       for rp in (self.old, self.new)))
+        self.daemon = Ipmr(self.r, family, vrf_table)
         self.receiver, self.receiver2 = (Receiver(h, self.group) for h in (self.rcv, self.rcv2))
         self.shared_tree("old", *outgoing)
 
@@ -35,9 +40,9 @@ class Router(Network):
     def source_tree(self, incoming, *outgoing):
         self.daemon.route(self.source, self.group, incoming, *outgoing)
 
-    def send(self, node, *numbers, group=None):
-        inject(node, *(packets.udp(self.source, group or self.group, struct.pack("!I", number))
-                       for number in numbers))
+    def send(self, node, *numbers, group=None, **fields):
+        inject(node, *(packets.udp(self.source, group or self.group, struct.pack("!I", number),
+                                   **fields) for number in numbers))
 
     def relocate(self):
         self.r.pimrp(f"option set handover-time {HANDOVER_TIME}",
@@ -89,6 +94,18 @@ def test_a_link_that_another_router_serves_is_left_alone(family):
     net.send(net.old, 1, 2)
     eventually(net.receiver.numbers, [0, 1, 2])
     equal([packet.data for packet in tap.all()], [bytes(4)])
+
+
+@both_families
+def test_in_a_vrf_and_round_a_loop(family):
+    net = Router(family, "rcv", vrf_table=10)
+    net.r.nft("""table inet t { chain c { type filter hook forward priority 0; policy drop;
+                                          iifname "red" accept; }; }""")
+    net.source_tree("old")
+    net.send(net.old, 0, ttl=9)
+    net.send(net.old, 0, ttl=7)
+    net.send(net.old, 1)
+    eventually(net.receiver.numbers, [0, 1])
 
 
 def test_the_firewall_and_rp_filter_still_apply():

@@ -32,6 +32,7 @@ class Scale:
     mappings: int = 100000
     flows: int = 50000
     new_flows: int = 1000
+    holdtime: int = 4
     idle_seconds: float = 20
     handover_seconds: float = 3.2
 

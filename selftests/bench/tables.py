@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from lib import ksft, packets
+from lib import ksft, netlink, packets
 from lib.mroute import Ipmr
 from lib.net import Node
 from lib.process import Helper, scratch_dir
@@ -27,14 +27,14 @@ def kernel_memory():
     return 1024 * sum(kilobytes("/proc/meminfo", field) for field in ("SUnreclaim", "VmallocUsed"))
 
 
-def mappings(family, count, suffix=""):
+def mappings(family, count):
     """Neighbours have different RPs, so that the export cannot merge them."""
     form = family.pick("234.{}.{}.0/24", "ff0e:{:x}:{:x}::/48")
     if count > 1 << 16 and not family.is6:
-        return mappings(family, 1 << 16, suffix) + mappings(family, count - (1 << 16),
-                                                            suffix).replace("234.", "235.")
+        return (mappings(family, 1 << 16) +
+                mappings(family, count - (1 << 16)).replace("234.", "235."))
     rps = family.loopback(8), family.loopback(9)
-    return "".join([f"map {form.format(n >> 8, n & 255)} rp {rps[n & 1]}{suffix}\n"
+    return "".join([f"map {form.format(n >> 8, n & 255)} rp {rps[n & 1]}\n"
                     for n in range(count)])
 
 
@@ -67,15 +67,25 @@ def bulk(family, scale):
     bulk_costs(family, scale.mappings, "large")
 
 
+def add_expiring(node, family, count, holdtime):
+    """The helper's file has no holdtimes, and a batch would take longer than one."""
+    first = family.pick("234.0.0.0", "ff0e::")
+    head, tail = netlink.mapping(f"{first}/{family.bits}", family.loopback(8), netlink.attr(
+        "MAPPING_HOLDTIME", netlink.u32(holdtime))).split(family.pack(first))
+    head += family.pack(first)[:-3]
+    attrs = [head + n.to_bytes(3, "big") + tail for n in range(count)]
+    client = netlink.Client(node)
+    for start in range(0, count, 1000):
+        client.ask("MAP_APPLY", *attrs[start:start + 1000])
+
+
 def expiry(family, scale):
     for size, count in (("small", scale.mappings // 10), ("large", scale.mappings)):
-        node, holdtime = Node(), 3 + count // 25000
-        start_helper(node, mappings(family, count, f" holdtime {holdtime}")).stop()
-        ksft.equal(node.stats()["mappings"], count)
-        before = busy()
-        time.sleep(holdtime + 1 + count / 50000)
-        record(f"expire-{size}", family, busy() - before)
-        ksft.equal(node.stats()["mappings_expired"], count)
+        node, holdtime = Node(), scale.holdtime
+        add_expiring(node, family, count, holdtime)
+        cost = cost_of(lambda: time.sleep(holdtime + 1))
+        record(f"expire-{size}", family, cost)
+        ksft.has(node.stats(), mappings=0, mappings_expired=count)
 
 
 def many_flows(family, scale):

@@ -6,7 +6,7 @@ import struct
 
 from .traffic import Collector
 
-MRT_INIT, MRT_ADD_VIF, MRT_ADD_MFC, MRT_DEL_MFC, MRT_PIM = 200, 202, 204, 205, 208
+MRT_INIT, MRT_ADD_VIF, MRT_ADD_MFC, MRT_DEL_MFC, MRT_PIM, MRT_TABLE = 200, 202, 204, 205, 208, 209
 VIFF_REGISTER, VIFF_USE_IFINDEX, MIFF_REGISTER = 4, 8, 1
 REGISTER_LINK = "pimreg"
 
@@ -14,11 +14,13 @@ REGISTER_LINK = "pimreg"
 class Ipmr(Collector):
     """Owns a node's multicast routing table. It collects the kernel's upcalls."""
 
-    def __init__(self, node, family):
+    def __init__(self, node, family, table=None):
         super().__init__(node.socket(family.af, socket.SOCK_RAW,
                                      family.pick(socket.IPPROTO_IGMP, socket.IPPROTO_ICMPV6)))
         self.family = family
         self.links = [REGISTER_LINK, *node.subnets]
+        if table:
+            self._set(MRT_TABLE, table)
         self._set(MRT_INIT, 1)
         self._set(MRT_PIM, 1)
         for vif, link in enumerate(self.links):
