@@ -100,26 +100,40 @@ def test_partial_deployment_is_never_worse_than_frr_alone():
     for node in net.routers():
         node.frr.set_rp(net.rp.loopback(IPV4), net.groups)
 
-    def stream_after_start(number):
-        """What is lost at the start varies from run to run; after it, nothing may be."""
+    def numbers(tap):
+        return sorted(int.from_bytes((p.inner if p.protocol == packets.PIM else p).data[:4], "big")
+                      for p in tap.all())
+
+    def stream(number):
+        """Returns how many were sent, which of them reached the RP, and which left it.
+
+        What plain FRR loses at the start varies from run to run, so there the router
+        with pimrp is judged by itself. After the start, nothing may be lost anywhere.
+        """
         group = IPV4.group(number)
         receiver, source = net.join(net.rcv, net.rp, group), Source(net.src, IPV4)
+        reached = Tap(net.rp, "dr", lambda p: to(group)(p) or (
+            p.pim_type == packets.REGISTER and not p.is_null and p.inner.destination == group))
+        left = Tap(net.lhr, "rp", to(group))
         stop = source.stream(group, gap=0.02)
         wait_for_delivery(receiver)
         first = receiver.numbers()[0]
         eventually(lambda: source.sent > first + 100)
         stop()
-        note(f"{first} lost at the start")
         equal(tally(receiver, range(first + 10, source.sent)), EXACTLY_ONCE)
         equal(tally(receiver, range(source.sent))[1], 0)
-        return first
+        note(f"{source.sent - len(numbers(left))} lost by the first hop and the RP")
+        return source.sent, sorted(set(numbers(reached))), numbers(left)
 
-    assert stream_after_start(1) > 0
+    sent, _, left = stream(1)
+    assert len(left) < sent
     net.dr.pimrp(mapping, "link set src first-hop on")
-    stream_after_start(2)
+    sent, reached, _ = stream(2)
+    equal(reached, list(range(sent)))
     net.dr.pimrp("map flush", "link set src first-hop off")
     net.rp.pimrp(mapping)
-    stream_after_start(3)
+    _, reached, left = stream(3)
+    equal(left, reached)
     assert net.rp.stats()["rp_registers"] and net.dr.stats()["registers_sent"]
 
 
