@@ -38,6 +38,9 @@ quietly()
 	return 1
 }
 
+# CI's steps run side by side, and installers do not wait for each other.
+IN_TURN=(flock "$TOP/scripts/lib.sh")
+
 apt_refresh()
 {
 	[ -z "${apt_is_fresh:-}" ] || return 0
@@ -46,7 +49,7 @@ apt_refresh()
 	say "refreshing the package lists"
 	# One unreachable third-party source must not stop us. If it was one
 	# that we need, the download fails and names the package.
-	quietly as_root apt-get update || true
+	quietly as_root "${IN_TURN[@]}" apt-get update || true
 	apt_is_fresh=1
 }
 
@@ -62,7 +65,7 @@ apt_install()
 	[ ${#missing[@]} -gt 0 ] || return 0
 	apt_refresh
 	say "installing ${missing[*]}"
-	quietly as_root env DEBIAN_FRONTEND=noninteractive \
+	quietly as_root "${IN_TURN[@]}" env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
@@ -114,8 +117,8 @@ pip_install()
 	[ ${#missing[@]} -gt 0 ] || return 0
 	apt_install python3 python3-venv
 	say "installing ${missing[*]} into $CACHE"
-	[ -x "$CACHE/venv/bin/pip" ] || /usr/bin/python3 -m venv "$CACHE/venv"
-	quietly "$CACHE/venv/bin/pip" install "${missing[@]}"
+	[ -x "$CACHE/venv/bin/pip" ] || "${IN_TURN[@]}" /usr/bin/python3 -m venv "$CACHE/venv"
+	quietly "${IN_TURN[@]}" "$CACHE/venv/bin/pip" install "${missing[@]}"
 	for wanted in "${missing[@]}"; do
 		touch "$CACHE/venv/have-$wanted"
 	done
