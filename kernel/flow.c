@@ -127,6 +127,7 @@ static void flow_kill(struct pimrp_flow *flow)
 	pimrp_sg_kill(&flow->entry.table->flows, &flow->entry);
 	flow_enter(flow, PIMRP_FLOW_NOINFO);
 	pimrp_path_free(flow_locked_path(flow));
+	kfree_rcu(flow, entry.rcu);
 }
 
 /* Deletes the flow if it is on the link @ifindex, or if that is 0. */

@@ -7,6 +7,7 @@
 #include "hash.h"
 #include "link.h"
 #include "netlink.h"
+#include "source.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -19,9 +20,13 @@ static int __init pimrp_init(void)
 
 	get_random_bytes(pimrp_hash_key, sizeof(pimrp_hash_key));
 
-	err = pimrp_tables_init();
+	err = pimrp_sources_init();
 	if (err)
 		return err;
+
+	err = pimrp_tables_init();
+	if (err)
+		goto err_sources;
 
 	err = pimrp_links_init();
 	if (err)
@@ -36,6 +41,8 @@ err_links:
 	pimrp_links_exit();
 err_tables:
 	pimrp_tables_exit();
+err_sources:
+	pimrp_sources_exit();
 	return err;
 }
 
@@ -44,8 +51,9 @@ static void __exit pimrp_exit(void)
 	pimrp_nl_exit();
 	pimrp_links_exit();
 	pimrp_tables_exit();
-	/* For the callbacks that free paths. */
+	/* For the callbacks that free paths and sources. */
 	rcu_barrier();
+	pimrp_sources_exit();
 }
 
 module_init(pimrp_init);

@@ -12,13 +12,13 @@
  * @list: in &pimrp_txn.changes
  * @old: freed by a commit
  * @new: freed by an abort
- * @supersedes: @new drives out the earlier mappings of its prefix and origin
+ *
+ * It is kept smaller than a node, so that it leaves no holes in the nodes' slabs.
  */
 struct pimrp_change {
 	struct list_head list;
 	struct pimrp_mapping *old;
 	struct pimrp_mapping *new;
-	bool supersedes;
 };
 
 static struct pimrp_node *map_root(const struct pimrp_map *map)
@@ -115,9 +115,9 @@ static int txn_put(struct pimrp_txn *txn, struct pimrp_mapping *old,
 
 	new->expires = txn->now + (unsigned long)new->holdtime * HZ;
 	new->pending = true;
+	new->supersedes = supersedes;
 	change->old = old;
 	change->new = new;
-	change->supersedes = supersedes;
 	txn_count(txn, old, -1);
 	txn_count(txn, new, 1);
 	return pimrp_draft_put(&txn->draft, new);
@@ -219,7 +219,7 @@ static int txn_remove_superseded(struct pimrp_txn *txn)
 
 	list_for_each_entry(change, &txn->changes, list) {
 		cond_resched();
-		if (!change->supersedes)
+		if (!change->new || !change->new->supersedes)
 			continue;
 		while ((old = txn_find_superseded(txn, change->new))) {
 			err = txn_remove(txn, old, change->old ? NULL : change);

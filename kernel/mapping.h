@@ -26,9 +26,10 @@
  * @negative: an Auto-RP prefix that is denied
  * @managed: set by the helper
  * @pending: made by the transaction in progress
+ * @supersedes: and there drives out the earlier mappings of its prefix and origin
  *
  * Readers see an entry that never changes; a refresh replaces it. @expiry_node
- * and @pending belong to the writer, under the map's lock.
+ * and the last two belong to the writer, under the map's lock.
  */
 struct pimrp_mapping {
 	union {
@@ -47,7 +48,8 @@ struct pimrp_mapping {
 	bool override;
 	bool negative;
 	bool managed;
-	bool pending;
+	bool pending:1;
+	bool supersedes:1;
 };
 
 /* RFC 7761 section 4.7.2: 30 bits for IPv4 and 126 for IPv6. */

@@ -109,7 +109,7 @@ int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry)
 	return err;
 }
 
-/* The entry, and the state that it starts, last until the caller leaves RCU. */
+/* The caller frees the entry by RCU. */
 void pimrp_sg_kill(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry)
 {
 	lockdep_assert_held(&entry->lock);
@@ -122,7 +122,6 @@ void pimrp_sg_kill(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry)
 	hlist_del_rcu(&entry->group_node);
 	WRITE_ONCE(set->count, set->count - 1);
 	spin_unlock(&set->lock);
-	kfree_rcu(entry, rcu);
 }
 
 /* When the Keepalive Timer runs out. */

@@ -24,6 +24,26 @@
 /* How long the daemon may take to learn that it is the group's RP. */
 #define EXPORT_TIME	(2 * HZ)
 
+/* kmalloc() would round a source up by more than half. */
+static struct kmem_cache *source_cache __read_mostly;
+
+int pimrp_sources_init(void)
+{
+	source_cache = KMEM_CACHE(pimrp_source, SLAB_HWCACHE_ALIGN);
+	return source_cache ? 0 : -ENOMEM;
+}
+
+/* After rcu_barrier(). */
+void pimrp_sources_exit(void)
+{
+	kmem_cache_destroy(source_cache);
+}
+
+static void source_free_rcu(struct rcu_head *head)
+{
+	kmem_cache_free(source_cache, container_of(head, struct pimrp_source, entry.rcu));
+}
+
 static const struct pimrp_options *options_of(const struct pimrp_source *source)
 {
 	return pimrp_table_options(source->entry.table);
@@ -101,6 +121,7 @@ static void source_kill(struct pimrp_source *source)
 	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
 	trace_state(source);
 	pimrp_nl_source_event(source);
+	call_rcu(&source->entry.rcu, source_free_rcu);
 }
 
 static void source_timer(struct timer_list *timer)
@@ -136,7 +157,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (likely(source))
 		return source;
 
-	source = kzalloc(sizeof(*source), GFP_ATOMIC | __GFP_NOWARN);
+	source = kmem_cache_zalloc(source_cache, GFP_ATOMIC | __GFP_NOWARN);
 	if (!source)
 		return NULL;
 
@@ -147,7 +168,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (!err)
 		return source;
 
-	kfree(source);
+	kmem_cache_free(source_cache, source);
 	return pimrp_source_find(table, sg);
 }
 

@@ -68,6 +68,9 @@ static inline struct pimrp_source *pimrp_source_of(const struct pimrp_sg_entry *
 	return entry ? container_of(entry, struct pimrp_source, entry) : NULL;
 }
 
+int pimrp_sources_init(void);
+void pimrp_sources_exit(void);
+
 /* All under RCU. */
 static inline struct pimrp_source *pimrp_source_find(struct pimrp_table *table,
 						     const struct pimrp_sg *sg)

@@ -45,7 +45,7 @@ def bystander(family, scale):
     unicast(rig, "unicast-with-pimrp")
     ipmr, packet = Ipmr(rig.r, family), rig.packet()
     ipmr.route(rig.sender, rig.group, "in0", "out")
-    time.sleep(scale.handover_seconds)
+    time.sleep(scale.settle_seconds)
     rig.measure("tree-transit", packet)
 
     ipmr.route(family.any, rig.group, "in0", "in0", "out", "pimreg")
@@ -62,7 +62,7 @@ def bystander(family, scale):
     rig.r.pimrp("link set in0 first-hop off", f"map add {rig.groups} rp {address} override")
     rig.send(packets.register(rig.sender, address, packet))
     rig.send(packet)
-    time.sleep(scale.handover_seconds)
+    time.sleep(scale.settle_seconds)
     ksft.equal([flow["state"] for flow in rig.r.show("flow show")], ["native"])
     rig.measure("tree-rp", packet)
 
@@ -97,7 +97,7 @@ def first_hop(family, scale):
 
     be_first_hop(rig)
     ksft.eventually(lambda: rig.send(rig.packet()) or rig.r.stats()["daemon_registers_taken"])
-    time.sleep(scale.handover_seconds)
+    time.sleep(scale.settle_seconds)
     for size in SIZES:
         rig.measure(f"first-hop-{size}", rig.packet(size))
 
@@ -128,7 +128,7 @@ def rp(family, scale):
     measure_daemon_as_rp(rig, "rp-frr", traffic)
 
     rig.r.pimrp(f"map add {rig.groups} rp {address}")
-    time.sleep(scale.handover_seconds)
+    time.sleep(scale.settle_seconds)
     rig.measure("rp", **traffic)
 
     own, members = rig.r.addr(family, "out"), [family.addr(88, n) for n in (1, 2, 3)]

@@ -22,7 +22,7 @@
 #include "map.h"
 #include "select.h"
 
-#define GROUPS	500
+#define GROUPS	200
 #define REPEATS	100
 
 struct lpm_key {

@@ -34,7 +34,7 @@ class Scale:
     new_flows: int = 1000
     holdtime: int = 4
     idle_seconds: float = 20
-    handover_seconds: float = 3.2
+    settle_seconds: float = 3.2
 
 
 def record(name, family, value):

@@ -22,8 +22,8 @@ def kilobytes(path, field):
     return int(re.search(rf"^{field}:\s*(\d+)", Path(path).read_text(), re.M)[1])
 
 
-def kernel_memory():
-    time.sleep(1)  # for RCU to free what it will
+def kernel_memory(scale):
+    time.sleep(scale.settle_seconds / 3)  # for RCU to free what it will
     return 1024 * sum(kilobytes("/proc/meminfo", field) for field in ("SUnreclaim", "VmallocUsed"))
 
 
@@ -42,9 +42,11 @@ def start_helper(node, config):
     return Helper(node, config, deadline=PATIENCE)
 
 
-def bulk_costs(family, count, size):
+def bulk_costs(family, count, size, settle):
+    """What went before has settle seconds to be freed."""
     node, config = Node(), mappings(family, count)
     helper = start_helper(node, "")
+    time.sleep(settle)
     record(f"load-{size}", family, cost_of(lambda: helper.reload(config)))
     record(f"dump-{size}", family,
            cost_of(lambda: node.run(["sh", "-c", '"$0" map show | wc -l', ksft.program("pimrp")])))
@@ -63,8 +65,8 @@ def bulk_costs(family, count, size):
 
 
 def bulk(family, scale):
-    bulk_costs(family, scale.mappings // 10, "small")
-    bulk_costs(family, scale.mappings, "large")
+    bulk_costs(family, scale.mappings // 10, "small", scale.settle_seconds)
+    bulk_costs(family, scale.mappings, "large", scale.settle_seconds)
 
 
 def add_expiring(node, family, count, holdtime):
@@ -82,6 +84,7 @@ def add_expiring(node, family, count, holdtime):
 def expiry(family, scale):
     for size, count in (("small", scale.mappings // 10), ("large", scale.mappings)):
         node, holdtime = Node(), scale.holdtime
+        time.sleep(scale.settle_seconds)
         add_expiring(node, family, count, holdtime)
         cost = cost_of(lambda: time.sleep(holdtime + 1))
         record(f"expire-{size}", family, cost)
@@ -103,13 +106,13 @@ def many_flows(family, scale):
 
     rig.measure("one-flow", rig.packet())
     change_rp("change-with-one-flow", *rps)
-    before = kernel_memory()
+    before = kernel_memory(scale)
     start_helper(rig.r, mappings(family, scale.mappings)).stop()
-    record("bytes-a-mapping", family, (kernel_memory() - before) / scale.mappings)
+    record("bytes-a-mapping", family, (kernel_memory(scale) - before) / scale.mappings)
 
-    before = kernel_memory()
+    before = kernel_memory(scale)
     record("first-packet", family, rig.blast(rig.packet(), 0, scale.flows, scale.flows))
-    record("bytes-a-flow", family, (kernel_memory() - before) / scale.flows)
+    record("bytes-a-flow", family, (kernel_memory(scale) - before) / scale.flows)
     ksft.has(rig.r.stats(), flows=scale.flows, mappings=scale.mappings + 1)
     rig.measure("many-flows", rig.packet(), flows=scale.flows)
 
@@ -128,9 +131,10 @@ def many_sources(family, scale):
     rig.measure("one-source", **traffic)
 
     start_helper(rig.r, mappings(family, scale.mappings)).stop()
-    before = kernel_memory()
+    before = kernel_memory(scale)
     rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
-    record("bytes-a-source", family, (kernel_memory() - before) / scale.flows)
+    record("bytes-a-source", family, (kernel_memory(scale) - before) / scale.flows)
+    time.sleep(scale.settle_seconds)
     rig.measure("many-sources", flows=scale.flows, **traffic)
 
 
