@@ -61,12 +61,13 @@ static bool stopped_at_boundary(const struct pimrp_packet *packet, unsigned long
 
 static nf_hookfn hook_prerouting;
 
-static bool is_last_prerouting_hook(const struct nf_hook_state *state)
+static bool may_finish_prerouting(const struct nf_hook_state *state)
 {
 	const struct netns_nf *nf = &state->net->nf;
 	const struct nf_hook_entries *entries;
 
-	if (state->hook != NF_INET_PRE_ROUTING)
+	/* A packet that NFQUEUE has let go comes in process context. */
+	if (state->hook != NF_INET_PRE_ROUTING || !in_softirq())
 		return false;
 
 	entries = state->pf == NFPROTO_IPV6 ? rcu_dereference(nf->hooks_ipv6[state->hook]) :
@@ -89,10 +90,8 @@ static unsigned int register_after_stack(struct pimrp_packet *packet,
 	/* NFQUEUE drops a packet whose new connection has another user. */
 	if (packet->skb)
 		nf_reset_ct(packet->skb);
-	if (is_last_prerouting_hook(state)) {
-		local_bh_disable();
+	if (may_finish_prerouting(state)) {
 		state->okfn(state->net, state->sk, original);
-		local_bh_enable();
 		verdict = NF_STOLEN;
 	}
 	pimrp_register_send(registration, packet);

@@ -23,7 +23,7 @@ static enum pimrp_stat prepare_piece(struct pimrp_flow *flow, const struct pimrp
 	if (skb_cow(skb, pimrp_tunnel_headroom(af, path)))
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
 
-	if (af->nfproto == NFPROTO_IPV6)
+	if (af->nfproto == NFPROTO_IPV6 && skb->len > IPV6_MIN_MTU)
 		pimrp_pmtu_check(flow->entry.table, skb,
 				 dst_mtu(path->dst) - pimrp_tunnel_overhead(af));
 	af->decrement_ttl(skb);
@@ -82,18 +82,23 @@ static unsigned int size_on_link(const struct pimrp_packet *packet)
 	return size ? max_t(unsigned int, size, packet->af->min_fragment) : 0;
 }
 
-/* Queues what the packet is on a wire. A device on the way to the RP cannot
- * finish offloaded work inside a Register, and an RP cannot fragment IPv6.
+/* A device on the way to the RP cannot finish offloaded work inside a Register,
+ * and an RP cannot fragment IPv6.
  */
-static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned int headroom,
-				    struct sk_buff_head *pieces)
+static bool is_as_on_wire(const struct sk_buff *skb, unsigned int size)
 {
-	unsigned int size = size_on_link(packet);
+	return !skb_is_gso(skb) && skb->ip_summed != CHECKSUM_PARTIAL &&
+	       (!size || skb->len <= size);
+}
+
+/* Consumes the packet's skb, and queues what that is on a wire. */
+static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned int size,
+				    unsigned int headroom, struct sk_buff_head *pieces)
+{
 	struct sk_buff *skb = packet->skb;
 	enum pimrp_stat problem = 0;
 	int err;
 
-	skb->dev = packet->dev;
 	if (skb_cow(skb, headroom)) {
 		problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	} else if (skb_is_gso(skb)) {
@@ -114,25 +119,41 @@ static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned 
 	return problem;
 }
 
-/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
-void pimrp_register_send(const struct pimrp_registration *registration,
-			 const struct pimrp_packet *packet)
+static noinline void register_in_pieces(struct pimrp_flow *flow, const struct pimrp_path *path,
+					const struct pimrp_packet *packet, unsigned int size)
 {
-	enum pimrp_stat problem = PIMRP_A_STAT_DROP_NO_MEMORY;
-	const struct pimrp_path *path = registration->path;
 	struct sk_buff_head pieces;
+	enum pimrp_stat problem;
 	struct sk_buff *skb;
 
 	__skb_queue_head_init(&pieces);
-	if (packet->skb)
-		problem = split_packet(packet, pimrp_tunnel_headroom(packet->af, path), &pieces);
+	problem = split_packet(packet, size, pimrp_tunnel_headroom(packet->af, path), &pieces);
 	if (problem) {
 		__skb_queue_purge(&pieces);
 		pimrp_count(packet->table, problem);
 	}
 
 	while ((skb = __skb_dequeue(&pieces)))
-		register_piece(registration->flow, path, packet->af, skb);
+		register_piece(flow, path, packet->af, skb);
+}
+
+/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
+void pimrp_register_send(const struct pimrp_registration *registration,
+			 const struct pimrp_packet *packet)
+{
+	unsigned int size;
+
+	if (!packet->skb) {
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
+		return;
+	}
+
+	packet->skb->dev = packet->dev;
+	size = size_on_link(packet);
+	if (likely(is_as_on_wire(packet->skb, size)))
+		register_piece(registration->flow, registration->path, packet->af, packet->skb);
+	else
+		register_in_pieces(registration->flow, registration->path, packet, size);
 }
 
 static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pimrp_path *path)

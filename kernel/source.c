@@ -162,6 +162,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 		return NULL;
 
 	pimrp_sg_entry_init(&source->entry, table, sg, source_timer);
+	seqcount_spinlock_init(&source->selected, &source->entry.lock);
 	spin_lock_bh(&source->entry.lock);
 	err = pimrp_sg_insert(&table->sources, &source->entry);
 	spin_unlock_bh(&source->entry.lock);
@@ -187,8 +188,11 @@ static void look_around(struct pimrp_source *source, const struct pimrp_register
 	const struct pimrp_flow *flow = pimrp_flow_find(table, &reg->sg);
 	struct pimrp_location location;
 
+	write_seqcount_begin(&source->selected);
 	source->generation = reg->generation;
 	source->rp = reg->rp;
+	write_seqcount_end(&source->selected);
+
 	source->looked_at = pimrp_stamp();
 	source->peers = pimrp_anycast_peers(table, reg->af, set);
 	source->waiting &= source->peers;
@@ -234,13 +238,11 @@ static bool is_current_dr(struct pimrp_source *source, const union pimrp_addr *s
 /* Fills in the RP of @reg, and returns true, if no mapping has changed since the last one. */
 bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *reg)
 {
-	bool is_current;
+	unsigned int sequence = read_seqcount_begin(&source->selected);
+	bool is_current = source->generation == reg->generation;
 
-	spin_lock_bh(&source->entry.lock);
-	is_current = source->generation == reg->generation;
 	reg->rp = source->rp;
-	spin_unlock_bh(&source->entry.lock);
-	return is_current;
+	return !read_seqcount_retry(&source->selected, sequence) && is_current;
 }
 
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,

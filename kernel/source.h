@@ -17,6 +17,7 @@
  * @peers: the other members, as of @looked_at
  * @waiting: those of them that have not stopped us in this round
  * @generation: of the table at @looked_at
+ * @selected: for reading @rp and @generation without the lock
  * @source_link: if the source is directly connected, its ifindex
  * @looked_at: when the routes were last asked for @peers and @source_link
  * @dr_seen: when @dr last sent
@@ -38,6 +39,7 @@ struct pimrp_source {
 	u64 peers;
 	u64 waiting;
 	u32 generation;
+	seqcount_spinlock_t selected;
 	int source_link;
 	unsigned long looked_at;
 	unsigned long dr_seen;

@@ -6,6 +6,7 @@ import time
 
 from lib import guest, ksft, packets
 from lib.mroute import Ipmr
+from lib.peers import STARTUP
 from lib.pimd import Pimd
 from lib.traffic import Receiver, Tap, inject, of_type
 
@@ -141,12 +142,12 @@ def rp_with_pimd(family, scale):
     rig = Rig(family, scale)
     address = rig.r.addr(family, "in0")
     traffic = registering(rig, address)
-    pimd = Pimd(rig.r, f"rp-address {address} {rig.groups}\n")
+    pimd = Pimd(rig.r, f"rp-candidate {address}\nrp-address {address} {rig.groups}\n")
+    ksft.eventually(pimd.rp_set, deadline=STARTUP)
     hurry(pimd)
+    rig.greet()
     Receiver(rig.out, rig.group)
-    ksft.eventually(lambda: rig.greet() or rig.send(traffic["raw"]) or rig.group in
-                    rig.r.ip("mroute show"), deadline=90)
-    time.sleep(12)  # the receiver answers pimd's first query within 10 seconds
+    time.sleep(2)
     measure_daemon_as_rp(rig, "rp-pimd", traffic)
 
 
