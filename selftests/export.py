@@ -9,7 +9,7 @@ import signal
 from lib import guest, packets, peers
 from lib.domain import Domain, hashed_to, tally, wait_for_delivery
 from lib.family import IPV4, both_families
-from lib.ksft import contains, equal, eventually, has
+from lib.ksft import contains, each, equal, eventually, has
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
 from lib.traffic import Receiver, Source, Tap, of_type
@@ -187,12 +187,16 @@ def test_joins_and_registers_meet_at_the_hashed_rp(family):
         )
 
 
-def test_migration_from_autorp_to_bsr_and_back_to_static():
+# Each order takes a minute, so "make test" has only one.
+@each("bsr_first", *["autorp_first"] * (peers.FRR == "frr10"))
+def test_migration_from_autorp_to_bsr_and_back_to_static(taken_away):
     net = Domain("src-dr-static-lhr-rcv dr-autorp-lhr dr-bsr-lhr", IPV4)
+    # The source tree would stay where it is, whichever the RP.
+    net.lhr.frr.stay_on_shared_tree()
     group = IPV4.group()
     for node in net.routers():
-        node.frr.configure(*(line for link in ["lo", *node.subnets]
-                             for line in (f"interface {link}", "no ip pim bsm", "exit")))
+        node.frr.configure_at_once(*(line for link in ["lo", *node.subnets]
+                                     for line in (f"interface {link}", "no ip pim bsm", "exit")))
         if peers.FRR == "frr10":
             node.frr.configure("router pim", "no autorp discovery")
         net.start_helper(node, f"map {net.groups} rp {net.static.loopback(IPV4)}\n"
@@ -203,11 +207,14 @@ def test_migration_from_autorp_to_bsr_and_back_to_static():
 
     def served_by(rp):
         through = Tap(net.lhr, rp.name, lambda packet: packet.destination == group)
-        eventually(lambda: {node.rp_of(group) for node in net.routers()}, {rp.loopback(IPV4)},
-                   deadline=60)
+        # FRR is cheap to ask, where each question to the module starts a program.
         net.wait_for_rp(rp.loopback(IPV4))
+        equal({node.rp_of(group) for node in net.routers()}, {rp.loopback(IPV4)})
         eventually(lambda: rp.frr.has_joined(group) and through.count() >= 10, deadline=30)
         wait_for_delivery(receiver)
+
+    def origins():
+        return {row["origin"] for row in net.lhr.show("map show") if row["prefix"] == net.groups}
 
     own = net.autorp.loopback(IPV4), net.bsr.loopback(IPV4)
     autorp = (f"autorp agent source {own[0]} interval 2\n"
@@ -215,10 +222,13 @@ def test_migration_from_autorp_to_bsr_and_back_to_static():
     bsr = (f"bsr candidate {own[1]} interval 2\n"
            f"bsr candidate-rp {own[1]} group {net.groups} interval 2\n")
     served_by(net.static)
-    for node, lines, winner in ((net.autorp, autorp, net.autorp), (net.bsr, bsr, net.bsr),
-                                (net.bsr, "", net.autorp), (net.autorp, "", net.static)):
+    first, last = (net.bsr, net.autorp) if taken_away == "bsr_first" else (net.autorp, net.bsr)
+    for node, lines, left in ((net.autorp, autorp, [net.autorp]),
+                              (net.bsr, bsr, [net.autorp, net.bsr]),
+                              (first, "", [last]), (last, "", [])):
         node.helper.reload(node.base + lines)
-        served_by(winner)
+        eventually(origins, {"static", *(router.name for router in left)}, deadline=60)
+        served_by([net.static, *left][-1])
     has(net.lhr.select(group), origin="static")
 
 

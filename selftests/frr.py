@@ -96,6 +96,8 @@ def test_the_source_tree_takes_another_way_than_the_shared_one(family):
 
 def test_partial_deployment_is_never_worse_than_frr_alone():
     net = Domain(CHAIN, IPV4)
+    # It never has pimrp, and its own switch of trees would lose packets at any time.
+    net.lhr.frr.stay_on_shared_tree()
     mapping = f"map add {net.groups} rp {net.rp.loopback(IPV4)}"
     for node in net.routers():
         node.frr.set_rp(net.rp.loopback(IPV4), net.groups)
@@ -265,6 +267,7 @@ def test_delivery_resumes_when_a_member_dies(family):
 
 def test_the_agent_names_a_new_rp_during_a_stream():
     net = Domain("src-dr-rp1-lhr-rcv dr-rp2-lhr", IPV4)
+    net.lhr.frr.stay_on_shared_tree()
     group, roles = IPV4.group(), "first-hop auto flood on"
     first, second = net.rp1.loopback(IPV4), net.rp2.loopback(IPV4)
     announce = "autorp listen\nautorp announce interval 2 group 239.0.0.0/8 rp "

@@ -86,7 +86,8 @@ class Frr:
         lines = []
         for link in ["lo", *self.node.subnets]:
             lines += self.interface(link)
-        self.configure(*lines, *self.config)
+        self.configure_at_once(*lines)
+        self.configure(*self.config)
 
     def interface(self, link):
         lines = [f"interface {link}", f"{self.ip} pim", f"{self.ip} pim hello 1 20"]
@@ -113,12 +114,19 @@ class Frr:
         for line in ("configure terminal", *lines, "end"):
             self.command(line)
 
+    def configure_at_once(self, *lines):
+        """With one commit, in place of one for each line."""
+        self.configure("XFRR_start_configuration", *lines, "XFRR_end_configuration")
+
     def show(self, what):
         return json.loads(self.command(f"show {self.ip} {what} json") or "{}")
 
     def set_rp(self, rp, prefix, negate=""):
         """By hand, as an operator would."""
         self.configure(f"{negate} {self.ip} pim rp {rp} {prefix}")
+
+    def stay_on_shared_tree(self):
+        self.configure(f"{self.ip} pim spt-switchover infinity-and-beyond")
 
     def neighbours(self, vrf=""):
         """Their number."""
