@@ -34,7 +34,9 @@ static inline bool pimrp_link_may_filter(const struct pimrp_net *pn, int ifindex
 
 static inline unsigned long pimrp_link_roles(struct pimrp_net *pn, int ifindex)
 {
-	return pimrp_link_may_have_roles(pn, ifindex) ? xa_to_value(xa_load(&pn->links, ifindex)) : 0;
+	if (!pimrp_link_may_have_roles(pn, ifindex))
+		return 0;
+	return xa_to_value(xa_load(&pn->links, ifindex));
 }
 
 int pimrp_links_init(void);

@@ -6,6 +6,7 @@
 #include <net/ip6_route.h>
 #include <net/ipv6.h>
 
+#include "compat.h"
 #include "flow.h"
 #include "pim.h"
 #include "pmtu.h"

@@ -112,7 +112,8 @@ static void arm_timer(struct pimrp_source *source)
 	unsigned long span = pimrp_option(options_of(source), ANYCAST_TIMEOUT) * HZ;
 
 	span = max_t(unsigned long, span, EXPORT_TIME);
-	pimrp_sg_arm_timer(&source->entry, !source->stop_sent && pimrp_within(source->round_start, span),
+	pimrp_sg_arm_timer(&source->entry,
+			   !source->stop_sent && pimrp_within(source->round_start, span),
 			   jiffies + HZ / 4);
 }
 

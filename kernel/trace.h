@@ -12,15 +12,17 @@
 #include "select.h"
 #include "sg_table.h"
 
-#define pimrp_trace_addr(field, addr, group)				\
-	do {								\
-		struct in6_addr *to = (struct in6_addr *)__entry->field;	\
-									\
-		if (pimrp_group_is_ipv6(group))				\
-			*to = (addr)->ip6;				\
-		else							\
-			ipv6_addr_set_v4mapped((addr)->ip4, to);	\
-	} while (0)
+#ifndef TRACE_HEADER_MULTI_READ
+static inline void pimrp_trace_addr(u8 *to, const union pimrp_addr *addr,
+				    const union pimrp_addr *group)
+{
+	struct in6_addr mapped = addr->ip6;
+
+	if (!pimrp_group_is_ipv6(group))
+		ipv6_addr_set_v4mapped(addr->ip4, &mapped);
+	memcpy(to, &mapped, sizeof(mapped));
+}
+#endif
 
 TRACE_EVENT(pimrp_select,
 	    TP_PROTO(int vrf, const union pimrp_addr *group, const struct pimrp_selection *result),
@@ -32,8 +34,8 @@ TRACE_EVENT(pimrp_select,
 			     __field(u8, origin)
 			     __field(u8, step)),
 	    TP_fast_assign(__entry->vrf = vrf;
-			   pimrp_trace_addr(group, group, group);
-			   pimrp_trace_addr(rp, &result->rp, group);
+			   pimrp_trace_addr(__entry->group, group, group);
+			   pimrp_trace_addr(__entry->rp, &result->rp, group);
 			   __entry->mode = result->mode;
 			   __entry->origin = result->origin;
 			   __entry->step = result->step;),
@@ -51,9 +53,11 @@ DECLARE_EVENT_CLASS(pimrp_state,
 				     __field(u8, state)
 				     __field(bool, deleted)),
 		    TP_fast_assign(__entry->vrf = vrf;
-				   pimrp_trace_addr(source, &flow->sg.source, &flow->sg.group);
-				   pimrp_trace_addr(group, &flow->sg.group, &flow->sg.group);
-				   pimrp_trace_addr(rp, rp, &flow->sg.group);
+				   pimrp_trace_addr(__entry->source, &flow->sg.source,
+						    &flow->sg.group);
+				   pimrp_trace_addr(__entry->group, &flow->sg.group,
+						    &flow->sg.group);
+				   pimrp_trace_addr(__entry->rp, rp, &flow->sg.group);
 				   __entry->state = state;
 				   __entry->deleted = flow->dead;),
 		    TP_printk("vrf %d source %pI6c group %pI6c rp %pI6c state %u deleted %d",

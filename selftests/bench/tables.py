@@ -13,7 +13,7 @@ from lib.process import Helper, scratch_dir
 from lib.traffic import Tap, of_type
 
 from .forwarding import be_first_hop, registering
-from .rig import Rig, busy, cost_of, record
+from .rig import Rig, cost_of, record
 
 PATIENCE = 600
 
