@@ -82,7 +82,7 @@ static void assert_same(const struct pimrp_mapping *got, const struct pimrp_mapp
 	assert_true(!got == !wanted);
 	if (got && wanted)
 		assert_memory_equal(&got->prefix, &wanted->prefix,
-				    offsetof(struct pimrp_mapping, pending) -
+				    offsetof(struct pimrp_mapping, managed) + sizeof(bool) -
 				    offsetof(struct pimrp_mapping, prefix));
 }
 
