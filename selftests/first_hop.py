@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Which packets a first-hop router registers, and what its Registers look like."""
 
+import os
 import socket
 import struct
 import time
@@ -10,7 +11,7 @@ from lib import guest, packets
 from lib.captures import tshark
 from lib.family import FAMILIES, IPV6, both_families
 from lib.firsthop import FirstHop
-from lib.ksft import equal, eventually, has
+from lib.ksft import defer, equal, eventually, has
 from lib.mroute import Ipmr
 from lib.net import Network
 from lib.traffic import PimSocket, Receiver, Source, Tap, inject, of_type
@@ -64,6 +65,9 @@ def test_a_thousand_new_flows_lose_nothing(family):
     net.source.send(net.group)
     net.registers.wait()
     groups = [family.group(number) for number in range(2, 1002)]
+    # Each CPU has its own queue behind a veth, so a sender that moves is reordered.
+    defer(os.sched_setaffinity, 0, os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     for group in groups:
         net.source.send(group)
     equal([register.inner.destination for register in net.registers.wait(1000)], groups)
