@@ -27,7 +27,7 @@ class Relocating(Domain):
         super().__init__(NETWORK, family)
         self.rps = {node: node.loopback(family) for node in (self.far, self.mid, self.near)}
         for node in (self.lhr, self.mid):
-            node.frr.configure(f"{node.frr.ip} pim spt-switchover infinity-and-beyond")
+            node.frr.stay_on_shared_tree()
         for node in self.routers():
             self.start_helper(node, self.lines())
 
