@@ -152,9 +152,7 @@ static bool replay(struct interest *interest, const struct held_join *held, msec
 		return !join.holdtime;
 
 	datagram = join_encode(&writer, &join, &held->sender);
-	ports_for_each(port, &interest->joins[held->sender.family == AF_INET6])
-		if (port->ifindex == held->ifindex)
-			port_send(port, &datagram);
+	ports_send(&interest->joins[held->sender.family == AF_INET6], held->ifindex, &datagram);
 	return true;
 }
 
@@ -177,6 +175,11 @@ static bool wants_link(void *context, const struct router_link *link)
 	return interest->is_enabled;
 }
 
+static int prepare_for_joins(int fd, int family)
+{
+	return socket_loop_back_only(fd, family) ?: socket_keep_registers_out(fd, family);
+}
+
 void interest_init(struct interest *interest)
 {
 	const struct addr all_igmp_routers = addr_from_ipv4(0xe0000016);
@@ -194,7 +197,7 @@ void interest_init(struct interest *interest)
 		interest->joins[i] = common;
 		interest->joins[i].protocol = IPPROTO_PIM;
 		interest->joins[i].groups[0] = pim_all_routers(common.family);
-		interest->joins[i].prepare = socket_loop_back_only;
+		interest->joins[i].prepare = prepare_for_joins;
 		interest->joins[i].receive = receive_join_prune;
 
 		interest->reports[i] = common;

@@ -7,9 +7,6 @@
  * overtakes the Hello that makes its sender a neighbour.
  */
 
-#include <linux/filter.h>
-#include <unistd.h>
-
 #include "log.h"
 #include "pim_service.h"
 #include "ports.h"
@@ -27,7 +24,6 @@ struct subscriber {
  * struct state - the service
  * @router: its owner
  * @ports: for IPv4 and for IPv6
- * @routed: likewise; sockets that only send, or -1 until they are needed
  * @subscribers: by type of message
  * @neighbours: on all links
  * @timer: for those, and for the end of settling
@@ -37,7 +33,6 @@ struct subscriber {
 struct state {
 	struct router *router;
 	struct ports ports[2];
-	int routed[2];
 	struct subscriber subscribers[PIM_TYPE_MASK + 1];
 	struct neighbours neighbours;
 	ev_timer timer;
@@ -53,75 +48,13 @@ const struct neighbours *pim_neighbours(const struct router *router)
 	return &state->neighbours;
 }
 
-static int attach_filter(int fd, struct sock_filter *code, size_t len)
-{
-	struct sock_fprog program = { len, code };
-
-	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
-}
-
-/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
-static void keep_registers_out(const struct ports *ports)
-{
-	struct sock_filter code[] = {
-		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
-		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
-		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
-		BPF_STMT(BPF_RET | BPF_K, 0),
-		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
-	};
-
-	/* Only in IPv4 is there a header to skip. */
-	if (ports->family == AF_INET6)
-		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
-	ports_for_each(port, ports)
-		if (attach_filter(port->io.fd, code, ARRAY_SIZE(code)))
-			log_warning(ports->router->name, "cannot filter a PIM socket: %m");
-}
-
-/* The kernel may choose the source, and so must do IPv6's checksum. */
-static int open_routed(int family, int vrf)
-{
-	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
-	int fd = socket_open(family, IPPROTO_PIM, 0, vrf), offset = PIM_CHECKSUM_OFFSET;
-
-	if (fd < 0)
-		return -1;
-	if (!attach_filter(fd, &nothing, 1) &&
-	    (family == AF_INET ||
-	     !setsockopt(fd, IPPROTO_IPV6, IPV6_CHECKSUM, &offset, sizeof(offset))))
-		return fd;
-
-	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
-	close(fd);
-	return -1;
-}
-
-static struct port *port_on(struct state *state, int ifindex, int family)
-{
-	ports_for_each(port, &state->ports[family == AF_INET6])
-		if (port->ifindex == ifindex)
-			return port;
-	return NULL;
-}
-
 /* Sends on a link, or by the VRF's routes if @ifindex is 0. */
 int pim_send(struct router *router, int ifindex, const struct datagram *datagram)
 {
 	struct state *state = router->service[SERVICE_PIM];
-	int family = datagram->destination.family, *fd = &state->routed[family == AF_INET6];
-	const struct port *port = port_on(state, ifindex, family);
 
-	if (ifindex)
-		return port ? port_send(port, datagram) : -1;
-
-	if (*fd < 0)
-		*fd = open_routed(family, router->vrf);
-	if (*fd >= 0 && !socket_send(*fd, datagram))
-		return 0;
-	log_warning(router->name, "pim: %s", error_text());
-	return -1;
+	return ports_send(&state->ports[datagram->destination.family == AF_INET6], ifindex,
+			  datagram);
 }
 
 static bool is_fresh(struct state *state, int ifindex, bool role_was_set)
@@ -260,7 +193,7 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 		return;
 
 	ifindex = datagram_from_event(&datagram, attrs);
-	port = port_on(state, ifindex, datagram.source.family);
+	port = ports_find(&state->ports[datagram.source.family == AF_INET6], ifindex);
 	if (!port)
 		return;
 
@@ -278,13 +211,13 @@ static void *create(struct router *router)
 	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
 		int family = i ? AF_INET6 : AF_INET;
 
-		state->routed[i] = -1;
 		state->ports[i] = (struct ports){
 			.router = router,
 			.name = "pim",
 			.family = family,
 			.protocol = IPPROTO_PIM,
 			.groups = { pim_all_routers(family) },
+			.prepare = socket_keep_registers_out,
 			.wants = wants_link,
 			.receive = receive,
 			.context = state,
@@ -307,8 +240,7 @@ static void update(void *context)
 	struct state *state = context;
 
 	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
-		if (ports_update(&state->ports[i]))
-			keep_registers_out(&state->ports[i]);
+		ports_update(&state->ports[i]);
 	vector_remove_if(neighbour, &state->neighbours, link_is_gone(state, neighbour->ifindex));
 	run(state, false);
 }
@@ -351,11 +283,8 @@ static void destroy(void *context)
 	struct state *state = context;
 
 	timer_set(&state->timer, NEVER);
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
 		ports_close(&state->ports[i]);
-		if (state->routed[i] >= 0)
-			close(state->routed[i]);
-	}
 	vector_free(&state->neighbours);
 	vector_free(&state->fresh);
 	free(state);

@@ -32,14 +32,21 @@ static int open_socket(const struct ports *ports, int ifindex)
 	return err ?: fd;
 }
 
+struct port *ports_find(const struct ports *ports, int ifindex)
+{
+	ports_for_each(port, ports)
+		if (port->ifindex == ifindex)
+			return port;
+	return NULL;
+}
+
 static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
 {
-	struct port *added;
+	struct port *added, *found = ports_find(ports, dev->ifindex);
 	int fd;
 
-	ports_for_each(port, ports)
-		if (port->ifindex == dev->ifindex)
-			return port;
+	if (found)
+		return found;
 
 	fd = open_socket(ports, dev->ifindex);
 	if (fd < 0) {
@@ -95,6 +102,9 @@ void ports_close(struct ports *ports)
 {
 	while (ports->first)
 		close_port(&ports->first);
+	if (ports->has_routed)
+		close(ports->routed);
+	ports->has_routed = false;
 }
 
 /* Nothing is sent on a link that is down, and that is no error. */
@@ -107,5 +117,24 @@ int port_send(const struct port *port, const struct datagram *datagram)
 
 	log_warning(ports->router->name, "%s on %s: %s", ports->name,
 		    router_link(ports->router, port->ifindex)->dev.name, error_text());
+	return -1;
+}
+
+/* Sends on a link, or by the VRF's routes if @ifindex is 0. */
+int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram)
+{
+	const struct port *port = ports_find(ports, ifindex);
+	const struct router *router = ports->router;
+
+	if (ifindex)
+		return port ? port_send(port, datagram) : -1;
+
+	if (!ports->has_routed) {
+		ports->routed = socket_open_routed(ports->family, ports->protocol, router->vrf);
+		ports->has_routed = ports->routed >= 0;
+	}
+	if (ports->has_routed && !socket_send(ports->routed, datagram))
+		return 0;
+	log_warning(router->name, "%s: %s", ports->name, error_text());
 	return -1;
 }

@@ -16,7 +16,7 @@ struct port {
 };
 
 /**
- * struct ports - the sockets; the service fills in all but @first
+ * struct ports - the sockets; the service fills in all but the last three
  * @router: whose links they are on
  * @name: the service's, for the log
  * @family: of the sockets
@@ -28,6 +28,8 @@ struct port {
  * @receive: takes a datagram
  * @context: for those two
  * @first: the list
+ * @has_routed: @routed is open
+ * @routed: a socket that only sends, on no link
  */
 struct ports {
 	struct router *router;
@@ -41,12 +43,16 @@ struct ports {
 	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
 	void *context;
 	struct port *first;
+	bool has_routed;
+	int routed;
 };
 
 #define ports_for_each(each, ports) \
 	for (struct port *each = (ports)->first; each; each = each->next)
 
 bool ports_update(struct ports *ports);
+struct port *ports_find(const struct ports *ports, int ifindex);
+int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram);
 void ports_close(struct ports *ports);
 int port_send(const struct port *port, const struct datagram *datagram);
 

@@ -2,7 +2,6 @@
 /* Connects RP relocation to its sockets, the routes and the module. */
 
 #include <time.h>
-#include <unistd.h>
 
 #include "interest_wire.h"
 #include "log.h"
@@ -15,7 +14,6 @@
  * @router: its owner
  * @reloc: the protocol
  * @ports: UDP sockets, for IPv4 and IPv6
- * @routed: likewise; sockets that only send, or -1 until they are needed
  * @found: the module's relocations, from a resync until the configuration comes
  * @sets_changed: since the protocol last ran
  * @timer: for the protocol
@@ -24,7 +22,6 @@ struct state {
 	struct router *router;
 	struct reloc reloc;
 	struct ports ports[2];
-	int routed[2];
 	struct mappings found;
 	bool sets_changed;
 	ev_timer timer;
@@ -54,29 +51,15 @@ static bool is_enabled(const struct state *state)
 	return state->router->config->reloc.rules.count;
 }
 
-static void send_routed(struct state *state, const struct datagram *datagram)
-{
-	int family = datagram->destination.family, *fd = &state->routed[family == AF_INET6];
-
-	if (*fd < 0)
-		*fd = socket_open(family, IPPROTO_UDP, 0, state->router->vrf);
-	if (*fd < 0 || socket_send(*fd, datagram))
-		log_warning(state->router->name, "relocate: %s", error_text());
-}
-
 static void send_datagram(void *context, int protocol, int ifindex, const struct datagram *datagram)
 {
 	struct state *state = context;
 
-	if (protocol == IPPROTO_PIM) {
+	if (protocol == IPPROTO_PIM)
 		pim_send(state->router, ifindex, datagram);
-	} else if (!ifindex) {
-		send_routed(state, datagram);
-	} else {
-		ports_for_each(port, &state->ports[datagram->destination.family == AF_INET6])
-			if (port->ifindex == ifindex)
-				port_send(port, datagram);
-	}
+	else
+		ports_send(&state->ports[datagram->destination.family == AF_INET6], ifindex,
+			   datagram);
 }
 
 /* Answers to an anycast address could go to another member, so members stay out. */
@@ -259,7 +242,6 @@ static void *create(struct router *router)
 	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
 		int family = i ? AF_INET6 : AF_INET;
 
-		state->routed[i] = -1;
 		state->ports[i] = (struct ports){
 			.router = router,
 			.name = "relocate",
@@ -381,11 +363,8 @@ static void destroy(void *context)
 	struct state *state = context;
 
 	timer_set(&state->timer, NEVER);
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
 		ports_close(&state->ports[i]);
-		if (state->routed[i] >= 0)
-			close(state->routed[i]);
-	}
 	reloc_free(&state->reloc);
 	free(state);
 }

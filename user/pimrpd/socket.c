@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Datagram and raw sockets of either family. Each is tied to one link, because
- * the kernel limits the groups that one socket can join to about twenty.
+ * Datagram and raw sockets of either family. One that listens is tied to one link,
+ * because the kernel limits the groups that a socket can join to about twenty.
  */
 
+#include <linux/filter.h>
 #include <netinet/icmp6.h>
 #include <netinet/ip.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "error.h"
+#include "pim_wire.h"
 #include "socket.h"
 
 /* A large message is many datagrams, which go and come back to back. */
@@ -86,6 +88,33 @@ int socket_open(int family, int protocol, uint16_t port, int ifindex)
 	return -1;
 }
 
+static int attach_filter(int fd, struct sock_filter *code, size_t len)
+{
+	struct sock_fprog program = { len, code };
+
+	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+/* A UDP or PIM socket that sends by the routes of @vrf, and takes nothing in. The
+ * kernel may choose the source, and so must do PIM's IPv6 checksum.
+ */
+int socket_open_routed(int family, int protocol, int vrf)
+{
+	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
+	int fd = socket_open(family, protocol, 0, vrf);
+
+	if (fd < 0)
+		return -1;
+	if (!attach_filter(fd, &nothing, 1) &&
+	    (family == AF_INET || protocol != IPPROTO_PIM ||
+	     !set_option(fd, IPPROTO_IPV6, IPV6_CHECKSUM, PIM_CHECKSUM_OFFSET)))
+		return fd;
+
+	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
+	close(fd);
+	return -1;
+}
+
 int socket_join(int fd, int ifindex, const struct addr *group)
 {
 	struct group_req request = { ifindex, socket_address(group, 0).storage };
@@ -106,6 +135,26 @@ int socket_loop_back_only(int fd, int family)
 	    set_option(fd, level, ipv4 ? IP_MULTICAST_LOOP : IPV6_MULTICAST_LOOP, 1) ||
 	    set_option(fd, level, ipv4 ? IP_MULTICAST_TTL : IPV6_MULTICAST_HOPS, 0))
 		return refusal("cannot set up a socket for loopback: %m");
+	return 0;
+}
+
+/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
+int socket_keep_registers_out(int fd, int family)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
+		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+
+	/* Only in IPv4 is there a header to skip. */
+	if (family == AF_INET6)
+		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
+	if (attach_filter(fd, code, ARRAY_SIZE(code)))
+		return refusal("cannot filter a PIM socket: %m");
 	return 0;
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Datagram and raw sockets of either family, each tied to one link. */
+/* Datagram and raw sockets of either family. */
 #ifndef PIMRPD_SOCKET_H
 #define PIMRPD_SOCKET_H
 
@@ -24,8 +24,10 @@ struct datagram {
 };
 
 int socket_open(int family, int protocol, uint16_t port, int ifindex);
+int socket_open_routed(int family, int protocol, int vrf);
 int socket_join(int fd, int ifindex, const struct addr *group);
 int socket_loop_back_only(int fd, int family);
+int socket_keep_registers_out(int fd, int family);
 int socket_take_only_mld(int fd, int family);
 int socket_take_ttl(int fd, int family);
 int socket_take_router_alerts(int fd);
