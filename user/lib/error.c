@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The reason for the last failure. */
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -15,6 +16,7 @@ static int exit_status;
 static void format_message(const char *format, va_list args, const char *rest)
 {
 	char text[ERROR_SIZE];
+	int cause = errno;
 	size_t len;
 
 	vsnprintf(text, sizeof(text), format, args);
@@ -22,6 +24,7 @@ static void format_message(const char *format, va_list args, const char *rest)
 	if (rest)
 		snprintf(text + len, sizeof(text) - len, ": %s", rest);
 	text_escape(message, sizeof(message), text);
+	errno = cause;
 }
 
 void error_set(int status, const char *format, ...)
@@ -51,4 +54,11 @@ const char *error_text(void)
 int error_status(void)
 {
 	return exit_status;
+}
+
+/* Whether errno says that the kernel lacks something which it may have later. */
+bool error_is_shortage(void)
+{
+	return errno == ENOMEM || errno == ENOBUFS || errno == EMFILE || errno == ENFILE ||
+	       errno == EBUSY || errno == EADDRINUSE;
 }

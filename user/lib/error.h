@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A function that fails records why here and returns -1. Its callers may add
- * where, and whoever faces the user prints the result once.
+ * where, and whoever faces the user prints the result once. None of these
+ * changes errno.
  */
 #ifndef PIMRP_ERROR_H
 #define PIMRP_ERROR_H
@@ -21,5 +22,6 @@ __printf(2, 3) void error_set(int status, const char *format, ...);
 __printf(1, 2) void error_prepend(const char *format, ...);
 const char *error_text(void);
 int error_status(void);
+bool error_is_shortage(void);
 
 #endif /* PIMRP_ERROR_H */

@@ -3,6 +3,7 @@
 
 #include <getopt.h>
 #include <signal.h>
+#include <sys/resource.h>
 
 #include "log.h"
 #include "notify.h"
@@ -57,6 +58,17 @@ static void watch_signals(struct daemon *daemon)
 	}
 }
 
+/* A link takes up to nine sockets, so the usual 1,024 would do for only a hundred. */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 static int serve(struct daemon *daemon)
 {
 	int err;
@@ -64,6 +76,7 @@ static int serve(struct daemon *daemon)
 	if (!ev_default_loop(EVFLAG_NOENV))
 		return refusal("cannot start the event loop: %m");
 
+	raise_descriptor_limit();
 	watch_signals(daemon);
 	if (privilege_drop() || server_start(daemon))
 		return -1;

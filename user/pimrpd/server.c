@@ -15,21 +15,24 @@
 #include "log.h"
 #include "server.h"
 
-#define MAX_CLIENTS 8
+#define MAX_CLIENTS	8
+#define ACCEPT_PAUSE	SECOND
 
 /* A slot is in use while its watcher is active. */
 struct client {
 	ev_io io;
 	ev_timer deadline;
-	json_object *reply;
+	char *reply;
 	const char *unsent;
 	size_t unsent_len;
 };
 
+/* While the socket is open, one of @io and @pause is active. */
 static struct {
 	struct daemon *daemon;
 	struct sockaddr_un address;
 	ev_io io;
+	ev_timer pause;
 	struct client clients[MAX_CLIENTS];
 	size_t next_evicted;
 } server;
@@ -40,7 +43,7 @@ static void client_close(struct client *client)
 		return;
 	io_close(&client->io);
 	timer_set(&client->deadline, NEVER);
-	json_object_put(client->reply);
+	free(client->reply);
 	client->reply = NULL;
 }
 
@@ -83,15 +86,21 @@ static void on_request(struct ev_loop *loop, ev_io *io, int events)
 {
 	char request[CONTROL_MAX_REQUEST + 1] = "";
 	struct client *client = io->data;
+	json_object *reply;
+	const char *text;
 
 	if (read(io->fd, request, CONTROL_MAX_REQUEST) <= 0) {
 		client_close(client);
 		return;
 	}
 
-	client->reply = answer(request);
-	client->unsent = json_object_to_json_string_length(client->reply, JSON_C_TO_STRING_PLAIN,
-							   &client->unsent_len);
+	/* The tree is many times the size of its text, so a slow client holds only that. */
+	reply = answer(request);
+	text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
+	client->reply = must(text ? strdup(text) : NULL);
+	json_object_put(reply);
+	client->unsent = client->reply;
+	client->unsent_len = strlen(client->reply);
 	ev_io_stop(loop, io);
 	io_start(io, io->fd, EV_WRITE, on_writable, client);
 }
@@ -110,12 +119,23 @@ static struct client *take_slot(void)
 	return client;
 }
 
+static void on_pause_end(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	ev_io_start(loop, &server.io);
+}
+
 static void on_connection(struct ev_loop *loop, ev_io *io, int events)
 {
 	/* cppcheck-suppress nullPointer ; accept4(2) allows it */
 	int fd = accept4(io->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	struct client *client;
 
+	/* The client stays in the queue, and would wake us again at once. */
+	if (fd < 0 && error_is_shortage()) {
+		log_warning("", "cannot accept a client: %m");
+		ev_io_stop(loop, io);
+		timer_set(&server.pause, clock_now() + ACCEPT_PAUSE);
+	}
 	if (fd < 0)
 		return;
 
@@ -164,6 +184,7 @@ static int listen_on_socket(void)
 		close(fd);
 		return -1;
 	}
+	timer_init(&server.pause, on_pause_end, NULL);
 	io_start(&server.io, fd, EV_READ, on_connection, NULL);
 	return 0;
 }
@@ -188,6 +209,10 @@ void server_stop(void)
 {
 	for (size_t i = 0; i < MAX_CLIENTS; i++)
 		client_close(&server.clients[i]);
+	if (ev_is_active(&server.pause)) {
+		timer_set(&server.pause, NEVER);
+		ev_io_start(EV_DEFAULT, &server.io);
+	}
 	if (ev_is_active(&server.io))
 		unlink(server.address.sun_path);
 	io_close(&server.io);
