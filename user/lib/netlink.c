@@ -74,16 +74,32 @@ static int receive(const struct nl *nl, void *buffer, int flags)
 	for (const struct nlmsghdr *message = (const void *)(buffer);		\
 	     mnl_nlmsg_ok(message, len); message = mnl_nlmsg_next(message, &(len)))
 
-/* Hands over the events that are waiting. Returns -1 if some have been lost. */
-int nl_read_events(struct nl *nl, nl_handler_t *handler, void *context)
+/* Empties the socket, and returns the number of the last error or 0. It reads on
+ * after an overflow, as until it is empty the kernel drops more without saying so.
+ */
+static int drain(const struct nl *nl, nl_handler_t *handler, void *context)
 {
 	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
-	int len;
+	int len, err = 0;
 
-	while ((len = receive(nl, buffer, MSG_DONTWAIT)) >= 0)
+	while ((len = receive(nl, buffer, MSG_DONTWAIT)) >= 0 || errno == ENOBUFS) {
+		if (len < 0)
+			err = ENOBUFS;
 		for_each_message(message, buffer, len)
-			handler(message, context);
-	return errno == EAGAIN ? 0 : refusal("netlink events were lost: %m");
+			if (handler)
+				handler(message, context);
+	}
+	return errno == EAGAIN ? err : errno;
+}
+
+/* Hands over the events that are waiting, or with no @handler discards them.
+ * Returns -1 if some have been lost.
+ */
+int nl_read_events(struct nl *nl, nl_handler_t *handler, void *context)
+{
+	int err = drain(nl, handler, context);
+
+	return err ? refusal("netlink events were lost: %s", strerror(err)) : 0;
 }
 
 /* Starts a request, and returns its zeroed family header. */
@@ -171,6 +187,16 @@ static bool is_unknown_to_family(void)
 				    streq(error_text(), "Unsupported attribute")));
 }
 
+/* A dump that was cut short goes on as we read, and until its end no other can start. */
+static void falter(struct nl *nl)
+{
+	int cause = errno;
+
+	nl->has_faltered = true;
+	drain(nl, NULL, NULL);
+	errno = cause;
+}
+
 /* Sends and frees @request, and gives each reply to @handler. A refusal also
  * sets errno.
  */
@@ -188,6 +214,9 @@ int nl_talk(struct nl *nl, struct nl_request *request, nl_handler_t *handler, vo
 	free(message);
 	request->header = NULL;
 	err = err ?: read_replies(nl, handler, context);
+	/* ENOENT is also what comes of asking a module that has just been removed. */
+	if (err && (error_is_shortage() || (to_module && errno == ENOENT)))
+		falter(nl);
 	if (err && to_module && is_unknown_to_family()) {
 		module_explain_refusal("");
 		errno = EOPNOTSUPP;

@@ -18,12 +18,14 @@
  * @seq: of the last request
  * @family: generic netlink's number for pimrp, or 0 if it is not known
  * @events: the number of its multicast group
+ * @has_faltered: a request has failed that may work later; the owner clears this
  */
 struct nl {
 	struct mnl_socket *socket;
 	uint32_t seq;
 	uint16_t family;
 	uint32_t events;
+	bool has_faltered;
 };
 
 /* @header may move whenever nl_reserve() is called. */

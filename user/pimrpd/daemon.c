@@ -7,6 +7,8 @@
 
 #define RELIST_DELAY	20	/* milliseconds */
 #define RELIST_RETRY	SECOND
+#define MIN_RETRY_DELAY	SECOND
+#define MAX_RETRY_DELAY	(16 * SECOND)
 
 struct router *daemon_router(const struct daemon *daemon, int vrf)
 {
@@ -32,13 +34,20 @@ static void configure_router(struct daemon *daemon, struct router *router)
 	sync_links(router);
 }
 
-/* For a table that may hold anything: a new VRF's, or a reloaded module's. */
+/* For a table that may hold anything: a new VRF's, or a reloaded module's. Returns
+ * -1 for a refusal, but not for a failure that will be tried again.
+ */
 static int attach_router(struct daemon *daemon, struct router *router)
 {
 	int err = sync_router(router, &daemon->config, &daemon->config);
 
-	if (err)
+	if (err && daemon->host.module.has_faltered) {
+		log_warning("", "cannot configure the module: %s; trying again shortly",
+			    error_text());
+		err = 0;
+	} else if (err) {
 		log_error("", "the module refused the configuration: %s", error_text());
+	}
 	configure_router(daemon, router);
 	return err;
 }
@@ -106,15 +115,11 @@ static void on_relist(struct ev_loop *loop, ev_timer *timer, int events)
 	relist_links(timer->data);
 }
 
-static void ignore_message(const struct nlmsghdr *message, void *context)
-{
-}
-
 static void on_link_events(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct daemon *daemon = io->data;
 
-	if (nl_read_events(&daemon->link_events, ignore_message, NULL))
+	if (nl_read_events(&daemon->link_events, NULL, NULL))
 		log_info("", "%s; listing the links again", error_text());
 	if (!ev_is_active(&daemon->relist))
 		timer_set(&daemon->relist, clock_now() + RELIST_DELAY);
@@ -122,8 +127,27 @@ static void on_link_events(struct ev_loop *loop, ev_io *io, int events)
 
 static void follow_module(struct daemon *daemon, int lookup_failed)
 {
-	if (lookup_failed || nl_subscribe(&daemon->module_events, daemon->host.module.events))
-		log_warning("", "waiting for the module: %s", error_text());
+	struct nl *module = &daemon->host.module;
+
+	if (!lookup_failed) {
+		if (!nl_subscribe(&daemon->module_events, module->events))
+			return;
+		module->has_faltered |= error_is_shortage();
+	}
+	log_warning("", "waiting for the module: %s", error_text());
+}
+
+/* Asking for the family by name would load the module that was just removed. */
+static void resync_module(struct daemon *daemon)
+{
+	struct nl *module = &daemon->host.module;
+
+	module->has_faltered = false;
+	follow_module(daemon, family_find(module));
+	vector_for_each(router, &daemon->routers)
+		attach_router(daemon, *router);
+	if (module->family && !module->has_faltered)
+		log_info("", "resynchronised with the module");
 }
 
 struct module_news {
@@ -148,7 +172,6 @@ static void handle_module_event(const struct nlmsghdr *message, void *context)
 	}
 }
 
-/* Asking for the family by name would load the module that was just removed. */
 static void on_module_events(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct daemon *daemon = io->data;
@@ -159,11 +182,35 @@ static void on_module_events(struct ev_loop *loop, ev_io *io, int events)
 	else if (!news.reloaded)
 		return;
 
-	follow_module(daemon, family_find(&daemon->host.module));
-	vector_for_each(router, &daemon->routers)
-		attach_router(daemon, *router);
-	if (daemon->host.module.family)
-		log_info("", "resynchronised with the module");
+	resync_module(daemon);
+}
+
+static bool needs_retry(const struct daemon *daemon)
+{
+	return daemon->host.module.has_faltered || daemon->host.lacks_socket;
+}
+
+/* Both steps work from what is wanted, so neither needs to know what failed. */
+static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct daemon *daemon = timer->data;
+
+	if (daemon->host.lacks_socket) {
+		daemon->host.lacks_socket = false;
+		relist_links(daemon);
+	}
+	if (daemon->host.module.has_faltered)
+		resync_module(daemon);
+	daemon->retry_delay = needs_retry(daemon) ? MIN(2 * daemon->retry_delay, MAX_RETRY_DELAY) :
+						    MIN_RETRY_DELAY;
+}
+
+static void on_before_sleep(struct ev_loop *loop, ev_prepare *prepare, int events)
+{
+	struct daemon *daemon = prepare->data;
+
+	if (needs_retry(daemon) && !ev_is_active(&daemon->retry))
+		timer_set(&daemon->retry, clock_now() + daemon->retry_delay);
 }
 
 /* @daemon is zeroed, but for its configuration. */
@@ -172,6 +219,11 @@ int daemon_start(struct daemon *daemon)
 	struct host *host = &daemon->host;
 
 	timer_init(&daemon->relist, on_relist, daemon);
+	timer_init(&daemon->retry, on_retry, daemon);
+	daemon->retry_delay = MIN_RETRY_DELAY;
+	ev_prepare_init(&daemon->before_sleep, on_before_sleep);
+	daemon->before_sleep.data = daemon;
+	ev_prepare_start(EV_DEFAULT, &daemon->before_sleep);
 
 	/* Subscribe before looking, so that no change falls in between. */
 	if (nl_open(&host->module, NETLINK_GENERIC) || nl_open(&host->rtnl, NETLINK_ROUTE) ||

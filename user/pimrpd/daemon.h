@@ -16,6 +16,9 @@
  * @module_io: watches @module_events
  * @link_io: watches @link_events
  * @relist: gathers a burst of link events into one look at the links
+ * @before_sleep: starts @retry if anything in this turn of the loop has asked for it
+ * @retry: for what the kernel could not do at the time
+ * @retry_delay: doubles while that goes on
  */
 struct daemon {
 	struct config config;
@@ -26,6 +29,9 @@ struct daemon {
 	ev_io module_io;
 	ev_io link_io;
 	ev_timer relist;
+	ev_prepare before_sleep;
+	ev_timer retry;
+	msec_t retry_delay;
 };
 
 int daemon_start(struct daemon *daemon);

@@ -216,6 +216,7 @@ static void open_old_reports(struct interest *interest)
 		io_start(&interest->old_reports, fd, EV_READ, on_old_report, interest);
 		return;
 	}
+	interest->router->host->lacks_socket |= error_is_shortage();
 	log_warning(interest->router->name, "export: cannot hear IGMPv2: %s", error_text());
 	if (fd >= 0)
 		close(fd);

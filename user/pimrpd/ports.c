@@ -50,6 +50,7 @@ static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
 
 	fd = open_socket(ports, dev->ifindex);
 	if (fd < 0) {
+		ports->router->host->lacks_socket |= error_is_shortage();
 		log_warning(ports->router->name, "%s on %s: %s", ports->name, dev->name,
 			    error_text());
 		return NULL;

@@ -13,11 +13,13 @@
  * @module: for requests; its family is 0 while the module is not loaded
  * @rtnl: for requests
  * @netdevs: up to date whenever a service is called
+ * @lacks_socket: one could not be opened; the services' links_changed() is to follow
  */
 struct host {
 	struct nl module;
 	struct nl rtnl;
 	struct netdevs netdevs;
+	bool lacks_socket;
 };
 
 /* A link that the configuration lists, and that is in the VRF now. */
