@@ -43,7 +43,7 @@ struct step {
  * @pathspace: or empty
  * @family: pimd's or pim6d's
  * @vty: the connection
- * @retry: for connecting, and for a change that did not take
+ * @retry: for connecting, and for a pass that did not work
  * @script: the commands of this pass
  * @next_step: the one that is under way, while there is a script
  * @wanted: the plan
@@ -226,6 +226,8 @@ static void on_reply(void *context, char *output, bool worked)
 	} else if (!worked) {
 		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"),
 			 output);
+		if (step->kind == STEP_READ_CONFIG)
+			timer_set(&frr->retry, clock_now() + RETRY_DELAY);
 		/* Outside a VRF's section, its entries would go to the default VRF. */
 		while (step->kind == STEP_ENTER &&
 		       frr->script.items[frr->next_step].kind == STEP_INSIDE)
