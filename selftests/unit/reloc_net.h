@@ -54,6 +54,7 @@ struct loss {
 static struct net {
 	int family;
 	msec_t now;
+	msec_t clock_error;
 	struct node node[ROUTERS];
 	bool is_candidate[ROUTERS];
 	struct loss loss;
@@ -207,7 +208,7 @@ static int net_apply(void *context, struct mapping *change)
 
 static stamp_t net_wall_clock(void *context)
 {
-	return (1700000000 * SECOND + net.now) * 1000;
+	return (1700000000 * SECOND + net.now + net.clock_error) * 1000;
 }
 
 static inline void configure(int router, const char *text)

@@ -455,6 +455,27 @@ static void a_replay_is_refused_at_once_and_later_and_after_a_restart(void **sta
 	assert_all_use(FAR);
 }
 
+/* As on a router whose clock is set only after the helper has started. */
+static void a_step_of_the_clock_does_not_move_the_start(void **state)
+{
+	struct packet old;
+
+	move_to_near(SIGNED);
+	old = last_packet(NEAR, TRANSIT, RELOC_NEW_RP);
+	net.clock_error = -3600 * SECOND;
+	start(TRANSIT, SIGNED);
+	net.clock_error = 0;
+	deliver(old);
+	assert_int_equal(counter(TRANSIT, REPLAYED), 1);
+
+	net.clock_error = 3600 * SECOND;
+	start(TRANSIT, SIGNED);
+	net.clock_error = 0;
+	run_for(HOLDTIME);
+	assert_int_equal(counter(TRANSIT, REPLAYED), 0);
+	assert_all_use(NEAR);
+}
+
 static void transport_pim_is_for_the_drafts_three_messages(void **state)
 {
 	move_to_near(PLAIN "relocate transport pim port 999\n");
@@ -537,6 +558,7 @@ int main(int argc, char **argv)
 		in_both_families(forgeries_are_refused_even_without_a_key),
 		in_both_families(a_key_stops_what_is_unsigned_or_altered),
 		in_both_families(a_replay_is_refused_at_once_and_later_and_after_a_restart),
+		in_both_families(a_step_of_the_clock_does_not_move_the_start),
 		in_both_families(transport_pim_is_for_the_drafts_three_messages),
 		in_both_families(a_message_of_any_other_length_is_refused),
 		in_both_families(a_full_table_refuses_the_newcomer),

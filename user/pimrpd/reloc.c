@@ -54,7 +54,7 @@ void reloc_configure(struct reloc *reloc, const struct reloc_config *config, mse
 		if (sodium_init() < 0)
 			must(NULL);
 		reloc->auth.id = 1 + randombytes_uniform(UINT32_MAX);
-		reloc->auth.started = reloc->port.wall_clock(reloc->port.context);
+		reloc->auth.started = now;
 	}
 
 	reloc->config = config;

@@ -78,16 +78,15 @@ static struct reloc_seen read_signature(const struct datagram *datagram)
 }
 
 /* For a datagram whose signature is good, so only those with the key cost memory. */
-int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now)
+int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now,
+		       msec_t monotonic)
 {
 	struct reloc_seen news = read_signature(datagram);
 
 	if (!is_near(news.stamp, now))
 		return refusal("it is old, or our clocks are too far apart");
 
-	/* Our clock may have been set back since. */
-	auth->started = MIN(auth->started, now);
-	if (news.stamp < auth->started)
+	if (news.stamp < now - (monotonic - auth->started) * 1000)
 		return refusal("it is from before we started");
 
 	vector_remove_if(seen, &auth->seen, !is_near(seen->stamp, now));

@@ -3,6 +3,7 @@
 #ifndef PIMRPD_RELOC_AUTH_H
 #define PIMRPD_RELOC_AUTH_H
 
+#include "clock.h"
 #include "pim_wire.h"
 
 /* The signer's ID, a time stamp and an HMAC-SHA-256. */
@@ -26,14 +27,15 @@ struct reloc_seen {
  * struct reloc_auth - its owner sets the first three members
  * @key: a string
  * @id: tells this run of this router from all others
- * @started: we cannot know whether we have had a message from before this
+ * @started: we cannot know whether we have had a message from before this. It
+ *	is monotonic, as the wall clock may be set only after we have started.
  * @last_sent: the stamp that we used last
  * @seen: what is not yet too old to be refused for that alone
  */
 struct reloc_auth {
 	const char *key;
 	uint32_t id;
-	stamp_t started;
+	msec_t started;
 	stamp_t last_sent;
 
 	DECLARE_VECTOR(struct reloc_seen, seen);
@@ -43,6 +45,7 @@ void reloc_sign(struct reloc_auth *auth, struct writer *writer, const struct add
 		const struct addr *destination, stamp_t now);
 int reloc_check_signature(const struct reloc_auth *auth, const struct datagram *datagram,
 			  size_t len);
-int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now);
+int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now,
+		       msec_t monotonic);
 
 #endif /* PIMRPD_RELOC_AUTH_H */
