@@ -179,6 +179,23 @@ static void the_dr_primes_a_newcomer_after_the_daemons_hello(void **state)
 	assert_count(low, BOOTSTRAPS_SENT, 0);
 }
 
+static void a_stream_of_newcomers_draws_one_rp_set_a_second(void **state)
+{
+	struct node *dr = start("10.0.0.250", LISTEN);
+	struct addr newcomer = addr_of("10.0.0.100");
+
+	say();
+	run_for(10 * SECOND);
+	say(NINE_RPS);
+	dr->bsr.counters[BSR_BOOTSTRAPS_SENT] = 0;
+	for (int i = 0; i < 100; i++, newcomer.bytes[3]++) {
+		hear_hello(dr, &newcomer);
+		run_for(SECOND / 50);
+	}
+	run_for(10 * SECOND);
+	assert_count(dr, BOOTSTRAPS_SENT, 3);
+}
+
 static void a_fragment_is_forwarded_once_and_only_beside_a_daemon(void **state)
 {
 	struct node *node = start("10.0.0.1", LISTEN);
@@ -270,6 +287,7 @@ int main(int argc, char **argv)
 		lan_test(a_range_changes_only_when_all_its_fragments_are_in),
 		lan_test(a_stored_message_is_taken_once_and_only_at_the_start),
 		lan_test(the_dr_primes_a_newcomer_after_the_daemons_hello),
+		lan_test(a_stream_of_newcomers_draws_one_rp_set_a_second),
 		lan_test(a_fragment_is_forwarded_once_and_only_beside_a_daemon),
 		lan_test(a_zone_has_its_own_bsr_and_its_own_ranges),
 		lan_test(a_boundary_stops_its_zone_and_smaller_ones),

@@ -34,11 +34,13 @@ enum bsr_counter {
 	BSR_COUNTERS
 };
 
+/* @primed_until ends the pause after our stored messages, for IPv4 and for IPv6. */
 struct bsr_link {
 	int ifindex;
 	char name[IFNAMSIZ];
 	uint32_t mtu;
 	bool is_border;
+	msec_t primed_until[2];
 };
 
 /**

@@ -12,11 +12,21 @@
 /* We learn of the daemon's Hello just before it leaves. */
 #define HELLO_HEAD_START	(SECOND / 20)
 #define MAX_NEWCOMERS		1024
+/* One small Hello draws the whole RP set, so a link gets that only this often. */
+#define PRIMING_GAP		SECOND
 /* Less than any BSR's interval. */
 #define DUPLICATE_WINDOW	(SECOND / 2)
 #define MAX_REMEMBERED		4096
 
 static struct writer writer;
+
+struct bsr_link *bsr_flood_link(const struct bsr *bsr, int ifindex)
+{
+	vector_for_each(link, &bsr->port.links)
+		if (link->ifindex == ifindex)
+			return link;
+	return NULL;
+}
 
 bool bsr_flood_stops_at(const struct bsr *bsr, const struct bsr_link *link,
 			const struct prefix *scope)
@@ -176,9 +186,23 @@ static bool is_ours_to_prime(const struct bsr *bsr, const struct bsr_newcomer *n
 	return other && dr && dr->is_local;
 }
 
-static void prime(struct bsr *bsr, const struct bsr_newcomer *newcomer, msec_t now)
+/* Those that are due together share one multicast. One that comes later is put off. */
+static void prime(struct bsr *bsr, struct bsr_newcomer *newcomer, msec_t now)
 {
+	struct bsr_link *link = bsr_flood_link(bsr, newcomer->ifindex);
 	struct addr all_routers = pim_all_routers(newcomer->addr.family);
+	msec_t *until;
+	bool is_shared;
+
+	if (!link)
+		return;
+
+	until = &link->primed_until[newcomer->addr.family == AF_INET6];
+	is_shared = *until == now + PRIMING_GAP;
+	if (now < *until && !is_shared) {
+		newcomer->due = *until;
+		return;
+	}
 
 	vector_for_each(zone, &bsr->zones) {
 		struct bsr_bootstrap stored = { zone->current, .no_forward = true };
@@ -189,7 +213,9 @@ static void prime(struct bsr *bsr, const struct bsr_newcomer *newcomer, msec_t n
 		vector_for_each(advert, &zone->ranges)
 			if (advert->expires > now)
 				*vector_add(&stored.ranges) = *advert;
-		send_fragments(bsr, &stored, newcomer->ifindex, &all_routers);
+		if (!is_shared)
+			send_fragments(bsr, &stored, newcomer->ifindex, &all_routers);
+		*until = now + PRIMING_GAP;
 		stored.no_forward = false;
 		if (bsr->config->unicast == BSR_UNICAST_SEND)
 			send_fragments(bsr, &stored, newcomer->ifindex, &newcomer->addr);
@@ -202,10 +228,10 @@ msec_t bsr_flood_run(struct bsr *bsr, msec_t now)
 	msec_t next = NEVER;
 
 	vector_for_each(newcomer, &bsr->newcomers) {
+		if (newcomer->due <= now && is_ours_to_prime(bsr, newcomer))
+			prime(bsr, newcomer, now);
 		if (newcomer->due > now)
 			next = MIN(next, newcomer->due);
-		else if (is_ours_to_prime(bsr, newcomer))
-			prime(bsr, newcomer, now);
 	}
 	vector_remove_if(newcomer, &bsr->newcomers, newcomer->due <= now);
 	return next;

@@ -50,6 +50,7 @@ void bsr_candidate_rp_withdraw(struct bsr *bsr, const struct bsr_config *next, m
 msec_t bsr_candidate_rp_run(struct bsr *bsr, msec_t now);
 
 /* bsr_flood.c */
+struct bsr_link *bsr_flood_link(const struct bsr *bsr, int ifindex);
 bool bsr_flood_stops_at(const struct bsr *bsr, const struct bsr_link *link,
 			const struct prefix *scope);
 void bsr_flood_send(struct bsr *bsr, int ifindex, const struct datagram *datagram,

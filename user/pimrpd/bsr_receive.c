@@ -5,14 +5,6 @@
 
 #define PASSED BSR_COUNTERS
 
-static const struct bsr_link *link_of(const struct bsr *bsr, int ifindex)
-{
-	vector_for_each(link, &bsr->port.links)
-		if (link->ifindex == ifindex)
-			return link;
-	return NULL;
-}
-
 static bool leads_to(const struct neighbours *neighbours, const struct next_hop *hop,
 		     const struct addr *bsr_addr, const struct neighbour *sender)
 {
@@ -162,7 +154,7 @@ static int dispatch(struct bsr *bsr, const struct bsr_link *link, const struct d
 /* Takes a Bootstrap message or a Candidate-RP-Advertisement. */
 void bsr_receive(struct bsr *bsr, int ifindex, const struct datagram *datagram, msec_t now)
 {
-	const struct bsr_link *link = link_of(bsr, ifindex);
+	const struct bsr_link *link = bsr_flood_link(bsr, ifindex);
 
 	if (!bsr->config->listen || !link || !dispatch(bsr, link, datagram, now))
 		return;
