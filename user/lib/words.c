@@ -168,6 +168,15 @@ int words_unicast(struct words *words, int family, struct addr *addr)
 	return 0;
 }
 
+int words_group(struct words *words, int family, struct addr *group)
+{
+	if (words_addr(words, family, group))
+		return -1;
+	if (!addr_is_multicast(group))
+		return usage_error("\"%s\" is not a multicast group", words_last(words));
+	return 0;
+}
+
 /* An address alone is a prefix of full length. */
 int words_prefix(struct words *words, int family, struct prefix *prefix)
 {

@@ -46,6 +46,7 @@ int words_choice(struct words *words, const struct names *names, uint32_t *value
 int words_number(struct words *words, uint32_t min, uint32_t max, uint32_t *value);
 int words_addr(struct words *words, int family, struct addr *addr);
 int words_unicast(struct words *words, int family, struct addr *addr);
+int words_group(struct words *words, int family, struct addr *group);
 int words_prefix(struct words *words, int family, struct prefix *prefix);
 int words_groups(struct words *words, int family, struct prefix *prefix);
 

@@ -83,10 +83,8 @@ static int parse_group(struct command *command, struct addr *group)
 {
 	if (!words_peek(&command->words))
 		return 0;
-	if (words_addr(&command->words, command->flags.family, group))
+	if (words_group(&command->words, command->flags.family, group))
 		return -1;
-	if (!addr_is_multicast(group))
-		return usage_error("\"%s\" is not a multicast group", words_last(&command->words));
 	command->flags.family = group->family;
 	return 0;
 }

@@ -202,10 +202,8 @@ static int map_get(struct command *command)
 	struct addr group;
 	json_object *row;
 
-	if (words_addr(&command->words, command->flags.family, &group))
+	if (words_group(&command->words, command->flags.family, &group))
 		return -1;
-	if (!addr_is_multicast(&group))
-		return usage_error("\"%s\" is not a multicast group", words_last(&command->words));
 	if (command_connect(command) ||
 	    selection_get(command->nl, command->vrf, &group, &selection))
 		return -1;
