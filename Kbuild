@@ -2,10 +2,10 @@
 
 obj-m := pimrp.o
 
-pimrp-y := main.o table.o option.o link.o records.o
+pimrp-y := main.o table.o option.o link.o records.o charge.o
 pimrp-y += addr.o trie.o map.o select.o
 pimrp-y += hooks.o ipv4.o inner.o pim.o path.o tunnel.o forward.o sg_table.o
-pimrp-y += firsthop.o flow.o register.o daemon.o flood.o
+pimrp-y += firsthop.o flow.o share.o register.o daemon.o flood.o
 pimrp-y += rp.o source.o anycast.o
 pimrp-y += mroute.o oil.o handover.o twins.o
 pimrp-y += netlink.o $(addprefix netlink_,flow.o link.o map.o message.o option.o records.o stats.o)

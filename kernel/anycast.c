@@ -70,16 +70,14 @@ static const struct pimrp_path *path_to(const struct pimrp_register *reg,
 		return NULL;
 
 	*problem = PIMRP_A_STAT_ANYCAST_DROP_OUTPUT;
-	path = pimrp_path_keep(&resolved);
+	path = pimrp_path_keep(reg->table, &resolved);
 	old = unrcu_pointer(xchg(slot, RCU_INITIALIZER(path)));
 	if (old)
 		pimrp_path_free(old);
 	return path;
 }
 
-/* For a table that no packet can reach. An RCU callback might come too late: a
- * dst must not outlive the routing of its namespace.
- */
+/* For a table that no packet can reach. */
 void pimrp_anycast_free_paths(struct pimrp_table *table)
 {
 	struct pimrp_path *path;
@@ -88,8 +86,7 @@ void pimrp_anycast_free_paths(struct pimrp_table *table)
 	for (i = 0; i < ARRAY_SIZE(table->member_paths); i++) {
 		path = rcu_dereference_protected(table->member_paths[i], true);
 		if (path)
-			dst_release(path->dst);
-		kfree(path);
+			pimrp_path_free(path);
 	}
 }
 

@@ -9,10 +9,12 @@
 
 #include <linux/slab.h>
 
+#include "charge.h"
 #include "compat.h"
 #include "flow.h"
 #include "netlink.h"
 #include "register.h"
+#include "share.h"
 #include "stamp.h"
 #include "trace.h"
 
@@ -68,7 +70,7 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 	    resolved.generation == old->generation)
 		return old;
 
-	new = pimrp_path_keep(&resolved);
+	new = pimrp_path_keep(flow->entry.table, &resolved);
 	if (!new)
 		return NULL;
 	rcu_assign_pointer(flow->path, new);
@@ -125,6 +127,7 @@ void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
 static void flow_kill(struct pimrp_flow *flow)
 {
 	pimrp_sg_kill(&flow->entry.table->flows, &flow->entry);
+	pimrp_share_return(flow->entry.table, flow->at.ifindex);
 	flow_enter(flow, PIMRP_FLOW_NOINFO);
 	pimrp_path_free(flow_locked_path(flow));
 	kfree_rcu(flow, entry.rcu);
@@ -187,11 +190,18 @@ static int flow_insert(struct pimrp_flow *flow)
 	int err;
 
 	spin_lock_bh(&flow->entry.lock);
+	err = pimrp_share_take(table, flow->at.ifindex);
+	if (err)
+		goto out;
+
 	err = pimrp_sg_insert(&table->flows, &flow->entry);
-	if (!err) {
-		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
-		flow_announce(flow);
+	if (err) {
+		pimrp_share_return(table, flow->at.ifindex);
+		goto out;
 	}
+	pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
+	flow_announce(flow);
+out:
 	spin_unlock_bh(&flow->entry.lock);
 	return err;
 }
@@ -211,8 +221,8 @@ struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pim
 	if (!pimrp_path_could_register(&resolved))
 		return NULL;
 
-	path = pimrp_path_keep(&resolved);
-	flow = kzalloc(sizeof(*flow), GFP_ATOMIC | __GFP_NOWARN);
+	path = pimrp_path_keep(table, &resolved);
+	flow = pimrp_charged_alloc(table->pn, sizeof(*flow));
 	if (path && flow) {
 		pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
 		flow->at = at;

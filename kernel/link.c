@@ -33,16 +33,20 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 	}
 }
 
-static void update_hints(struct pimrp_net *pn)
+static void summarise_roles(struct pimrp_net *pn)
 {
 	unsigned long ifindex, any = 0, filtering = 0;
+	unsigned int first_hops = 0;
 	void *roles;
 
 	xa_for_each(&pn->links, ifindex, roles) {
 		any |= pimrp_link_hint(ifindex);
 		if (xa_to_value(roles) & (PIMRP_LINK_FLOOD | PIMRP_LINK_AUTORP_BOUNDARY))
 			filtering |= pimrp_link_hint(ifindex);
+		if (xa_to_value(roles) & PIMRP_LINK_FIRST_HOP)
+			first_hops++;
 	}
+	WRITE_ONCE(pn->first_hop_links, first_hops);
 	WRITE_ONCE(pn->role_hints, any);
 	WRITE_ONCE(pn->filter_hints, filtering);
 }
@@ -71,7 +75,7 @@ int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long r
 		return err;
 
 	if (old != roles)
-		update_hints(pn);
+		summarise_roles(pn);
 	if (old & ~roles & PIMRP_LINK_FIRST_HOP)
 		flush_link_flows(pn, dev, old & ~roles);
 	if ((old ^ roles) & PIMRP_LINK_ROLES)

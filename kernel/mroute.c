@@ -292,8 +292,11 @@ static int fib_event(struct notifier_block *block, unsigned long event, void *da
 	spin_unlock(&mroutes->lock);
 
 	/* An error would keep the event from the drivers after us. */
-	if (err)
+	if (err) {
 		net_warn_ratelimited("pimrp: no memory to follow a multicast route\n");
+		WRITE_ONCE(mroutes->missed, true);
+		queue_delayed_work(system_long_wq, &mroutes->retry, RETRY_DELAY);
+	}
 	return NOTIFY_DONE;
 }
 
@@ -334,19 +337,49 @@ static int start_following(struct pimrp_mroutes *mroutes)
 	return err;
 }
 
+/* With the notifier unregistered, and no reader left. */
+static void drop_copy(struct pimrp_mroutes *mroutes)
+{
+	cancel_delayed_work_sync(&mroutes->reaper);
+	forget_all(&mroutes->notifier);
+	rhashtable_destroy(&mroutes->routes);
+}
+
+/* The notifier cannot be asked for one route, only for all of them again. */
+static void stop_following(struct pimrp_mroutes *mroutes)
+{
+	WRITE_ONCE(mroutes->following, false);
+	unregister_fib_notifier(mroutes->net, &mroutes->notifier);
+	synchronize_net();
+	drop_copy(mroutes);
+}
+
 /* Registering dumps the unicast routes too, and fails if any keep changing
  * meanwhile. Until it works, Registers are left to the daemon.
  */
+static int follow(struct pimrp_mroutes *mroutes)
+{
+	int err;
+
+	if (mroutes->following && !READ_ONCE(mroutes->missed))
+		return 0;
+	if (mroutes->following)
+		stop_following(mroutes);
+
+	WRITE_ONCE(mroutes->missed, false);
+	err = start_following(mroutes);
+	/* Pairs with pimrp_mroutes_are_known(). */
+	smp_store_release(&mroutes->following, !err);
+	return err;
+}
+
 static void try_to_follow(struct work_struct *work)
 {
 	struct pimrp_mroutes *mroutes = container_of(work, struct pimrp_mroutes, retry.work);
-	int err = 0;
+	int err;
 
 	mutex_lock(&mroutes->follow_lock);
-	if (!mroutes->following)
-		err = start_following(mroutes);
-	/* Pairs with pimrp_mroutes_are_known(). */
-	smp_store_release(&mroutes->following, !err);
+	err = mroutes->closed ? 0 : follow(mroutes);
 	mutex_unlock(&mroutes->follow_lock);
 
 	if (err) {
@@ -377,19 +410,19 @@ void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes)
 
 void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes)
 {
-	cancel_delayed_work_sync(&mroutes->retry);
+	mutex_lock(&mroutes->follow_lock);
+	mroutes->closed = true;
 	if (mroutes->following)
 		unregister_fib_notifier(mroutes->net, &mroutes->notifier);
+	mutex_unlock(&mroutes->follow_lock);
+	cancel_delayed_work_sync(&mroutes->retry);
 }
 
 /* After pimrp_mroutes_unfollow(), and with no reader and no table left. */
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes)
 {
-	cancel_delayed_work_sync(&mroutes->reaper);
-	if (mroutes->following) {
-		forget_all(&mroutes->notifier);
-		rhashtable_destroy(&mroutes->routes);
-	}
+	if (mroutes->following)
+		drop_copy(mroutes);
 	mutex_destroy(&mroutes->follow_lock);
 }
 

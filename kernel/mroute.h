@@ -15,6 +15,8 @@
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
  * @following: @notifier is registered, and the copy is whole
+ * @missed: there was no memory for a change, so @retry is to make the copy again
+ * @closed: the namespace or the module is going
  * @generation: grows after each change
  * @watched: the number of routes that are so marked
  * @last_added: stamp of the newest (S,G) route
@@ -23,7 +25,7 @@
  * @routes: by key, the former ones included
  * @lock: taken by whoever changes those, or @by_group
  * @by_group: the present routes
- * @follow_lock: covers @following; RTNL nests inside it
+ * @follow_lock: covers @following and @closed; RTNL nests inside it
  * @retry: for starting to follow
  * @reaper: frees former routes
  * @net: the namespace
@@ -31,6 +33,8 @@
  */
 struct pimrp_mroutes {
 	bool following;
+	bool missed;
+	bool closed;
 	u32 generation;
 	unsigned int watched;
 	unsigned long last_added;
@@ -102,7 +106,7 @@ struct pimrp_mroute {
 
 static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
 {
-	/* Pairs with try_to_follow(). */
+	/* Pairs with follow(). */
 	return smp_load_acquire(&mroutes->following);
 }
 

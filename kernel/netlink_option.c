@@ -97,7 +97,7 @@ static int set_options(struct pimrp_table *table, struct genl_info *info)
 		return pimrp_nl_invalid(info->extack, nest,
 					"register-probe must be less than half of register-suppress");
 
-	/* Packets make flows, so no control group is charged for them. */
+	/* The kernel may have no memory controller to charge flows to. */
 	if (pimrp_option(&options, MAX_FLOWS) > pimrp_option(&pimrp_default_options, MAX_FLOWS) &&
 	    tb[PIMRP_A_OPTION_MAX_FLOWS] && !capable(CAP_NET_ADMIN)) {
 		NL_SET_ERR_MSG_ATTR(info->extack, tb[PIMRP_A_OPTION_MAX_FLOWS],

@@ -3,6 +3,7 @@
 
 #include <net/l3mdev.h>
 
+#include "charge.h"
 #include "path.h"
 #include "rate.h"
 #include "table.h"
@@ -92,11 +93,14 @@ void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *
 }
 
 /* Moves @resolved to the heap. If there is no memory, its dst is released. */
-struct pimrp_path *pimrp_path_keep(const struct pimrp_path *resolved)
+struct pimrp_path *pimrp_path_keep(const struct pimrp_table *table,
+				   const struct pimrp_path *resolved)
 {
-	struct pimrp_path *path = kmemdup(resolved, sizeof(*path), GFP_ATOMIC | __GFP_NOWARN);
+	struct pimrp_path *path = pimrp_charged_alloc(table->pn, sizeof(*path));
 
-	if (!path)
+	if (path)
+		*path = *resolved;
+	else
 		dst_release(resolved->dst);
 	return path;
 }

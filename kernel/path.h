@@ -64,7 +64,8 @@ enum pimrp_stat pimrp_path_route(const struct pimrp_table *table, const struct p
 				 struct pimrp_path *path);
 void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
 			struct pimrp_attachment at, struct pimrp_path *path);
-struct pimrp_path *pimrp_path_keep(const struct pimrp_path *resolved);
+struct pimrp_path *pimrp_path_keep(const struct pimrp_table *table,
+				   const struct pimrp_path *resolved);
 void pimrp_path_free(struct pimrp_path *path);
 
 #endif /* _PIMRP_PATH_H */

@@ -10,6 +10,7 @@
 
 #include <linux/slab.h>
 
+#include "charge.h"
 #include "flow.h"
 #include "netlink.h"
 #include "source.h"
@@ -19,8 +20,9 @@
 
 /* The least time between rounds, and between Register-Stops. */
 #define MIN_GAP		(HZ / 10)
-/* The daemon needs only enough Registers to keep its state. */
-#define DAEMON_GAP	HZ
+/* See refresh_gap(). The longest is well inside a daemon's keepalive time. */
+#define REFRESHES_PER_SECOND	1000
+#define MAX_REFRESH_GAP		30
 /* How long the daemon may take to learn that it is the group's RP. */
 #define EXPORT_TIME	(2 * HZ)
 
@@ -158,7 +160,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (likely(source))
 		return source;
 
-	source = kmem_cache_zalloc(source_cache, GFP_ATOMIC | __GFP_NOWARN);
+	source = pimrp_charged_cache_alloc(table->pn, source_cache);
 	if (!source)
 		return NULL;
 
@@ -179,6 +181,17 @@ enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source)
 	if (READ_ONCE(source->first_native))
 		return PIMRP_SOURCE_NATIVE;
 	return READ_ONCE(source->stop_sent) ? PIMRP_SOURCE_STOPPED : PIMRP_SOURCE_REGISTERING;
+}
+
+/* How often a source has its routes looked up, and a Register shown to the daemon,
+ * which needs only enough to keep its state. Among many sources, once a second
+ * would be most Registers, and would swamp the daemon.
+ */
+static unsigned long refresh_gap(const struct pimrp_table *table)
+{
+	u32 seconds = READ_ONCE(table->sources.count) / REFRESHES_PER_SECOND;
+
+	return clamp_t(u32, seconds, 1, MAX_REFRESH_GAP) * HZ;
 }
 
 /* The lookups that are too dear for each Register. */
@@ -252,6 +265,7 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  bool from_member)
 {
 	const struct pimrp_message *message = reg->message;
+	unsigned long gap = refresh_gap(reg->table);
 	struct pimrp_source_verdict verdict = {};
 
 	spin_lock_bh(&source->entry.lock);
@@ -259,12 +273,12 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	source->sender = message->source;
 	source->asked = message->destination;
 	age_native(source, reg);
-	if (!pimrp_within(source->looked_at, HZ) || source->generation != reg->generation)
+	if (!pimrp_within(source->looked_at, gap) || source->generation != reg->generation)
 		look_around(source, reg, set);
 
 	verdict.peers = source->peers;
 	verdict.copy = set->count && !from_member && is_current_dr(source, &message->source);
-	verdict.tell_daemon = !pimrp_within(source->daemon_told, DAEMON_GAP);
+	verdict.tell_daemon = !pimrp_within(source->daemon_told, gap);
 
 	if (!source->entry.dead && starts_round(source, reg)) {
 		source->round_start = pimrp_stamp();

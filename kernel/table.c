@@ -2,12 +2,15 @@
 /* The state of a namespace, and of each VRF in it. */
 
 #include <linux/netdevice.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 #include <net/l3mdev.h>
 
+#include "charge.h"
 #include "flow.h"
 #include "hooks.h"
 #include "netlink.h"
+#include "share.h"
 #include "source.h"
 #include "trace.h"
 
@@ -34,14 +37,14 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 
 	options = kmemdup(&pimrp_default_options, sizeof(*options), GFP_KERNEL_ACCOUNT);
 	table->stats = alloc_percpu_gfp(struct pimrp_stats, GFP_KERNEL_ACCOUNT);
-	table->twins = pimrp_twins_alloc();
-	if (!options || !table->stats || !table->twins || pimrp_map_init(&table->map, &pn->lock))
+	if (!options || !table->stats || pimrp_map_init(&table->map, &pn->lock))
 		goto err_free;
 	if (pimrp_sg_table_init(&table->flows))
 		goto err_map;
 	if (pimrp_sg_table_init(&table->sources))
 		goto err_flows;
 
+	pimrp_shares_init(table);
 	table->pn = pn;
 	table->vrf = vrf;
 	table->vrf_table_id = l3mdev_fib_table_by_index(pn->net, vrf);
@@ -54,7 +57,6 @@ err_flows:
 err_map:
 	pimrp_map_destroy(&table->map);
 err_free:
-	kvfree(table->twins);
 	free_percpu(table->stats);
 	kfree(options);
 	kvfree(table);
@@ -88,6 +90,8 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (table)
 		return table;
 
+	if (!pn->hooked)
+		pimrp_charge_current(pn);
 	err = pimrp_hooks_register(pn);
 	if (err)
 		return ERR_PTR(err);
@@ -96,7 +100,8 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (!table)
 		return ERR_PTR(-ENOMEM);
 
-	err = xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT);
+	table->twins = pimrp_twins_alloc();
+	err = table->twins ? xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT) : -ENOMEM;
 	if (err) {
 		table_free(table);
 		return ERR_PTR(err);
@@ -237,11 +242,13 @@ int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err
 static void expire_mappings(struct work_struct *work)
 {
 	struct pimrp_net *pn = container_of(work, struct pimrp_net, expiry.work);
+	struct mem_cgroup *previous;
 	struct pimrp_table *table;
 	bool out_of_memory = false;
 	unsigned long vrf;
 
 	mutex_lock(&pn->lock);
+	previous = set_active_memcg(pn->memcg);
 	xa_for_each(&pn->tables, vrf, table) {
 		struct commit_context context = { .table = table, .expiring = true };
 		struct pimrp_txn txn;
@@ -250,6 +257,7 @@ static void expire_mappings(struct work_struct *work)
 		if (commit_or_abort(&context, &txn, pimrp_txn_expire(&txn)))
 			out_of_memory = true;
 	}
+	set_active_memcg(previous);
 
 	if (out_of_memory)
 		mod_delayed_work(system_long_wq, &pn->expiry, HZ);
@@ -292,13 +300,29 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	pimrp_mroutes_destroy(&pn->mroutes);
 	xa_destroy(&pn->tables);
 	xa_destroy(&pn->links);
+	pimrp_charge_exit(pn);
 	mutex_destroy(&pn->lock);
+}
+
+/* Paths let go of their dst in an RCU callback, and no dst may outlive the
+ * routing of its namespace, which is torn down after us.
+ */
+static void __net_exit pimrp_net_exit_batch(struct list_head *exiting)
+{
+	bool configured = false;
+	struct net *net;
+
+	list_for_each_entry(net, exiting, exit_list)
+		configured |= pimrp_net(net)->hooked;
+	if (configured)
+		rcu_barrier();
 }
 
 static struct pernet_operations pimrp_net_ops = {
 	.init = pimrp_net_init,
 	.pre_exit = pimrp_net_pre_exit,
 	.exit = pimrp_net_exit,
+	.exit_batch = pimrp_net_exit_batch,
 	.id = &pimrp_net_id,
 	.size = sizeof(struct pimrp_net),
 };

@@ -26,6 +26,8 @@
  * @links: the roles of links, as values, by ifindex; changes need RTNL too
  * @role_hints: see pimrp_link_hint(); of the links that have any role
  * @filter_hints: of those with a role that limits what ipmr sends
+ * @first_hop_links: their number, in all VRFs
+ * @memcg: see charge.c; may be NULL
  * @expiry: removes mappings whose holdtime is over
  * @mroutes: has its own locks
  * @hooks: for netfilter, four in each family
@@ -39,6 +41,8 @@ struct pimrp_net {
 	struct xarray links;
 	unsigned long role_hints;
 	unsigned long filter_hints;
+	unsigned int first_hop_links;
+	struct mem_cgroup *memcg;
 	struct delayed_work expiry;
 	struct pimrp_mroutes mroutes;
 	struct nf_hook_ops hooks[IS_ENABLED(CONFIG_IPV6) ? 8 : 4];
@@ -65,6 +69,7 @@ struct pimrp_stats {
  * @map: the mappings
  * @flows: &struct pimrp_flow, at the first hop; has its own locks
  * @sources: &struct pimrp_source, at the RP; likewise
+ * @shares: the number of @flows, as a value, by ifindex; under its own lock
  * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
@@ -84,6 +89,7 @@ struct pimrp_table {
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
+	struct xarray shares;
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
