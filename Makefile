@@ -21,12 +21,14 @@ MAN_PAGES := $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
-.PHONY: all user module man install uninstall deb clean help
-.PHONY: demo test test-interop test-install bench fuzz lint
+.PHONY: all user objects module man install uninstall deb clean help
+.PHONY: demo test test-debug test-kernels test-interop test-install bench fuzz lint
 
 all: user module
 
 user: $(BUILD)/pimrp $(BUILD)/pimrpd
+
+objects: $(call objects,$(PIMRP_SOURCES) $(PIMRPD_SOURCES) $(LIB_SOURCES))
 
 $(BUILD)/pimrp: $(call objects,$(PIMRP_SOURCES) $(LIB_SOURCES))
 	$(call quiet,LD) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PIMRP_LIBS)
@@ -73,7 +75,7 @@ uninstall:
 deb:
 	@scripts/build-deb $(BUILD)/deb
 
-demo test test-interop test-install bench:
+demo test test-debug test-kernels test-interop test-install bench:
 	@selftests/run $@
 
 fuzz:
@@ -93,6 +95,8 @@ help:
 	@echo 'make demo          watch pimrp at work in a guest'
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
 	@echo '                   (TESTS="map autorp:chain" picks some, KERNEL=6.12 a kernel)'
+	@echo 'make test-debug    run the kselftests on a kernel with KASAN, lockdep and kmemleak'
+	@echo 'make test-kernels  run them on each supported kernel, and build for other machines'
 	@echo 'make test-interop  run against other implementations, in a guest'
 	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
 	@echo 'make test-install  install from the packages and from a clone, in a guest'

@@ -29,6 +29,7 @@ static inline bool pimrp_sg_equal(const struct pimrp_sg *a, const struct pimrp_s
  * @af: its family
  * @table: of the VRF of @dev
  * @dev: the link that it came in on, or is going out of
+ * @way_out: the dst of its group on some link, if one is at hand
  * @sg: its addresses
  * @ttl: or hop limit
  * @own: this router is the sender
@@ -38,6 +39,7 @@ struct pimrp_packet {
 	const struct pimrp_af *af;
 	struct pimrp_table *table;
 	struct net_device *dev;
+	struct dst_entry *way_out;
 	struct pimrp_sg sg;
 	u8 ttl;
 	bool own;
@@ -99,6 +101,7 @@ struct pimrp_location {
  * @addr_len: size of an address
  * @header_len: size of the fixed IP header
  * @min_fragment: the smallest size that packets are cut to
+ * @shares_multicast_routes: keeping what @route_multicast gave takes no memory
  * @parse_packet: fill in the addresses and TTL; false unless it is multicast data
  * @parse_message: fill in all but the skb; false unless it is PIM or ICMPv6
  * @reassemble: of PIM for this router, if the stack does that only after the
@@ -108,7 +111,7 @@ struct pimrp_location {
  * @accepts_source: whether the stack would, for a packet that has come in
  * @route: fill in a path's dst, cookie and to_self, and its source if that is
  *	zero. Returns 0 or the counter for what is wrong.
- * @route_multicast: the dst for a group on a link, or NULL
+ * @route_multicast: the dst for a group on a link, or NULL; gives its cookie too
  * @pim_checksum: finish the checksum of a PIM message
  * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it
  * @readdress: give a writable packet a new destination, and its present length
@@ -125,6 +128,7 @@ struct pimrp_af {
 	u8 addr_len;
 	u8 header_len;
 	u16 min_fragment;
+	bool shares_multicast_routes;
 	bool (*parse_packet)(struct pimrp_packet *packet);
 	bool (*parse_message)(struct pimrp_message *message);
 	unsigned int (*reassemble)(struct sk_buff *skb, bool strict);
@@ -134,7 +138,7 @@ struct pimrp_af {
 	bool (*accepts_source)(const struct pimrp_packet *packet);
 	enum pimrp_stat (*route)(struct net *net, int vrf, struct pimrp_path *path);
 	struct dst_entry *(*route_multicast)(struct net_device *dev,
-					     const union pimrp_addr *group);
+					     const union pimrp_addr *group, u32 *cookie);
 	__sum16 (*pim_checksum)(const union pimrp_addr *source,
 				const union pimrp_addr *destination,
 				unsigned int len, __wsum sum);

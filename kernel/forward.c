@@ -12,24 +12,33 @@
 #define SG_BYTES	sizeof(struct pimrp_sg)
 #define DIGESTED_BYTES	48
 
+static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
+		      struct net_device *out)
+{
+	u32 cookie;
+
+	skb_dst_drop(skb);
+	if (packet->way_out && packet->way_out->dev == out)
+		skb_dst_set_noref(skb, packet->way_out);
+	else
+		skb_dst_set(skb, packet->af->route_multicast(out, &packet->sg.group, &cookie));
+	return skb_dst(skb);
+}
+
 /* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would:
  * through the firewall's forward chain. Consumes it, and returns whether it went.
  */
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
 {
 	const struct pimrp_af *af = packet->af;
-	struct dst_entry *dst = af->route_multicast(out, &packet->sg.group);
 	int err;
 
-	if (!dst || !skb || skb_warn_if_lro(skb) ||
-	    skb_cow(skb, LL_RESERVED_SPACE(out) + dst->header_len)) {
+	if (!skb || skb_warn_if_lro(skb) || !set_route(packet, skb, out) ||
+	    skb_cow(skb, LL_RESERVED_SPACE(out) + skb_dst(skb)->header_len)) {
 		kfree_skb(skb);
-		dst_release(dst);
 		return false;
 	}
 
-	skb_dst_drop(skb);
-	skb_dst_set(skb, dst);
 	skb_forward_csum(skb);
 	skb_clear_tstamp(skb);
 	af->decrement_ttl(skb);

@@ -46,6 +46,7 @@ static __always_inline bool is_data(struct pimrp_packet *packet, struct pimrp_ta
 	packet->af = pimrp_af(state->pf == NFPROTO_IPV6);
 	packet->table = table;
 	packet->dev = dev;
+	packet->way_out = NULL;
 	packet->own = state->hook == NF_INET_LOCAL_OUT;
 	return packet->af->parse_packet(packet) && !pimrp_group_is_link_scoped(&packet->sg.group);
 }

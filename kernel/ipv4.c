@@ -96,11 +96,12 @@ static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *p
 }
 
 static struct dst_entry *ipv4_route_multicast(struct net_device *dev,
-					      const union pimrp_addr *group)
+					      const union pimrp_addr *group, u32 *cookie)
 {
 	struct flowi4 key = { .flowi4_oif = dev->ifindex, .daddr = group->ip4 };
 	struct rtable *rt = ip_route_output_key(dev_net(dev), &key);
 
+	*cookie = 0;
 	return IS_ERR(rt) ? NULL : &rt->dst;
 }
 

@@ -163,11 +163,12 @@ static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *p
 }
 
 static struct dst_entry *ipv6_route_multicast(struct net_device *dev,
-					      const union pimrp_addr *group)
+					      const union pimrp_addr *group, u32 *cookie)
 {
 	struct flowi6 key = { .flowi6_oif = dev->ifindex, .daddr = group->ip6 };
 	struct dst_entry *dst = ip6_route_output(dev_net(dev), NULL, &key);
 
+	*cookie = rt6_get_cookie(dst_rt6_info(dst));
 	if (!dst->error)
 		return dst;
 	dst_release(dst);
@@ -271,6 +272,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.addr_len = sizeof(struct in6_addr),
 	.header_len = sizeof(struct ipv6hdr),
 	.min_fragment = IPV6_MIN_MTU,
+	.shares_multicast_routes = true,
 	.parse_packet = ipv6_parse_packet,
 	.parse_message = ipv6_parse_message,
 	.reassemble = ipv6_reassemble,

@@ -91,8 +91,8 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 }
 
 /* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
-static enum pimrp_stat forward_packet(const struct pimrp_packet *packet,
-				      struct pimrp_source *source, const struct pimrp_oil *oil)
+static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_source *source,
+				      const struct pimrp_oil *oil)
 {
 	u32 vifs, sent;
 
@@ -105,6 +105,9 @@ static enum pimrp_stat forward_packet(const struct pimrp_packet *packet,
 	if (!vifs)
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
 
+	if (packet->af->shares_multicast_routes)
+		packet->way_out = pimrp_source_way_out(source, packet->af,
+						       READ_ONCE(oil->vifs->ifindex[__ffs(vifs)]));
 	sent = pimrp_forward_on(packet, packet->skb, oil->vifs, vifs);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
 	if (unlikely(sent != vifs))

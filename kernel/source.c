@@ -119,8 +119,18 @@ static void arm_timer(struct pimrp_source *source)
 			   jiffies + HZ / 4);
 }
 
+static void set_way_out(struct pimrp_source *source, struct pimrp_path *path)
+{
+	struct pimrp_path *old = rcu_replace_pointer(source->way_out, path,
+						     lockdep_is_held(&source->entry.lock));
+
+	if (old)
+		pimrp_path_free(old);
+}
+
 static void source_kill(struct pimrp_source *source)
 {
+	set_way_out(source, NULL);
 	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
 	trace_state(source);
 	pimrp_nl_source_event(source);
@@ -338,6 +348,34 @@ u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *p
 	if (vifs)
 		pimrp_touch(&source->last_forwarded);
 	return vifs;
+}
+
+/* The route to the source's group on a link, or NULL. It is kept for the next Register. */
+struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct pimrp_af *af,
+				       int ifindex)
+{
+	const struct pimrp_table *table = source->entry.table;
+	struct pimrp_path *path = rcu_dereference(source->way_out), found;
+	struct net_device *out;
+
+	if (likely(path && path->dst->dev->ifindex == ifindex &&
+		   dst_check(path->dst, path->cookie)))
+		return path->dst;
+
+	out = dev_get_by_index_rcu(table->pn->net, ifindex);
+	if (!out)
+		return NULL;
+
+	memset(&found, 0, sizeof(found));
+	found.dst = af->route_multicast(out, &source->entry.sg.group, &found.cookie);
+	path = found.dst ? pimrp_path_keep(table, &found) : NULL;
+
+	spin_lock_bh(&source->entry.lock);
+	set_way_out(source, path);
+	if (source->entry.dead)
+		set_way_out(source, NULL);
+	spin_unlock_bh(&source->entry.lock);
+	return path ? path->dst : NULL;
 }
 
 static void note_first_native(struct pimrp_source *source)

@@ -19,6 +19,8 @@
  * @generation: of the table at @looked_at
  * @selected: for reading @rp and @generation without the lock
  * @source_link: if the source is directly connected, its ifindex
+ * @daemon_stopped: in this round the daemon has asked for a Register-Stop
+ * @way_out: to the group on one outgoing link, or NULL; read under RCU
  * @looked_at: when the routes were last asked for @peers and @source_link
  * @dr_seen: when @dr last sent
  * @round_start: see source.c
@@ -28,7 +30,6 @@
  * @last_native: when it last did; needs no lock
  * @last_forwarded: when we last sent a packet out of a Register, or 0; needs no lock
  * @registers: received
- * @daemon_stopped: in this round the daemon has asked for a Register-Stop
  */
 struct pimrp_source {
 	struct pimrp_sg_entry entry;
@@ -41,6 +42,8 @@ struct pimrp_source {
 	u32 generation;
 	seqcount_spinlock_t selected;
 	int source_link;
+	bool daemon_stopped;
+	struct pimrp_path __rcu *way_out;
 	unsigned long looked_at;
 	unsigned long dr_seen;
 	unsigned long round_start;
@@ -50,7 +53,6 @@ struct pimrp_source {
 	unsigned long last_native;
 	unsigned long last_forwarded;
 	unsigned long registers;
-	bool daemon_stopped;
 };
 
 /**
@@ -93,6 +95,8 @@ void pimrp_source_daemon_stop(struct pimrp_source *source);
 void pimrp_source_member_stop(struct pimrp_source *source, u64 member);
 u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
 		       const struct pimrp_oil *oil);
+struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct pimrp_af *af,
+				       int ifindex);
 bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_SOURCE_H */

@@ -98,6 +98,18 @@ apt_has()
 	apt-cache show --no-all-versions "$1" 2>/dev/null | grep -q '^Filename:'
 }
 
+# relocate_headers ROOT DIR: kernel headers refer to each other by their installed paths.
+relocate_headers()
+{
+	local link
+
+	sed -i "s| /usr/src/| $1/usr/src/|" "$2/Makefile"
+	find "$1/usr/src" -maxdepth 2 -type l -lname '/*' |
+		while read -r link; do
+			ln -sfn "$1$(readlink "$link")" "$link"
+		done
+}
+
 # The Debian mirror that was named, or else the one that this machine's own apt uses.
 debian_mirror()
 {

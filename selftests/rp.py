@@ -66,6 +66,35 @@ def test_forwards_along_the_shared_tree_and_tells_the_daemon_little(family):
 
 
 @both_families
+def test_the_way_out_follows_links_and_their_routes(family):
+    net, dr = rp_with_receivers(family)
+    first, second = net.receivers
+    dr.register(0)
+    check_delivered(net, [0])
+
+    net.rp.ip("link set rcv down", "link set rcv up")
+    net.rp.wait_for_carrier("rcv")
+    eventually(lambda: dr.register(1) or 1 in first.numbers())
+    net.daemon.shared_tree(dr.group, "rcv2")
+    dr.register(2)
+    eventually(lambda: second.numbers().count(2), 1)
+    assert 2 not in first.numbers()
+
+
+@both_families
+def test_among_thousands_of_sources_the_daemon_is_told_less_often(family):
+    net, dr = rp_with_receivers(family)
+    inject(net.dr, *(dr.wrap(dr.packet(0, group=family.group(n))) for n in range(2, 3002)))
+    net.rp.wait_for_stats(rp_sources=3000)
+    net.daemon.registers.clear()
+    start = time.monotonic()
+    while time.monotonic() < start + 4:
+        dr.register(0)
+        time.sleep(0.05)
+    assert 1 <= net.daemon.registers.count() <= 1 + (time.monotonic() - start) / 3
+
+
+@both_families
 def test_follows_the_source_route_once_it_has_settled(family):
     net, dr = rp_with_receivers(family)
     join_source_tree(net)

@@ -6,11 +6,12 @@ import time
 
 from lib import guest, ksft, packets
 from lib.mroute import Ipmr
+from lib.nic import SENDER
 from lib.peers import STARTUP
 from lib.pimd import Pimd
 from lib.traffic import Receiver, Tap, inject, of_type
 
-from .rig import FIRST_TAP_SUBNET, SENDER, Rig, hurry, record
+from .rig import FIRST_TAP_SUBNET, Rig, hurry, record
 
 SIZES = 200, 1400
 

@@ -2,25 +2,23 @@
 """The router under test, and the means to measure it."""
 
 import dataclasses
-import fcntl
 import json
 import os
 import re
 import statistics
-import struct
 import subprocess
 import time
 from pathlib import Path
 
 from lib import ksft, packets, peers
 from lib.net import Network
+from lib.nic import ETHERNET_HEADER, Nic
 from lib.process import scratch_dir
-from lib.traffic import ETH_P_IP, ETH_P_IPV6, inject, multicast_mac
+from lib.traffic import inject
 
-TUNSETIFF, IFF_TAP, IFF_NO_PI = 0x400454ca, 2, 0x1000
-ROUTER_MAC = "02:00:00:00:00:01"
-FIRST_TAP_SUBNET, SENDER = 50, 200
-ETHERNET_HEADER = 14
+from .samples import PERIOD, note_profile
+
+FIRST_TAP_SUBNET = 50
 # More than the Hellos, queries and the like that a router sends during a measurement.
 CHATTER = 30
 
@@ -35,6 +33,7 @@ class Scale:
     holdtime: int = 4
     idle_seconds: float = 20
     settle_seconds: float = 3.2
+    refresh_seconds: float = 30
 
 
 def record(name, family, value):
@@ -62,41 +61,19 @@ def hurry(*processes):
         os.sched_setscheduler(process.popen.pid, os.SCHED_FIFO, os.sched_param(1))
 
 
-def note_profile(data, count):
-    report = subprocess.run(["perf", "report", "-i", data, "--stdio", "-F", "period,sym"],
-                            capture_output=True, text=True, check=True).stdout
-    rows = sorted(((int(period) / count, symbol) for period, symbol in
-                   re.findall(r"^ *(\d+) +\[.\] (\S+)", report, re.M)), reverse=True)
-    ksft.note(", ".join(f"{symbol} {cost:.0f}" for cost, symbol in rows[:70]))
-
-
 class Rig(Network):
     """Frames reach "r" through tap devices, as from a NIC. "out" drops what r sends on."""
 
     def __init__(self, family, scale, taps=1):
         super().__init__("r-out")
-        if not os.path.exists("/dev/net/tun"):
-            self.r.run(["modprobe", "tun"])
         self.family, self.scale = family, scale
         self.group, self.groups = family.pick(("239.1.0.0", "239.1.0.0/16"),
                                               ("ff0e::1:0", "ff0e::1:0/112"))
-        self.taps = [self._add_tap(number) for number in range(taps)]
-        self.sender, self.next_hop = family.addr(FIRST_TAP_SUBNET, SENDER), self.out.addr(family)
+        self.taps = [Nic(self.r, family, f"in{number}", FIRST_TAP_SUBNET + number)
+                     for number in range(taps)]
+        self.sender, self.next_hop = self.taps[0].sender, self.out.addr(family)
         self.out.nft("table netdev sink { chain drain { type filter hook ingress device r "
                      "priority 0; meta l4proto { udp, pim } drop; }; }")
-
-    def _add_tap(self, number):
-        name, subnet, family = f"in{number}", FIRST_TAP_SUBNET + number, self.family
-        with self.r.entered():
-            fd = os.open("/dev/net/tun", os.O_RDWR)
-        ksft.defer(os.close, fd)
-        fcntl.ioctl(fd, TUNSETIFF, struct.pack("16sH22x", name.encode(), IFF_TAP | IFF_NO_PI))
-        self.r.subnets[name] = subnet
-        self.r.ip(f"link set {name} address {ROUTER_MAC} up",
-                  f"address add {self.r.addr(family, name)}/{family.pick(24, 64)} dev {name}",
-                  f"neighbour add {family.addr(subnet, SENDER)} lladdr 02:00:00:00:00:02 "
-                  f"dev {name}")
-        return fd
 
     def packet(self, size=200, source=None, destination=None):
         """As blast wants it: with an ID of all ones, and so a checksum that stays right."""
@@ -109,13 +86,8 @@ class Rig(Network):
         base = self.family.pack(self.group)[:-2]
         return (self.family.unpack(base + n.to_bytes(2, "big")) for n in range(self.scale.flows))
 
-    def frame(self, raw):
-        mac = multicast_mac(packets.Packet(raw).destination)
-        return struct.pack("!6s6sH", mac or bytes.fromhex(ROUTER_MAC.replace(":", "")),
-                           b"\2\0\0\0\0\2", self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
-
     def send(self, raw):
-        os.write(self.taps[0], self.frame(raw))
+        self.taps[0].send(raw)
 
     def greet(self):
         """Gives a PIM daemon a neighbour on each link, and leaves it the DR."""
@@ -139,9 +111,9 @@ class Rig(Network):
     def start_blast(self, raw, warm_up, count, flows=1, inner=0, tap=0, prefix=()):
         blast = subprocess.Popen(
             [*prefix, ksft.program("bench/blast"),
-             *map(str, (self.taps[tap], warm_up, count, flows, ETHERNET_HEADER + inner))],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[self.taps[tap]])
-        blast.stdin.write(self.frame(raw))
+             *map(str, (self.taps[tap].fd, warm_up, count, flows, ETHERNET_HEADER + inner))],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[self.taps[tap].fd])
+        blast.stdin.write(self.taps[tap].frame(raw))
         blast.stdin.close()
         return blast
 
@@ -168,11 +140,11 @@ class Rig(Network):
         came, left = rounds * (warm_up + count), self.sent_on() - before
         assert copies is None or 0 <= left - copies * came < CHATTER, f"{name}: {left} of {came}"
         if re.search(os.environ.get("PIMRP_PROFILE") or "^$", f"{name}.{self.family}"):
-            data = scratch_dir() / "perf.data"
-            self.blast(raw, 0, 8 * count, flows, inner,
-                       prefix=["perf", "record", "-qBN", "-e", "cpu-clock", "-c", "49999", "-o",
-                               data])
-            note_profile(data, 8 * count)
+            data, profiled = scratch_dir() / "perf.data", 8 * self.scale.packets
+            self.blast(raw, 0, profiled, flows, inner,
+                       prefix=["perf", "record", "-qBN", "--synth=no", "--no-bpf-event",
+                               "-e", "cpu-clock", "-c", str(PERIOD), "-o", data])
+            note_profile(data, profiled)
         return cost, left / came
 
     def measure(self, name, *args, **options):

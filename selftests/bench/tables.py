@@ -136,6 +136,8 @@ def many_sources(family, scale):
     record("bytes-a-source", family, (kernel_memory(scale) - before) / scale.flows)
     time.sleep(scale.settle_seconds)
     rig.measure("many-sources", flows=scale.flows, **traffic)
+    time.sleep(scale.refresh_seconds)
+    rig.measure("many-sources-refreshed", flows=scale.flows, **traffic)
 
 
 def lookup(family, scale):

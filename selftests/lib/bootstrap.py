@@ -68,18 +68,19 @@ def act_as_daemon(node, family):
 
 
 class Neighbour:
-    """A router with one link, of which we only play the messages."""
+    """A router of which we only play the messages, on one link."""
 
-    def __init__(self, node, family):
-        self.node, self.family, self.source = node, family, hello_source(node, family)
+    def __init__(self, node, family, link=None):
+        self.node, self.family, self.link = node, family, link
+        self.source = hello_source(node, family, link)
 
     def say_hello(self):
-        inject(self.node, hello(self.node, self.family))
+        inject(self.node, hello(self.node, self.family, self.link), link=self.link)
         return self
 
     def send(self, *ranges, bsr=None, **fields):
         packet = bootstrap(self.source, bsr or self.node.loopback(self.family), *ranges, **fields)
-        inject(self.node, packet)
+        inject(self.node, packet, link=self.link)
         return packets.Packet(packet)
 
 

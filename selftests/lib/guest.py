@@ -17,15 +17,19 @@ class KernelLog:
         self.fd = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
         os.lseek(self.fd, 0, os.SEEK_END)
 
-    def check(self):
-        """Fails if the kernel has complained since the last check."""
+    def read(self):
+        """The lines since the last call."""
         lines = []
         while True:
             try:
                 record = os.read(self.fd, 8192).decode(errors="replace")
             except BlockingIOError:
-                break
+                return lines
             lines.append(record.partition(";")[2].splitlines()[0])
+
+    def check(self):
+        """Fails if the kernel has complained since the last check."""
+        lines = self.read()
         assert not any(map(ALARMS.search, lines)), "\n".join(["the kernel log has:", *lines])
 
 

@@ -13,6 +13,8 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parents[2]
 KSFT_SKIP = 4
 DEADLINE = 20
+# What all deadlines are multiplied by, on a slow kernel.
+PATIENCE = int(os.environ.get("PIMRP_PATIENCE") or 1)
 
 _cleanups = []
 
@@ -64,6 +66,7 @@ def contains(text, *parts):
 
 def eventually(probe, wanted=True, deadline=DEADLINE):
     """Polls until probe() gives the wanted value, or anything true for True."""
+    deadline *= PATIENCE
     end = time.monotonic() + deadline
     while True:
         got = probe()

@@ -44,15 +44,27 @@ def _then_back():
         os.close(home)
 
 
+def _new_namespace():
+    with _then_back():
+        _check(_libc.unshare(CLONE_NEWNET))
+        return _this_namespace()
+
+
+def _unprivileged_namespace():
+    """One that a new user namespace owns."""
+    with subprocess.Popen(["unshare", "--map-root-user", "--net", "sh", "-c", "echo; read -r _"],
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE) as owner:
+        assert owner.stdout.readline(), "unshare has failed"
+        return os.open(f"/proc/{owner.pid}/ns/net", os.O_RDONLY)
+
+
 class Node:
     """A network namespace. Its links are named after what is at their far end."""
 
-    def __init__(self, name="node", number=1, is_router=True):
+    def __init__(self, name="node", number=1, is_router=True, unprivileged=False):
         self.name, self.number, self.is_router = name, number, is_router
         self.subnets = {}
-        with _then_back():
-            _check(_libc.unshare(CLONE_NEWNET))
-            self.fd = _this_namespace()
+        self.fd = _unprivileged_namespace() if unprivileged else _new_namespace()
         ksft.defer(os.close, self.fd)
         self.path = f"/proc/{os.getpid()}/fd/{self.fd}"
         for scope in ("all", "default"):
@@ -74,7 +86,7 @@ class Node:
     def run(self, argv, stdin="", status=0, **options):
         with self.entered():
             done = subprocess.run(argv, input=stdin, capture_output=True, text=True,
-                                  timeout=120, check=False, **options)
+                                  timeout=120 * ksft.PATIENCE, check=False, **options)
         assert done.returncode == status, f"{argv} exited {done.returncode}: {done.stderr}"
         return done
 
@@ -153,8 +165,9 @@ class Network:
     a loopback address. The nodes are attributes.
     """
 
-    def __init__(self, description):
+    def __init__(self, description, unprivileged=()):
         self.nodes = {}
+        self._unprivileged = unprivileged
         self.segments = []
         self._wiring = []
         self._switch = None
@@ -177,7 +190,8 @@ class Network:
     def _node(self, name):
         if name not in self.nodes:
             is_router = not name.startswith(("src", "rcv", "h"))
-            self.nodes[name] = Node(name, len(self.nodes) + 1, is_router)
+            self.nodes[name] = Node(name, len(self.nodes) + 1, is_router,
+                                    name in self._unprivileged)
         return self.nodes[name]
 
     def _add_segment(self, links):

@@ -7,8 +7,11 @@ import struct
 
 from . import ksft
 from .family import family_of
+from .traffic import Collector
 
-NETLINK_GENERIC, SOL_NETLINK, NETLINK_CAP_ACK, NETLINK_EXT_ACK = 16, 270, 10, 11
+NETLINK_GENERIC, SOL_NETLINK = 16, 270
+NETLINK_ADD_MEMBERSHIP, NETLINK_CAP_ACK, NETLINK_EXT_ACK = 1, 10, 11
+CTRL_ATTR_FAMILY_ID, CTRL_ATTR_MCAST_GROUPS, CTRL_ATTR_MCAST_GRP_ID = 1, 7, 2
 REQUEST, ACK, DUMP_INTR, DUMP = 1, 4, 0x10, 0x300
 ERROR, DONE, NESTED = 2, 3, 0x8000
 
@@ -47,13 +50,20 @@ def mapping(prefix, rp=None, *more, op="ADD"):
     return attr("MAPPING", fields + ([attr("MAPPING_RP", rp)] if rp else []))
 
 
-def parse(data):
-    attrs = {}
+def attributes(data):
     while data:
         length, kind = struct.unpack_from("HH", data)
-        attrs[kind & ~NESTED] = data[4:length]
+        yield kind, data[4:length]
         data = data[length + -length % 4:]
-    return attrs
+
+
+def parse(data):
+    return {kind & ~NESTED: payload for kind, payload in attributes(data)}
+
+
+class Events(Collector):
+    def _take(self, data, address):
+        return parse(data[20:])
 
 
 class Refusal(Exception):
@@ -69,13 +79,31 @@ class Client:
             self.sock.setsockopt(SOL_NETLINK, option, 1)
         self.interrupted = False
         self.family = 0x10
-        self.family = struct.unpack("H", self.ask(3, attr(2, b"pimrp\0"))[0][1])[0]
+        self.node, self.description = node, self.ask(3, attr(2, b"pimrp\0"))[0]
+        self.family = struct.unpack("H", self.description[CTRL_ATTR_FAMILY_ID])[0]
+
+    def listener(self):
+        """Collects the family's events."""
+        group = parse(parse(self.description[CTRL_ATTR_MCAST_GROUPS])[1])
+        sock = self.node.socket(socket.AF_NETLINK, socket.SOCK_RAW, NETLINK_GENERIC)
+        sock.bind((0, 0))
+        sock.setsockopt(SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, group[CTRL_ATTR_MCAST_GRP_ID])
+        return Events(sock)
+
+    def request(self, command, *attrs, flags=0):
+        body = struct.pack("BBH", UAPI.get(f"CMD_{command}", command), 1, 0) + b"".join(attrs)
+        return struct.pack("IHHII", 16 + len(body), self.family, REQUEST | ACK | flags, 1, 0) + body
+
+    def error(self):
+        """That of a request which has been sent, and has no other answer; 0 for none."""
+        try:
+            return -struct.unpack_from("i", self.sock.recv(32768), 16)[0]
+        except OSError as lost:
+            return lost.errno
 
     def replies(self, command, *attrs, flags=0):
         """Reads only as far as the caller does, so that a dump can be held up."""
-        body = struct.pack("BBH", UAPI.get(f"CMD_{command}", command), 1, 0) + b"".join(attrs)
-        self.sock.send(struct.pack("IHHII", 16 + len(body), self.family, REQUEST | ACK | flags,
-                                   1, 0) + body)
+        self.sock.send(self.request(command, *attrs, flags=flags))
         while True:
             data = self.sock.recv(32768)
             while data:

@@ -76,6 +76,12 @@ def register_stop(source, destination, flow_source, group):
     return pim(source, destination, REGISTER_STOP, body)
 
 
+def packet_too_big(source, destination, quoted, mtu):
+    message = struct.pack("!BBHI", 2, 0, 0, mtu) + quoted
+    prefix = pseudo_header(source, destination, ICMPV6, len(message))
+    return ip(source, destination, ICMPV6, _with_checksum(message, 2, prefix))
+
+
 def shared_tree_join(source, upstream, group, rp, holdtime=210):
     body = (encoded_unicast(upstream) + struct.pack("!xBH", 1, holdtime) + encoded_group(group)
             + struct.pack("!HH", 1, 0) + encoded_group(rp, flags=7))

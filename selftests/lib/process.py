@@ -51,7 +51,7 @@ class Process:
 
     def stop(self, signum=signal.SIGTERM):
         self.popen.send_signal(signum)
-        return self.popen.wait(ksft.DEADLINE)
+        return self.popen.wait(ksft.DEADLINE * ksft.PATIENCE)
 
 
 class Helper(Process):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Sending, receiving and watching packets on the nodes of a network."""
 
+import contextlib
 import socket
 import struct
 import threading
@@ -153,13 +154,14 @@ class Source:
                 time.sleep(gap)
         return payloads
 
-    def stream(self, group, gap=0.05):
+    def stream(self, group, gap=0.05, ignored=()):
         """Sends in the background until the returned function is called."""
         done = threading.Event()
 
         def run():
             while not done.wait(gap):
-                self.send(group)
+                with contextlib.suppress(ignored):
+                    self.send(group)
         thread = threading.Thread(target=run)
         thread.start()
 

@@ -1,0 +1,145 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Allocations that fail. It needs a kernel with CONFIG_FAILSLAB."""
+
+import contextlib
+import errno
+import itertools
+import os
+import time
+from pathlib import Path
+
+from lib import guest, ksft, packets
+from lib.family import FAMILIES
+from lib.ksft import each, equal, eventually, has
+from lib.net import Network
+from lib.netlink import DUMP, Client, attr, mapping, u32
+from lib.relay import Relay
+from lib.traffic import Receiver, Source, send_autorp
+
+FAILSLAB = Path("/sys/kernel/debug/failslab")
+
+
+def configure(settings):
+    for name, value in settings.items():
+        (FAILSLAB / name.replace("_", "-")).write_text(str(value))
+
+
+@contextlib.contextmanager
+def failing(probability=0, **settings):
+    """By default, only the allocations that cannot sleep fail."""
+    configure({"verbose": 0, "times": -1, "ignore_gfp_wait": "Y", "task_filter": "N"} | settings)
+    configure({"probability": probability})
+    try:
+        yield
+    finally:
+        configure({"probability": 0})
+
+
+def send_with_a_failure(client, nth, command, attrs):
+    """Returns whether the request had that many allocations, and its error."""
+    countdown = os.open("/proc/thread-self/fail-nth", os.O_RDWR)
+    request, sent = client.request(command, *attrs), True
+    os.write(countdown, b"%d" % nth)
+    try:
+        client.sock.send(request)
+    except OSError:
+        sent = False
+    reached = int(os.pread(countdown, 16, 0)) == 0
+    os.write(countdown, b"0")
+    os.close(countdown)
+    return reached, client.error() if sent else errno.ENOMEM
+
+
+def snapshot(node):
+    client = Client(node)
+    return [client.ask("OPTION_GET"), *(client.ask(command, flags=DUMP) for command in (
+        "MAP_GET", "LINK_GET", "ANYCAST_GET", "ACCEPT_GET"))]
+
+
+def test_each_allocation_of_each_request():
+    """The first request also makes the namespace's hooks and its table."""
+    node = Network("r-h").r
+    prefixes = ["239.1.0.0/16", "239.1.1.0/24", "239.2.0.0/16"]
+    requests = [
+        ("MAP_APPLY", [mapping(prefix, rp) for prefix in prefixes
+                       for rp in ("1.1.1.1", "2.2.2.2")]),
+        ("MAP_APPLY", [mapping(prefixes[0], "3.3.3.3", op="SUPERSEDE"),
+                       mapping(prefixes[1], "1.1.1.1", op="DEL")]),
+        ("LINK_SET", [attr("LINK", [attr("LINK_IFINDEX", u32(node.ifindex("h"))),
+                                    attr("LINK_FLOOD", 1)])]),
+        ("OPTION_SET", [attr("OPTIONS", [attr("OPTION_KEEPALIVE", u32(9))])]),
+        ("ANYCAST_APPLY", [attr("ANYCAST", [attr("ANYCAST_ADDRESS", "1.1.1.1"),
+                                            attr("ANYCAST_MEMBER", "2.2.2.2")])]),
+        ("ACCEPT_APPLY", [attr("ACCEPT", [attr("ACCEPT_DR", "10.0.0.1")])]),
+        ("MAP_FLUSH", []),
+    ]
+    for command, attrs in requests:
+        before = snapshot(node)
+        with failing(ignore_gfp_wait="N"):
+            for nth in itertools.count(1):
+                reached, error = send_with_a_failure(Client(node), nth, command, attrs)
+                if snapshot(node) != before:
+                    break
+                equal((command, reached, error), (command, True, errno.ENOMEM))
+        ksft.note(f"{command}: {nth - 1} failures")
+        # ENOBUFS says that only the acknowledgement was lost.
+        assert error in (0, errno.ENOBUFS) and nth > 2, f"{command} gave {error} and was applied"
+
+
+def test_packets_and_new_flows():
+    net = Relay(gap=0.02)
+    net.rp.pimrp(*(f"anycast add {net.rp.loopback(family)} member {member}" for family in FAMILIES
+                   for member in (net.rp.addr(family, "rcv"), net.rcv.addr(family))))
+    sources = [Source(net.src, family) for family in FAMILIES]
+    with failing(10):
+        for number, source in itertools.product(range(2, 300), sources):
+            with contextlib.suppress(OSError):
+                source.send(source.family.group(number), size=32 + 1400 * (number % 2))
+    assert net.dr.stats()["drop_no_memory"] and net.rp.stats()["rp_source_limit"]
+    net.wait_for_delivery()
+
+    for number, source in itertools.product(range(2, 300), sources):
+        source.send(source.family.group(number))
+    net.dr.wait_for_stats(flows=2 * 299)
+    net.rp.wait_for_stats(rp_sources=2 * 299)
+
+
+@each(*FAMILIES)
+def test_a_route_that_the_module_had_no_memory_for(family):
+    net, group = Relay(), family.group(2)
+    receiver, me = Receiver(net.rcv, group), Path("/proc/thread-self/make-it-fail")
+    log = guest.KernelLog()
+    # ipmr's own allocation may sleep, and so succeeds.
+    with failing(100, task_filter="Y"):
+        me.write_text("1")
+        ksft.defer(me.write_text, "0")
+        net.daemons[family].shared_tree(group, "rcv")
+    ksft.contains("\n".join(log.read()), "no memory to follow")
+    Source(net.src, family).stream(group)
+    eventually(receiver.count)
+    net.wait_for_delivery()
+
+
+def test_the_helpers_requests():
+    net = Relay()
+    helper, lines = net.dr.helper, "link src first-hop on\nlink rp\nautorp listen\n" + net.mappings
+    helper.reload(lines)
+    Path(f"/proc/{helper.popen.pid}/make-it-fail").write_text("1")
+    for turn in range(1, 11):
+        wanted = {f"238.{turn}.{n}.0/24": f"1.1.1.{turn}" for n in range(5)}
+        net.dr.pimrp("link set src first-hop off")
+        with failing(15, task_filter="Y", ignore_gfp_wait="N"):
+            send_autorp(net.rp, packets.MAPPING, {f"1.1.1.{turn}": list(wanted)}, link="dr")
+            guest.unload_module()
+            guest.load_module()
+            time.sleep(1)
+        net.wait_for_delivery()
+        eventually(lambda wanted=wanted: wanted.items() <= {
+            row["prefix"]: row["rp"] for row in net.dr.show("map show origin autorp")}.items())
+    has(net.dr.stats(), mappings=52)
+
+
+if not FAILSLAB.exists():
+    ksft.skip_program('needs fault injection; "make test-debug" has it')
+guest.main(globals())

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A tap device, by which frames reach a router as they would from a NIC."""
+
+import fcntl
+import itertools
+import os
+import struct
+
+from . import ksft
+from .traffic import ETH_P_IP, ETH_P_IPV6, multicast_mac
+
+TUNSETIFF = 0x400454ca
+IFF_TAP, IFF_NAPI, IFF_NAPI_FRAGS, IFF_NO_PI = 0x2, 0x10, 0x20, 0x1000
+ROUTER_MAC, SENDER_MAC = "02:00:00:00:00:01", "02:00:00:00:00:02"
+ETHERNET_HEADER = 14
+# The host number of the one neighbour.
+SENDER = 200
+
+
+class Nic:
+    """With in_pages, all but the Ethernet header of a frame is in page fragments."""
+
+    def __init__(self, node, family, name, subnet, in_pages=False):
+        self.family, self.sender = family, family.addr(subnet, SENDER)
+        if not os.path.exists("/dev/net/tun"):
+            node.run(["modprobe", "tun"])
+        with node.entered():
+            self.fd = os.open("/dev/net/tun", os.O_RDWR)
+        ksft.defer(os.close, self.fd)
+        flags = IFF_TAP | IFF_NO_PI | (IFF_NAPI | IFF_NAPI_FRAGS) * in_pages
+        fcntl.ioctl(self.fd, TUNSETIFF, struct.pack("16sH22x", name.encode(), flags))
+        node.subnets[name] = subnet
+        node.ip(f"link set {name} address {ROUTER_MAC} up",
+                f"address add {node.addr(family, name)}/{family.pick(24, 64)} dev {name}",
+                f"neighbour add {self.sender} lladdr {SENDER_MAC} dev {name}")
+
+    def frame(self, raw):
+        destination = self.family.unpack(self.family.pick(raw[16:20], raw[24:40]))
+        to, sender = (bytes.fromhex(mac.replace(":", "")) for mac in (ROUTER_MAC, SENDER_MAC))
+        return struct.pack("!6s6sH", multicast_mac(destination) or to, sender,
+                           self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
+
+    def send(self, raw, cuts=()):
+        """A new fragment starts at each of cuts, which are offsets in the IP packet."""
+        frame = self.frame(raw)
+        edges = sorted({0, ETHERNET_HEADER, len(frame), *(ETHERNET_HEADER + cut for cut in cuts)})
+        os.writev(self.fd, [frame[start:end] for start, end in itertools.pairwise(edges)])
