@@ -94,7 +94,7 @@ help:
 	@echo 'make deb           build the packages pimrp and pimrp-dkms into $(BUILD)/deb/'
 	@echo 'make demo          watch pimrp at work in a guest'
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
-	@echo '                   (TESTS="map autorp:chain" picks some, KERNEL=6.12 a kernel)'
+	@echo '                   (TESTS="rp flood:chain" picks some, KERNEL=6.12 a kernel)'
 	@echo 'make test-debug    run the kselftests on a kernel with KASAN, lockdep and kmemleak'
 	@echo 'make test-kernels  run them on each supported kernel, and build for other machines'
 	@echo 'make test-interop  run against other implementations, in a guest'

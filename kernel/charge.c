@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Who pays for the state that packets and timers make. In a namespace that a
- * user namespace owns, it is the control group that first configured it.
- * Elsewhere nobody does: the limit of the helper's service must not cost a
- * router its flows.
+ * Who pays for the flows that packets make. In a namespace that a user namespace
+ * owns, it is the control group that first configured it. Elsewhere nobody does:
+ * the limit of the helper's service must not cost a router its flows.
  */
 
 #include <linux/memcontrol.h>
@@ -27,16 +26,19 @@ void pimrp_charge_exit(struct pimrp_net *pn)
 	mem_cgroup_put(pn->memcg);
 }
 
-/* GFP_ATOMIC may take a control group past its limit. */
-static gfp_t flags_for(const struct pimrp_net *pn)
+/* GFP_ATOMIC takes a control group past its limit, and GFP_NOWAIT fails there. */
+static gfp_t flags_for(const struct pimrp_net *pn, bool past_limit)
 {
-	return __GFP_NOWARN | (pn->memcg ? GFP_NOWAIT | __GFP_ACCOUNT : GFP_ATOMIC);
+	if (!pn->memcg)
+		return GFP_ATOMIC | __GFP_NOWARN;
+	return (past_limit ? GFP_ATOMIC : GFP_NOWAIT) | __GFP_ACCOUNT | __GFP_NOWARN;
 }
 
-void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size)
+/* @past_limit is for what an existing flow needs to go on, and has only one of. */
+void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size, bool past_limit)
 {
 	struct mem_cgroup *previous = set_active_memcg(pn->memcg);
-	void *object = kzalloc(size, flags_for(pn));
+	void *object = kzalloc(size, flags_for(pn, past_limit));
 
 	set_active_memcg(previous);
 	return object;
@@ -45,7 +47,7 @@ void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size)
 void *pimrp_charged_cache_alloc(const struct pimrp_net *pn, struct kmem_cache *cache)
 {
 	struct mem_cgroup *previous = set_active_memcg(pn->memcg);
-	void *object = kmem_cache_zalloc(cache, flags_for(pn));
+	void *object = kmem_cache_zalloc(cache, flags_for(pn, false));
 
 	set_active_memcg(previous);
 	return object;

@@ -65,7 +65,7 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 
 	/* ipmr will forward this packet before its Register has looped back to us. */
 	if (path->to_self)
-		pimrp_source_get(packet->table, &packet->sg);
+		pimrp_source_get(packet->table, &packet->sg, &problem);
 	*registration = (struct pimrp_registration){ flow, path };
 	return 0;
 }

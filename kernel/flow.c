@@ -222,7 +222,7 @@ struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pim
 		return NULL;
 
 	path = pimrp_path_keep(table, &resolved);
-	flow = pimrp_charged_alloc(table->pn, sizeof(*flow));
+	flow = pimrp_charged_alloc(table->pn, sizeof(*flow), false);
 	if (path && flow) {
 		pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
 		flow->at = at;

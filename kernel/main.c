@@ -51,8 +51,6 @@ static void __exit pimrp_exit(void)
 	pimrp_nl_exit();
 	pimrp_links_exit();
 	pimrp_tables_exit();
-	/* For the callbacks that free paths and sources. */
-	rcu_barrier();
 	pimrp_sources_exit();
 }
 

@@ -158,7 +158,8 @@ static struct pimrp_mroute *route_add(struct pimrp_mroutes *mroutes,
 	if (!route)
 		return NULL;
 
-	route->created = pimrp_stamp();
+	/* What the first dump brings is of unknown age. */
+	route->created = pimrp_mroutes_are_known(mroutes) ? pimrp_stamp() : 0;
 	route->is_watched = false;
 	atomic_set(&route->contested, 0);
 	if (rhashtable_insert_fast(&mroutes->routes, &route->node, route_params)) {
@@ -199,7 +200,7 @@ static int route_event(struct pimrp_mroutes *mroutes, bool ipv6, bool deleted,
 	}
 
 	route_copy(route ?: &model, info->mfc);
-	if (!route && !is_shared)
+	if (!route && !is_shared && pimrp_mroutes_are_known(mroutes))
 		pimrp_touch(&mroutes->last_added);
 	route = route ?: route_add(mroutes, &model);
 	if (!route)

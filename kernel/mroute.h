@@ -14,7 +14,7 @@
 
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
- * @following: @notifier is registered, and the copy is whole
+ * @following: @notifier is registered, and the copy has been made
  * @missed: there was no memory for a change, so @retry is to make the copy again
  * @closed: the namespace or the module is going
  * @generation: grows after each change
@@ -26,7 +26,7 @@
  * @lock: taken by whoever changes those, or @by_group
  * @by_group: the present routes
  * @follow_lock: covers @following and @closed; RTNL nests inside it
- * @retry: for starting to follow
+ * @retry: for making the copy
  * @reaper: frees former routes
  * @net: the namespace
  * @notifier: for ipmr's and ip6mr's events
@@ -76,7 +76,7 @@ struct pimrp_mroute_key {
  * struct pimrp_mroute - a route; changed in place, as ipmr's own is
  * @node: in &pimrp_mroutes.routes
  * @key: the source is zero in a (*,G) route
- * @created: a stamp
+ * @created: a stamp, or 0 for a route that ipmr had before we followed it
  * @lifetime: of a former route, in jiffies
  * @incoming: a mask with one bit, or none once that link has gone
  * @outgoing: a mask

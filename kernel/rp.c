@@ -220,10 +220,11 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 	struct sk_buff *skb = reg->message->skb;
 	struct pimrp_source_verdict verdict;
 	struct delivery delivery;
+	enum pimrp_stat problem;
 
-	source = source ?: pimrp_source_get(reg->table, &reg->sg);
+	source = source ?: pimrp_source_get(reg->table, &reg->sg, &problem);
 	if (!source) {
-		pimrp_count(reg->table, PIMRP_A_STAT_RP_SOURCE_LIMIT);
+		pimrp_count(reg->table, problem);
 		return pass_to_daemon(reg, false);
 	}
 
@@ -275,6 +276,11 @@ static unsigned int check_and_serve(const struct pimrp_register *reg, struct pim
 	return serve(reg, source, &set, from_member);
 }
 
+static unsigned int leave_to_daemon(const struct pimrp_register *reg)
+{
+	return is_accepted(reg, false) ? NF_ACCEPT : refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+}
+
 /* Returns the verdict for the input hook. */
 unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af *af,
 			       const struct pimrp_message *message)
@@ -289,14 +295,14 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	struct pimrp_source *source;
 	enum pimrp_stat problem;
 
-	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
-		return NF_ACCEPT;
-
 	problem = pimrp_pim_parse_register(&reg);
 	if (problem)
 		return drop(table, problem);
 	pimrp_count(table,
 		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
+
+	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
+		return leave_to_daemon(&reg);
 
 	source = pimrp_source_find(table, &reg.sg);
 	if (likely(source && pimrp_source_recall_rp(source, &reg)))
@@ -305,8 +311,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
 	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
-		return is_accepted(&reg, false) ? NF_ACCEPT :
-						  refuse(&reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+		return leave_to_daemon(&reg);
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
 

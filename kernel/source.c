@@ -35,7 +35,7 @@ int pimrp_sources_init(void)
 	return source_cache ? 0 : -ENOMEM;
 }
 
-/* After rcu_barrier(). */
+/* After pimrp_tables_exit(), which waits for source_free_rcu(). */
 void pimrp_sources_exit(void)
 {
 	kmem_cache_destroy(source_cache);
@@ -74,7 +74,7 @@ static bool we_are_done(const struct pimrp_source *source)
 
 	if (source->first_native)
 		return true;
-	if (!source->daemon_stopped)
+	if (!source->daemon_stopped || !pimrp_mroutes_are_known(&source->entry.table->pn->mroutes))
 		return false;
 
 	oil = pimrp_oil(source->entry.table, &source->entry.sg, U8_MAX);
@@ -161,8 +161,9 @@ void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex)
 	spin_unlock_bh(&entry->lock);
 }
 
-/* Finds or makes the state. Returns NULL at the limit, or if there is no memory. */
-struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg)
+/* Finds or makes the state. If it returns NULL, @problem has the counter for why. */
+struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg,
+				      enum pimrp_stat *problem)
 {
 	struct pimrp_source *source = pimrp_source_find(table, sg);
 	int err;
@@ -170,6 +171,7 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (likely(source))
 		return source;
 
+	*problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	source = pimrp_charged_cache_alloc(table->pn, source_cache);
 	if (!source)
 		return NULL;
@@ -182,6 +184,8 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (!err)
 		return source;
 
+	if (err == -ENOSPC)
+		*problem = PIMRP_A_STAT_RP_SOURCE_LIMIT;
 	kmem_cache_free(source_cache, source);
 	return pimrp_source_find(table, sg);
 }

@@ -82,7 +82,8 @@ static inline struct pimrp_source *pimrp_source_find(struct pimrp_table *table,
 	return pimrp_source_of(pimrp_sg_find(&table->sources, sg));
 }
 
-struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg);
+struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg,
+				      enum pimrp_stat *problem);
 void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex);
 enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source);
 

@@ -2,7 +2,6 @@
 /* The state of a namespace, and of each VRF in it. */
 
 #include <linux/netdevice.h>
-#include <linux/sched/mm.h>
 #include <linux/slab.h>
 #include <net/l3mdev.h>
 
@@ -70,6 +69,7 @@ static void table_free(struct pimrp_table *table)
 
 	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
 	pimrp_sg_table_destroy(&table->sources, pimrp_source_flush);
+	xa_destroy(&table->shares);
 	pimrp_anycast_free_paths(table);
 	for (kind = 0; kind < PIMRP_RECORD_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->records[kind], true));
@@ -242,13 +242,11 @@ int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err
 static void expire_mappings(struct work_struct *work)
 {
 	struct pimrp_net *pn = container_of(work, struct pimrp_net, expiry.work);
-	struct mem_cgroup *previous;
 	struct pimrp_table *table;
 	bool out_of_memory = false;
 	unsigned long vrf;
 
 	mutex_lock(&pn->lock);
-	previous = set_active_memcg(pn->memcg);
 	xa_for_each(&pn->tables, vrf, table) {
 		struct commit_context context = { .table = table, .expiring = true };
 		struct pimrp_txn txn;
@@ -257,7 +255,6 @@ static void expire_mappings(struct work_struct *work)
 		if (commit_or_abort(&context, &txn, pimrp_txn_expire(&txn)))
 			out_of_memory = true;
 	}
-	set_active_memcg(previous);
 
 	if (out_of_memory)
 		mod_delayed_work(system_long_wq, &pn->expiry, HZ);
@@ -305,7 +302,8 @@ static void __net_exit pimrp_net_exit(struct net *net)
 }
 
 /* Paths let go of their dst in an RCU callback, and no dst may outlive the
- * routing of its namespace, which is torn down after us.
+ * routing of its namespace, which is torn down after us. At unloading, this also
+ * waits for the callbacks that are in the module's text.
  */
 static void __net_exit pimrp_net_exit_batch(struct list_head *exiting)
 {

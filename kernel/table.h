@@ -31,7 +31,7 @@
  * @expiry: removes mappings whose holdtime is over
  * @mroutes: has its own locks
  * @hooks: for netfilter, four in each family
- * @hooked: they are registered
+ * @hooked: they have been registered; it stays set as the namespace goes
  */
 struct pimrp_net {
 	struct net *net;

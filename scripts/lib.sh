@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# Shared by the scripts that fetch what the tests need.
+# Shared by the scripts that build, install, lint and test.
 
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 CACHE=${PIMRP_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/pimrp}

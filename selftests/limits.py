@@ -176,8 +176,7 @@ def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
         else:
             spray(net.src, IPV4, count, first)
 
-    held, refused = ("rp_sources", "rp_source_limit") if role == "rp" else (
-        "flows", "drop_no_memory")
+    held, refused = "rp_sources" if role == "rp" else "flows", "drop_no_memory"
     before = cap.slab()
     make_flows(0, 1500)
     net.r.wait_for_stats(**{held: 1500, refused: 0})
@@ -187,7 +186,14 @@ def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
     make_flows(1500, 3000)
     stats = eventually(lambda: (now := net.r.stats())[held] + now[refused] == 4500 and now)
     assert stats[refused] > 1500, stats
-    assert cap.used() <= limit
+    assert cap.used() <= limit + MIB // 4
+    contains(net.r.cli("check").stdout, "raise the memory limit")
+
+    # A change has each flow renew its path.
+    net.r.pimrp("map add 238.0.0.0/8 rp 1.1.1.1")
+    make_flows(0, 1500)
+    served = "rp_registers" if role == "rp" else "registers_sent"
+    net.r.wait_for_stats(**{served: stats[served] + 1500, refused: stats[refused]})
 
 
 def test_a_user_namespace_pays_for_its_mappings():

@@ -96,7 +96,7 @@ def test_packets_and_new_flows():
         for number, source in itertools.product(range(2, 300), sources):
             with contextlib.suppress(OSError):
                 source.send(source.family.group(number), size=32 + 1400 * (number % 2))
-    assert net.dr.stats()["drop_no_memory"] and net.rp.stats()["rp_source_limit"]
+    assert net.dr.stats()["drop_no_memory"] and net.rp.stats()["drop_no_memory"]
     net.wait_for_delivery()
 
     for number, source in itertools.product(range(2, 300), sources):

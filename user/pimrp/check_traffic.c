@@ -49,6 +49,8 @@ static const struct symptom {
 	{ PIMRP_A_STAT_RP_LIMIT, PROBLEM, "limit", "RPs were refused", "raise the option max-rps" },
 	{ PIMRP_A_STAT_MEMBER_LIMIT, PROBLEM, "limit", "anycast members were refused",
 	  "raise the option max-members" },
+	{ PIMRP_A_STAT_DROP_NO_MEMORY, PROBLEM, "limit", "packets or flows got no memory",
+	  "free some, or in a container raise the memory limit" },
 	{ PIMRP_A_STAT_DROP_FLOW_LIMIT, PROBLEM, "limit", "packets of new flows were refused",
 	  "raise the option max-flows" },
 	{ PIMRP_A_STAT_RP_SOURCE_LIMIT, PROBLEM, "limit", "this RP had no room for new sources",
