@@ -12,8 +12,8 @@ from pathlib import Path
 from lib import guest, ksft, packets
 from lib.family import FAMILIES
 from lib.ksft import each, equal, eventually, has
-from lib.net import Network
-from lib.netlink import DUMP, Client, attr, mapping, u32
+from lib.net import Network, Node
+from lib.netlink import DUMP, Client, Refusal, attr, mapping, u32
 from lib.relay import Relay
 from lib.traffic import Receiver, Source, send_autorp
 
@@ -51,40 +51,67 @@ def send_with_a_failure(client, nth, command, attrs):
     return reached, client.error() if sent else errno.ENOMEM
 
 
-def snapshot(node):
-    client = Client(node)
+def snapshot(client):
     return [client.ask("OPTION_GET"), *(client.ask(command, flags=DUMP) for command in (
         "MAP_GET", "LINK_GET", "ANYCAST_GET", "ACCEPT_GET"))]
 
 
-def test_each_allocation_of_each_request():
-    """The first request also makes the namespace's hooks and its table."""
-    node = Network("r-h").r
-    prefixes = ["239.1.0.0/16", "239.1.1.0/24", "239.2.0.0/16"]
-    requests = [
-        ("MAP_APPLY", [mapping(prefix, rp) for prefix in prefixes
-                       for rp in ("1.1.1.1", "2.2.2.2")]),
-        ("MAP_APPLY", [mapping(prefixes[0], "3.3.3.3", op="SUPERSEDE"),
-                       mapping(prefixes[1], "1.1.1.1", op="DEL")]),
-        ("LINK_SET", [attr("LINK", [attr("LINK_IFINDEX", u32(node.ifindex("h"))),
-                                    attr("LINK_FLOOD", 1)])]),
-        ("OPTION_SET", [attr("OPTIONS", [attr("OPTION_KEEPALIVE", u32(9))])]),
-        ("ANYCAST_APPLY", [attr("ANYCAST", [attr("ANYCAST_ADDRESS", "1.1.1.1"),
-                                            attr("ANYCAST_MEMBER", "2.2.2.2")])]),
-        ("ACCEPT_APPLY", [attr("ACCEPT", [attr("ACCEPT_DR", "10.0.0.1")])]),
-        ("MAP_FLUSH", []),
-    ]
-    for command, attrs in requests:
-        before = snapshot(node)
+def fail_each_allocation(prepare, command, *attrs):
+    """prepare() gives a client, and the state for the request. That is applied whole or not."""
+    client = prepare()
+    before = snapshot(client)
+    client.ask(command, *attrs)
+    after, refusals = snapshot(client), 0
+    assert before != after
+
+    for nth in itertools.count(1):
+        client = prepare()
         with failing(ignore_gfp_wait="N"):
-            for nth in itertools.count(1):
-                reached, error = send_with_a_failure(Client(node), nth, command, attrs)
-                if snapshot(node) != before:
-                    break
-                equal((command, reached, error), (command, True, errno.ENOMEM))
-        ksft.note(f"{command}: {nth - 1} failures")
+            reached, error = send_with_a_failure(client, nth, command, attrs)
         # ENOBUFS says that only the acknowledgement was lost.
-        assert error in (0, errno.ENOBUFS) and nth > 2, f"{command} gave {error} and was applied"
+        assert error in (0, errno.ENOBUFS, errno.ENOMEM), f"{command}, {nth}: error {error}"
+        equal(snapshot(client), before if error == errno.ENOMEM else after)
+        refusals += error == errno.ENOMEM
+        if not reached:
+            break
+    ksft.note(f"{command}: {nth - 1} allocations, {refusals} refusals")
+    assert refusals > 1
+
+
+def test_each_allocation_of_a_namespaces_first_request():
+    fail_each_allocation(lambda: Client(Node()), "MAP_APPLY", mapping("239.0.0.0/8", "1.1.1.1"))
+
+
+def test_each_allocation_of_each_request():
+    node = Network("r-h").r
+    client, prefixes = Client(node), ["239.1.0.0/16", "239.1.1.0/24", "239.2.0.0/16"]
+    member = [attr("ANYCAST_ADDRESS", "1.1.1.1"), attr("ANYCAST_MEMBER", "2.2.2.2")]
+    rule = [attr("ACCEPT_DR", "10.0.0.1")]
+
+    def link(on):
+        return attr("LINK", [attr("LINK_IFINDEX", u32(node.ifindex("h"))), attr("LINK_FLOOD", on)])
+
+    def keepalive(seconds):
+        return attr("OPTIONS", [attr("OPTION_KEEPALIVE", u32(seconds))])
+
+    def prepare():
+        client.ask("MAP_FLUSH")
+        client.ask("MAP_APPLY", *(mapping(prefix, rp) for prefix in prefixes
+                                  for rp in ("1.1.1.1", "2.2.2.2")))
+        client.ask("LINK_SET", link(0))
+        client.ask("OPTION_SET", keepalive(210))
+        for command, record in (("ANYCAST", member), ("ACCEPT", rule)):
+            with contextlib.suppress(Refusal):
+                client.ask(f"{command}_APPLY", attr(command, [*record, attr(f"{command}_DELETE")]))
+        return client
+
+    for request in (
+        ["MAP_APPLY", mapping(prefixes[0], "3.3.3.3", op="SUPERSEDE"),
+         mapping(prefixes[1], "1.1.1.1", op="DEL"), mapping("239.3.0.0/16", "1.1.1.1")],
+        ["MAP_FLUSH"], ["LINK_SET", link(1)], ["OPTION_SET", keepalive(9)],
+        ["ANYCAST_APPLY", attr("ANYCAST", member)], ["ACCEPT_APPLY", attr("ACCEPT", rule)],
+    ):
+        fail_each_allocation(prepare, *request)
 
 
 def test_packets_and_new_flows():
