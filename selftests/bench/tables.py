@@ -29,13 +29,18 @@ def kernel_memory(scale):
 
 def mappings(family, count):
     """Neighbours have different RPs, so that the export cannot merge them."""
-    form = family.pick("234.{}.{}.0/24", "ff0e:{:x}:{:x}::/48")
-    if count > 1 << 16 and not family.is6:
-        return (mappings(family, 1 << 16) +
-                mappings(family, count - (1 << 16)).replace("234.", "235."))
+    form = family.pick("{}.{}.{}.0/24", "ff0e:{:x}:{:x}:{:x}::/64")
     rps = family.loopback(8), family.loopback(9)
-    return "".join([f"map {form.format(n >> 8, n & 255)} rp {rps[n & 1]}\n"
+    return "".join([f"map {form.format(234 + (n >> 16), n >> 8 & 255, n & 255)} rp {rps[n & 1]}\n"
                     for n in range(count)])
+
+
+def make_room_for_neighbours(family, count):
+    """The stack has one for each group that it sends to, and by default keeps 1,024."""
+    for number in (3, 2, 1):
+        setting = Path(f"/proc/sys/net/{family}/neigh/default/gc_thresh{number}")
+        ksft.defer(setting.write_text, setting.read_text())
+        setting.write_text(str(int(setting.read_text()) + count))
 
 
 def start_helper(node, config):
@@ -131,6 +136,9 @@ def many_sources(family, scale):
     rig.measure("one-source", **traffic)
 
     start_helper(rig.r, mappings(family, scale.mappings)).stop()
+    make_room_for_neighbours(family, 2 * scale.flows)
+    rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
+    rig.r.pimrp("flow flush")
     before = kernel_memory(scale)
     rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
     record("bytes-a-source", family, (kernel_memory(scale) - before) / scale.flows)

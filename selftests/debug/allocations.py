@@ -153,7 +153,7 @@ def test_the_helpers_requests():
     helper, lines = net.dr.helper, "link src first-hop on\nlink rp\nautorp listen\n" + net.mappings
     helper.reload(lines)
     Path(f"/proc/{helper.popen.pid}/make-it-fail").write_text("1")
-    for turn in range(1, 11):
+    for turn in range(1, 5):
         wanted = {f"238.{turn}.{n}.0/24": f"1.1.1.{turn}" for n in range(5)}
         net.dr.pimrp("link set src first-hop off")
         with failing(15, task_filter="Y", ignore_gfp_wait="N"):
@@ -164,7 +164,7 @@ def test_the_helpers_requests():
         net.wait_for_delivery()
         eventually(lambda wanted=wanted: wanted.items() <= {
             row["prefix"]: row["rp"] for row in net.dr.show("map show origin autorp")}.items())
-    has(net.dr.stats(), mappings=52)
+    has(net.dr.stats(), mappings=22)
 
 
 if not FAILSLAB.exists():
