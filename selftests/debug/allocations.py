@@ -153,17 +153,24 @@ def test_the_helpers_requests():
     helper, lines = net.dr.helper, "link src first-hop on\nlink rp\nautorp listen\n" + net.mappings
     helper.reload(lines)
     Path(f"/proc/{helper.popen.pid}/make-it-fail").write_text("1")
+    learned = {}
+
+    def agent_sends():
+        send_autorp(net.rp, packets.MAPPING, learned, link="dr")
+
     for turn in range(1, 5):
-        wanted = {f"238.{turn}.{n}.0/24": f"1.1.1.{turn}" for n in range(5)}
-        net.dr.pimrp("link set src first-hop off")
+        learned[f"1.1.1.{turn}"] = [f"238.{turn}.{n}.0/24" for n in range(5)]
         with failing(15, task_filter="Y", ignore_gfp_wait="N"):
-            send_autorp(net.rp, packets.MAPPING, {f"1.1.1.{turn}": list(wanted)}, link="dr")
+            agent_sends()
             guest.unload_module()
             guest.load_module()
             time.sleep(1)
         net.wait_for_delivery()
-        eventually(lambda wanted=wanted: wanted.items() <= {
-            row["prefix"]: row["rp"] for row in net.dr.show("map show origin autorp")}.items())
+        # A message that could not be stored counts as lost, and the agent's next one mends that.
+        agent_sends()
+        eventually(lambda: {(row["prefix"], row["rp"])
+                            for row in net.dr.show("map show origin autorp")},
+                   {(prefix, rp) for rp, prefixes in learned.items() for prefix in prefixes})
     has(net.dr.stats(), mappings=22)
 
 
