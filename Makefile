@@ -101,7 +101,7 @@ help:
 	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
 	@echo 'make test-install  install from the packages and from a clone, in a guest'
 	@echo 'make fuzz          fuzz each parser briefly (FUZZ_TIME=300 for five minutes each)'
-	@echo 'make lint          build strictly for each supported kernel, and run the linters'
+	@echo 'make lint          build strictly for Linux 6.1 and 6.12, and run the linters'
 
 -include selftests/unit/Makefile selftests/bench/Makefile selftests/fuzz/Makefile
 -include $(wildcard $(BUILD)/obj/*/*/*.d)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Real PIM daemons, as scripts/fetch-peer unpacked them."""
+"""FRR, and where scripts/fetch-peer has unpacked it and the other peers."""
 
 import json
 import os
