@@ -228,13 +228,13 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 		return pass_to_daemon(reg, false);
 	}
 
-	verdict = pimrp_source_register(source, reg, set, from_member);
+	delivery.oil = pimrp_oil(reg->table, &reg->sg, reg->inner_ttl);
+	verdict = pimrp_source_register(source, reg, set, &delivery.oil, from_member);
 	if (verdict.copy)
 		pimrp_anycast_copy(reg, set, verdict.peers);
 
 	delivery.source = source;
 	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
-	delivery.oil = pimrp_oil(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
 	if (!reg->is_null && delivery.register_dev && is_for_ipmr(&delivery.oil))
 		return pass_to_daemon(reg, false);

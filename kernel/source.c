@@ -64,6 +64,11 @@ static bool members_are_done(const struct pimrp_source *source)
 	return !source->waiting || (timeout && !pimrp_within(source->round_start, timeout * HZ));
 }
 
+static bool has_receivers(const struct pimrp_source *source, const struct pimrp_oil *oil)
+{
+	return pimrp_oil_onward(oil) & ~pimrp_vif_bit(oil->vifs, source->source_link);
+}
+
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
  * daemon registering, as it will never serve the Join. A daemon that has made no
  * route may just not have been told yet that the group is ours.
@@ -78,7 +83,7 @@ static bool we_are_done(const struct pimrp_source *source)
 		return false;
 
 	oil = pimrp_oil(source->entry.table, &source->entry.sg, U8_MAX);
-	return !(pimrp_oil_onward(&oil) & ~pimrp_vif_bit(oil.vifs, source->source_link)) &&
+	return !has_receivers(source, &oil) &&
 	       (oil.source_route || !pimrp_within(source->round_start, EXPORT_TIME));
 }
 
@@ -273,10 +278,11 @@ bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *
 	return !read_seqcount_retry(&source->selected, sequence) && is_current;
 }
 
+/* @oil is that of the packet in @reg. */
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
-						  bool from_member)
+						  const struct pimrp_oil *oil, bool from_member)
 {
 	const struct pimrp_message *message = reg->message;
 	unsigned long gap = refresh_gap(reg->table);
@@ -309,7 +315,12 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	WRITE_ONCE(source->registers, source->registers + 1);
 	if (source->registers == 1)
 		pimrp_nl_source_event(source);
-	unlock_and_stop(source, true);
+
+	/* The usual case, which is spared a second look at the routes. */
+	if (!source->first_native && has_receivers(source, oil))
+		spin_unlock_bh(&source->entry.lock);
+	else
+		unlock_and_stop(source, true);
 	return verdict;
 }
 

@@ -91,7 +91,7 @@ bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
-						  bool from_member);
+						  const struct pimrp_oil *oil, bool from_member);
 void pimrp_source_daemon_stop(struct pimrp_source *source);
 void pimrp_source_member_stop(struct pimrp_source *source, u64 member);
 u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
