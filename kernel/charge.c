@@ -12,7 +12,7 @@
 #include "charge.h"
 #include "table.h"
 
-/* Before any packet can reach @pn. */
+/* The first call decides, and is made before any packet can reach @pn. */
 void pimrp_charge_current(struct pimrp_net *pn)
 {
 	lockdep_assert_held(&pn->lock);

@@ -190,20 +190,52 @@ static int flow_insert(struct pimrp_flow *flow)
 	int err;
 
 	spin_lock_bh(&flow->entry.lock);
-	err = pimrp_share_take(table, flow->at.ifindex);
-	if (err)
-		goto out;
-
 	err = pimrp_sg_insert(&table->flows, &flow->entry);
-	if (err) {
-		pimrp_share_return(table, flow->at.ifindex);
-		goto out;
+	if (!err) {
+		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
+		flow_announce(flow);
 	}
-	pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
-	flow_announce(flow);
-out:
 	spin_unlock_bh(&flow->entry.lock);
 	return err;
+}
+
+/* Consumes the reference to the dst of @resolved. */
+static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp_sg *sg,
+				   struct pimrp_attachment at, const struct pimrp_path *resolved)
+{
+	struct pimrp_flow *flow;
+	struct pimrp_path *path;
+	int err;
+
+	err = pimrp_share_take(table, at.ifindex);
+	if (err) {
+		dst_release(resolved->dst);
+		return ERR_PTR(err);
+	}
+
+	err = -ENOMEM;
+	path = pimrp_path_keep(table, resolved);
+	if (!path)
+		goto err_share;
+	flow = pimrp_charged_alloc(table->pn, sizeof(*flow), false);
+	if (!flow)
+		goto err_path;
+
+	pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
+	flow->at = at;
+	flow->state = initial_state(path);
+	RCU_INIT_POINTER(flow->path, path);
+	err = flow_insert(flow);
+	if (!err)
+		return flow;
+
+	kfree(flow);
+err_path:
+	dst_release(path->dst);
+	kfree(path);
+err_share:
+	pimrp_share_return(table, at.ifindex);
+	return ERR_PTR(err);
 }
 
 /* Makes the flow for a first packet, if its group is sparse and its source is
@@ -212,31 +244,19 @@ out:
 struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
 				     struct pimrp_attachment at, enum pimrp_stat *problem)
 {
-	struct pimrp_path resolved, *path;
+	struct pimrp_path resolved;
 	struct pimrp_flow *flow;
-	int err = -ENOMEM;
 
 	pimrp_path_resolve(table, sg, at, &resolved);
 	*problem = resolved.problem;
 	if (!pimrp_path_could_register(&resolved))
 		return NULL;
 
-	path = pimrp_path_keep(table, &resolved);
-	flow = pimrp_charged_alloc(table->pn, sizeof(*flow), false);
-	if (path && flow) {
-		pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
-		flow->at = at;
-		flow->state = initial_state(path);
-		RCU_INIT_POINTER(flow->path, path);
-		err = flow_insert(flow);
-		if (!err)
-			return flow;
-	}
+	flow = flow_add(table, sg, at, &resolved);
+	if (!IS_ERR(flow))
+		return flow;
 
-	if (path)
-		dst_release(path->dst);
-	kfree(path);
-	kfree(flow);
-	*problem = err == -ENOSPC ? PIMRP_A_STAT_DROP_FLOW_LIMIT : PIMRP_A_STAT_DROP_NO_MEMORY;
-	return err == -EEXIST ? pimrp_flow_find(table, sg) : NULL;
+	*problem = PTR_ERR(flow) == -ENOSPC ? PIMRP_A_STAT_DROP_FLOW_LIMIT :
+					      PIMRP_A_STAT_DROP_NO_MEMORY;
+	return PTR_ERR(flow) == -EEXIST ? pimrp_flow_find(table, sg) : NULL;
 }

@@ -33,24 +33,29 @@ static int store(struct xarray *shares, int ifindex, unsigned long held)
 				 GFP_ATOMIC | __GFP_NOWARN));
 }
 
-/* Counts a new flow on a link. Returns -ENOSPC if the link has had its share. */
+/* Counts a new flow on a link. Returns -ENOSPC if the table is full, or the link
+ * has had its share.
+ */
 int pimrp_share_take(struct pimrp_table *table, int ifindex)
 {
 	unsigned long held;
 	int err = -ENOSPC;
 
-	xa_lock(&table->shares);
+	if (pimrp_sg_is_full(&table->flows, table))
+		return err;
+
+	xa_lock_bh(&table->shares);
 	held = xa_to_value(xa_load(&table->shares, ifindex));
 	if (may_add(table, held))
 		err = store(&table->shares, ifindex, held + 1);
-	xa_unlock(&table->shares);
+	xa_unlock_bh(&table->shares);
 	return err;
 }
 
 /* The entry exists, so this allocates nothing. */
 void pimrp_share_return(struct pimrp_table *table, int ifindex)
 {
-	xa_lock(&table->shares);
+	xa_lock_bh(&table->shares);
 	store(&table->shares, ifindex, xa_to_value(xa_load(&table->shares, ifindex)) - 1);
-	xa_unlock(&table->shares);
+	xa_unlock_bh(&table->shares);
 }

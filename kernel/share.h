@@ -7,7 +7,7 @@ struct pimrp_table;
 
 void pimrp_shares_init(struct pimrp_table *table);
 
-/* Under a flow's lock. */
+/* Under RCU. */
 int pimrp_share_take(struct pimrp_table *table, int ifindex);
 void pimrp_share_return(struct pimrp_table *table, int ifindex);
 

@@ -176,6 +176,10 @@ struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pi
 	if (likely(source))
 		return source;
 
+	*problem = PIMRP_A_STAT_RP_SOURCE_LIMIT;
+	if (pimrp_sg_is_full(&table->sources, table))
+		return NULL;
+
 	*problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	source = pimrp_charged_cache_alloc(table->pn, source_cache);
 	if (!source)

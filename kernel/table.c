@@ -90,8 +90,7 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (table)
 		return table;
 
-	if (!pn->hooked)
-		pimrp_charge_current(pn);
+	pimrp_charge_current(pn);
 	err = pimrp_hooks_register(pn);
 	if (err)
 		return ERR_PTR(err);
