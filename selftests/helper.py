@@ -9,9 +9,10 @@ import time
 from pathlib import Path
 
 from lib import guest, ksft, packets
+from lib.bootstrap import Neighbour
 from lib.captures import capture
-from lib.family import IPV4, both_families
-from lib.ksft import contains, equal, eventually, has, stays
+from lib.family import FAMILIES, IPV4, both_families
+from lib.ksft import contains, each, equal, eventually, has, stays
 from lib.net import Network, Node, veth
 from lib.packets import MAPPING
 from lib.process import Helper, Monitor, Process, scratch_dir
@@ -174,6 +175,38 @@ def test_links_that_appear_late_flap_and_are_renamed():
     router.ip("link del wan")
     create()
     check_listens(router, host, "4.4.4.4")
+
+
+@each("visit", "mtu")
+def test_a_link_that_is_back_as_it_was_before_the_helper_looks(upset):
+    """Either upset makes it forget the groups that sockets had joined."""
+    net, other = Network("r-h"), Node()
+    helper = Helper(net.r, "link h first-hop auto\n")
+    helper.popen.send_signal(signal.SIGSTOP)
+    if upset == "visit":
+        net.r.ip(f"link set dev h netns {other.path}")
+        other.ip(f"link set dev h netns {net.r.path}")
+    else:
+        net.r.ip("link set dev h mtu 1000", "link set dev h mtu 1500")
+    net.r.ip("link set dev h up", f"address replace {net.r.addr(IPV4)}/24 dev h")
+    net.h.wait_for_carrier("r")
+    helper.popen.send_signal(signal.SIGCONT)
+
+    for family in FAMILIES:
+        peer = Neighbour(net.h, family)
+        eventually(lambda peer=peer: peer.say_hello() and
+                   peer.source in [row["address"] for row in net.r.show("neighbour show")])
+
+
+def test_a_vrf_that_is_made_again_with_its_number_before_the_helper_looks():
+    node, create = Node(), "link add red index 77 up type vrf table 10"
+    node.ip(create)
+    helper = Helper(node, "vrf red\nmap 225.0.0.0/8 rp 1.1.1.1\n")
+    helper.popen.send_signal(signal.SIGSTOP)
+    node.ip("link del red", create)
+    equal(node.rp_of("225.1.1.1 vrf red"), None)
+    helper.popen.send_signal(signal.SIGCONT)
+    eventually(lambda: node.rp_of("225.1.1.1 vrf red"), "1.1.1.1")
 
 
 def test_a_vrf_that_appears_late_and_is_made_again():

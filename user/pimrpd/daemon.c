@@ -71,9 +71,10 @@ static bool drop_if_gone(struct router *router)
 	return true;
 }
 
-/* Returns -1 if the module refused the configuration of a new router. */
+/* After each listing. Returns -1 if the module refused the configuration of a new router. */
 static int update_routers(struct daemon *daemon)
 {
+	const struct netdevs *netdevs = &daemon->host.netdevs;
 	int err = 0;
 
 	vector_remove_if(router, &daemon->routers, drop_if_gone(*router));
@@ -84,9 +85,17 @@ static int update_routers(struct daemon *daemon)
 
 	if (!daemon_router(daemon, 0))
 		err = add_router(daemon, 0, "");
-	vector_for_each(dev, &daemon->host.netdevs.links)
-		if (dev->vrf == dev->ifindex && !daemon_router(daemon, dev->vrf))
+	vector_for_each(dev, &netdevs->links) {
+		struct router *router;
+
+		if (dev->vrf != dev->ifindex)
+			continue;
+		router = daemon_router(daemon, dev->vrf);
+		if (!router)
 			err |= add_router(daemon, dev->vrf, dev->name);
+		else if (dev->since == netdevs->listings)
+			err |= attach_router(daemon, router);
+	}
 	return err;
 }
 
@@ -119,7 +128,7 @@ static void on_link_events(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct daemon *daemon = io->data;
 
-	if (nl_read_events(&daemon->link_events, NULL, NULL))
+	if (netdevs_read_events(&daemon->host.netdevs, &daemon->link_events))
 		log_info("", "%s; listing the links again", error_text());
 	if (!ev_is_active(&daemon->relist))
 		timer_set(&daemon->relist, clock_now() + RELIST_DELAY);

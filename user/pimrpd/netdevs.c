@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The namespace's links and addresses. Events only say when to list them again,
- * so one that is lost or out of order cannot leave us with a wrong picture.
+ * The namespace's links and addresses. Events say when to list them again, and
+ * add nothing to the list, so one that is lost or out of order cannot leave us
+ * with a wrong picture.
  */
 
 #include <stdio.h>
@@ -9,6 +10,8 @@
 #include "netdevs.h"
 
 #include <linux/rtnetlink.h>
+
+#define MIN_IPV6_MTU 1280
 
 int netdevs_subscribe(struct nl *events)
 {
@@ -69,10 +72,48 @@ static int by_ifindex(const void *a, const void *b)
 	return COMPARE(x->ifindex, y->ifindex);
 }
 
+static struct netdev *find_link(const struct netdevs *netdevs, int ifindex)
+{
+	struct netdev key = { .ifindex = ifindex };
+
+	return vector_search(&netdevs->links, &key, by_ifindex);
+}
+
+/* A link forgets the groups that sockets have joined when it leaves the namespace,
+ * or its MTU gets too small. The next listing may show no trace of either.
+ */
+static void note_upset(const struct nlmsghdr *message, void *context)
+{
+	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
+	struct nl_attrs attrs;
+	struct netdev *link;
+
+	/* A bridge reports on its ports under a family of its own. */
+	if ((message->nlmsg_type != RTM_NEWLINK && message->nlmsg_type != RTM_DELLINK) ||
+	    info->ifi_family != AF_UNSPEC)
+		return;
+
+	nl_parse(&attrs, message, sizeof(*info));
+	link = find_link(context, info->ifi_index);
+	if (link && (message->nlmsg_type == RTM_DELLINK ||
+		     (attrs.attr[IFLA_MTU] && nl_number(&attrs, IFLA_MTU) < MIN_IPV6_MTU)))
+		link->since = 0;
+}
+
+/* Returns -1 if some were lost. Either way netdevs_load() is due. */
+int netdevs_read_events(struct netdevs *netdevs, struct nl *events)
+{
+	if (!nl_read_events(events, note_upset, netdevs))
+		return 0;
+	vector_for_each(link, &netdevs->links)
+		link->since = 0;
+	return -1;
+}
+
 /* An error leaves @netdevs as it was. */
 int netdevs_load(struct netdevs *netdevs, struct nl *rtnl)
 {
-	struct netdevs fresh = {};
+	struct netdevs fresh = { .listings = netdevs->listings + 1 };
 
 	if (dump(rtnl, RTM_GETLINK, sizeof(struct ifinfomsg), add_link, &fresh) ||
 	    dump(rtnl, RTM_GETADDR, sizeof(struct ifaddrmsg), add_addr, &fresh)) {
@@ -81,6 +122,11 @@ int netdevs_load(struct netdevs *netdevs, struct nl *rtnl)
 	}
 
 	vector_sort(&fresh.links, by_ifindex);
+	vector_for_each(link, &fresh.links) {
+		const struct netdev *old = find_link(netdevs, link->ifindex);
+
+		link->since = old && old->since ? old->since : fresh.listings;
+	}
 	netdevs_free(netdevs);
 	*netdevs = fresh;
 	return 0;
@@ -102,9 +148,7 @@ const struct netdev *netdevs_by_name(const struct netdevs *netdevs, const char *
 
 const struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex)
 {
-	struct netdev key = { .ifindex = ifindex };
-
-	return vector_search(&netdevs->links, &key, by_ifindex);
+	return find_link(netdevs, ifindex);
 }
 
 bool netdevs_have_addr(const struct netdevs *netdevs, int vrf, const struct addr *addr)

@@ -57,7 +57,12 @@ static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
 	}
 
 	added = must(malloc(sizeof(*added)));
-	*added = (struct port){ .owner = ports, .ifindex = dev->ifindex, .next = ports->first };
+	*added = (struct port){
+		.owner = ports,
+		.ifindex = dev->ifindex,
+		.since = dev->since,
+		.next = ports->first,
+	};
 	io_start(&added->io, fd, EV_READ, on_readable, added);
 	ports->first = added;
 	return added;
@@ -81,7 +86,7 @@ bool ports_update(struct ports *ports)
 	while (*slot) {
 		const struct router_link *link = router_link(ports->router, (*slot)->ifindex);
 
-		if (link && ports->wants(ports->context, link))
+		if (link && link->dev.since == (*slot)->since && ports->wants(ports->context, link))
 			slot = &(*slot)->next;
 		else
 			close_port(slot);

@@ -7,9 +7,11 @@
 #include "router.h"
 #include "socket.h"
 
+/* @since is that of the link when the socket was opened. */
 struct port {
 	struct ports *owner;
 	int ifindex;
+	uint64_t since;
 	bool running;
 	ev_io io;
 	struct port *next;
