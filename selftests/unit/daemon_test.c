@@ -17,6 +17,7 @@
 #include "server.h"
 
 #define FAMILY_ID	1000
+#define FLOOD		10000
 #define PATIENCE	(5 * SECOND)
 #define CONFIG		"link lo flood on\nmap 225.0.0.0/8 rp 1.1.1.1\nautorp listen\n"
 
@@ -216,24 +217,48 @@ static void count_message(const struct nlmsghdr *message, void *context)
 	++*(int *)context;
 }
 
+static void send_noop(const struct nl *nl)
+{
+	struct nl_request request;
+
+	nl_begin(&request, NLMSG_NOOP, 0, 0);
+	mnl_socket_sendto(nl->socket, request.header, request.header->nlmsg_len);
+	free(request.header);
+}
+
 /* Until a socket that has overflowed is empty, the kernel drops without saying so. */
 static void an_overflow_is_reported_only_once_the_socket_is_empty(void **state)
 {
 	struct nl *nl = &helper.host.rtnl;
-	struct nl_request request;
-	int count = 0;
+	int count = 0, reads = 0;
 
 	assert_false(start((struct fake){}));
-	assert_false(setsockopt(nl_fd(nl), SOL_SOCKET, SO_RCVBUF, &(int){ 1 }, sizeof(int)));
-	nl_begin(&request, NLMSG_NOOP, 0, 0);
-	for (int i = 0; i < 100; i++)
-		mnl_socket_sendto(nl->socket, request.header, request.header->nlmsg_len);
-	free(request.header);
+	assert_false(setsockopt(nl_fd(nl), SOL_SOCKET, SO_RCVBUF, &(int){ 1 << 20 }, sizeof(int)));
+	for (int i = 0; i < FLOOD; i++)
+		send_noop(nl);
 
-	assert_true(nl_read_events(nl, count_message, &count));
+	while (!nl_read_events(nl, count_message, &count))
+		assert_in_range(++reads, 1, FLOOD);
 	count = 0;
 	assert_false(nl_read_events(nl, count_message, &count));
 	assert_int_equal(count, 0);
+}
+
+/* The kernel's acknowledgement is the next event. */
+static void cause_another(const struct nlmsghdr *message, void *context)
+{
+	if (++*(int *)context < FLOOD)
+		send_noop(&helper.host.rtnl);
+}
+
+static void a_flood_of_events_is_read_a_little_at_a_time(void **state)
+{
+	int count = 0;
+
+	assert_false(start((struct fake){}));
+	send_noop(&helper.host.rtnl);
+	assert_false(nl_read_events(&helper.host.rtnl, cause_another, &count));
+	assert_in_range(count, 1, FLOOD / 10);
 }
 
 static bool write_file(const char *path, const char *format, unsigned int id)
@@ -269,6 +294,7 @@ int main(int argc, char **argv)
 		TEST(a_socket_is_opened_when_it_can_be),
 		TEST(a_client_that_cannot_be_accepted_does_not_make_us_spin),
 		TEST(an_overflow_is_reported_only_once_the_socket_is_empty),
+		TEST(a_flood_of_events_is_read_a_little_at_a_time),
 	};
 
 	log_threshold = LOG_CRIT;

@@ -2,6 +2,7 @@
 /* Requests, replies and events over netlink. */
 
 #include <errno.h>
+#include <poll.h>
 #include <sys/socket.h>
 
 #include "module_advice.h"
@@ -12,6 +13,7 @@
 #define RECEIVE_SIZE		32768
 #define SMALL_REQUEST_SIZE	32768
 #define EVENT_BUFFER_SIZE	(4 << 20)
+#define EVENT_BUDGET		256
 
 int nl_open(struct nl *nl, int protocol)
 {
@@ -74,32 +76,36 @@ static int receive(const struct nl *nl, void *buffer, int flags)
 	for (const struct nlmsghdr *message = (const void *)(buffer);		\
 	     mnl_nlmsg_ok(message, len); message = mnl_nlmsg_next(message, &(len)))
 
-/* Empties the socket, and returns the number of the last error or 0. It reads on
- * after an overflow, as until it is empty the kernel drops more without saying so.
- */
-static int drain(const struct nl *nl, nl_handler_t *handler, void *context)
+static bool is_readable(const struct nl *nl)
 {
-	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
-	int len, err = 0;
-
-	while ((len = receive(nl, buffer, MSG_DONTWAIT)) >= 0 || errno == ENOBUFS) {
-		if (len < 0)
-			err = ENOBUFS;
-		for_each_message(message, buffer, len)
-			if (handler)
-				handler(message, context);
-	}
-	return errno == EAGAIN ? err : errno;
+	return poll(&(struct pollfd){ .fd = nl_fd(nl), .events = POLLIN }, 1, 0) > 0;
 }
 
-/* Hands over the events that are waiting, or with no @handler discards them.
- * Returns -1 if some have been lost.
+/* Hands over some of the events that are waiting, so that a flood of them cannot
+ * keep the caller from its other work. Returns -1 if any have been lost, but only
+ * once the socket is empty: until then the kernel drops more without saying so.
  */
 int nl_read_events(struct nl *nl, nl_handler_t *handler, void *context)
 {
-	int err = drain(nl, handler, context);
+	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
 
-	return err ? refusal("netlink events were lost: %s", strerror(err)) : 0;
+	for (int reads = 0; reads < EVENT_BUDGET; reads++) {
+		int len = receive(nl, buffer, MSG_DONTWAIT);
+
+		if (len < 0 && errno == EAGAIN)
+			break;
+		if (len < 0 && errno != ENOBUFS)
+			return refusal("netlink events were lost: %m");
+
+		nl->has_overflowed |= len < 0;
+		for_each_message(message, buffer, len)
+			handler(message, context);
+	}
+
+	if (!nl->has_overflowed || is_readable(nl))
+		return 0;
+	nl->has_overflowed = false;
+	return refusal("netlink events were lost: %s", strerror(ENOBUFS));
 }
 
 /* Starts a request, and returns its zeroed family header. */
@@ -190,10 +196,12 @@ static bool is_unknown_to_family(void)
 /* A dump that was cut short goes on as we read, and until its end no other can start. */
 static void falter(struct nl *nl)
 {
+	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
 	int cause = errno;
 
 	nl->has_faltered = true;
-	drain(nl, NULL, NULL);
+	while (receive(nl, buffer, MSG_DONTWAIT) >= 0 || errno == ENOBUFS)
+		;
 	errno = cause;
 }
 

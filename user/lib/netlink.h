@@ -19,6 +19,7 @@
  * @family: generic netlink's number for pimrp, or 0 if it is not known
  * @events: the number of its multicast group
  * @has_faltered: a request has failed that may work later; the owner clears this
+ * @has_overflowed: events were lost, and the socket has not been empty since
  */
 struct nl {
 	struct mnl_socket *socket;
@@ -26,6 +27,7 @@ struct nl {
 	uint16_t family;
 	uint32_t events;
 	bool has_faltered;
+	bool has_overflowed;
 };
 
 /* @header may move whenever nl_reserve() is called. */
