@@ -8,14 +8,16 @@ import json
 import os
 import shutil
 import socket
+import time
 from pathlib import Path
 
-from lib import guest, ksft, netlink
+from lib import guest, ksft, netlink, packets
 from lib.bootstrap import Neighbour
 from lib.family import IPV4
 from lib.ksft import contains, equal, eventually, has
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
+from lib.traffic import send_autorp
 
 NOBODY = 65534
 
@@ -47,17 +49,26 @@ def test_every_command_that_is_not_a_question_needs_privilege():
               dict.fromkeys(changes, errno.EPERM))
 
 
+def socket_of_helper(node):
+    return Path(f"/run/pimrp/net-{Path(node.path).stat().st_ino}.sock")
+
+
+def connect_as_nobody(node):
+    sock = node.socket(socket.AF_UNIX)
+    with as_nobody():
+        sock.connect(str(socket_of_helper(node)))
+    sock.settimeout(ksft.DEADLINE * ksft.PATIENCE)
+    return sock
+
+
 def test_nobody_can_command_the_helper_or_stand_in_for_it():
     node = Node()
     helper = Helper(node, "autorp listen\nmap 239.0.0.0/8 rp 1.1.1.1\n")
     before = node.pimrp("map show", "option show", "autorp show")
-    path = Path(f"/run/pimrp/net-{Path(node.path).stat().st_ino}.sock")
+    path = socket_of_helper(node)
 
     def ask(request):
-        sock = node.socket(socket.AF_UNIX)
-        sock.settimeout(ksft.DEADLINE)
-        with as_nobody():
-            sock.connect(str(path))
+        sock = connect_as_nobody(node)
         sock.sendall(request)
         return json.loads(sock.recv(65536))
 
@@ -82,6 +93,35 @@ def test_nobody_can_command_the_helper_or_stand_in_for_it():
     refused = node.run([shutil.copy(ksft.program("pimrpd"), directory), "-c",
                         shutil.copy(helper.config, directory)], status=2, user=NOBODY, group=NOBODY)
     contains(refused.stderr, "CAP_NET_ADMIN")
+
+
+def test_questions_take_only_a_part_of_the_helpers_time():
+    net = Network("r-h")
+    helper = Helper(net.r, "link h\nautorp listen\n")
+    send_autorp(net.h, packets.MAPPING, {"1.1.1.1": [f"239.0.0.{n}/32" for n in range(200)]})
+    eventually(lambda: net.r.show("autorp show")[0]["mappings"])
+
+    def running():
+        return int(Path(f"/proc/{helper.popen.pid}/schedstat").read_text().split()[0]) / 1e9
+
+    start, before = time.monotonic(), running()
+    for _ in range(20):
+        with connect_as_nobody(net.r) as sock, sock.makefile("rb") as reply:
+            sock.sendall(b"autorp 0\n")
+            contains(reply.read(), b"239.0.0.199")
+    share = (running() - before) / (time.monotonic() - start)
+    assert share < 1 / 3, share
+
+
+def test_a_crowd_of_clients_does_not_push_out_root():
+    node = Node()
+    Helper(node, "autorp listen\n")
+    root = node.socket(socket.AF_UNIX)
+    root.connect(str(socket_of_helper(node)))
+    crowd = [connect_as_nobody(node) for _ in range(20)]
+    equal(crowd[10].recv(1), b"")
+    root.sendall(b"autorp 0\n")
+    has(json.loads(root.recv(65536))[0], role="listener")
 
 
 def test_hostile_names_stay_text_in_the_log_and_in_all_output():

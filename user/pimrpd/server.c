@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The serving end of the control socket. It only shows state, so it is open to
- * every user, as reading from the module is. No client can make us wait.
+ * every user, as reading from the module is. No client can make us wait, and
+ * those without privilege share a fifth of our time.
  */
 
 #include <errno.h>
@@ -17,9 +18,12 @@
 
 #define MAX_CLIENTS	8
 #define ACCEPT_PAUSE	SECOND
+#define REST_FACTOR	4
 
-/* A slot is in use while its watcher is active. */
+/* While it is connected, @io is active unless its request waits for a rest to end. */
 struct client {
+	bool is_connected;
+	bool is_privileged;
 	ev_io io;
 	ev_timer deadline;
 	char *reply;
@@ -33,15 +37,18 @@ static struct {
 	struct sockaddr_un address;
 	ev_io io;
 	ev_timer pause;
+	ev_timer rest;
 	struct client clients[MAX_CLIENTS];
 	size_t next_evicted;
 } server;
 
 static void client_close(struct client *client)
 {
-	if (!ev_is_active(&client->io))
+	if (!client->is_connected)
 		return;
-	io_close(&client->io);
+	client->is_connected = false;
+	ev_io_stop(EV_DEFAULT, &client->io);
+	close(client->io.fd);
 	timer_set(&client->deadline, NEVER);
 	free(client->reply);
 	client->reply = NULL;
@@ -82,41 +89,76 @@ static void on_writable(struct ev_loop *loop, ev_io *io, int events)
 		client_close(client);
 }
 
+/* The tree is many times the size of its text, so a slow client holds only that. */
+static char *answer_text(char *request)
+{
+	json_object *reply = answer(request);
+	const char *text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
+	char *copy = must(text ? strdup(text) : NULL);
+
+	json_object_put(reply);
+	return copy;
+}
+
+static void on_rest_end(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	for (size_t i = 0; i < MAX_CLIENTS; i++)
+		if (server.clients[i].is_connected)
+			ev_io_start(loop, &server.clients[i].io);
+}
+
 static void on_request(struct ev_loop *loop, ev_io *io, int events)
 {
 	char request[CONTROL_MAX_REQUEST + 1] = "";
 	struct client *client = io->data;
-	json_object *reply;
-	const char *text;
+	msec_t start = clock_now(), end;
 
+	ev_io_stop(loop, io);
+	if (!client->is_privileged && ev_is_active(&server.rest))
+		return;
 	if (read(io->fd, request, CONTROL_MAX_REQUEST) <= 0) {
 		client_close(client);
 		return;
 	}
 
-	/* The tree is many times the size of its text, so a slow client holds only that. */
-	reply = answer(request);
-	text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
-	client->reply = must(text ? strdup(text) : NULL);
-	json_object_put(reply);
+	client->reply = answer_text(request);
 	client->unsent = client->reply;
 	client->unsent_len = strlen(client->reply);
-	ev_io_stop(loop, io);
 	io_start(io, io->fd, EV_WRITE, on_writable, client);
+
+	end = clock_now();
+	if (!client->is_privileged && end > start)
+		timer_set(&server.rest, end + REST_FACTOR * (end - start));
 }
 
-/* Idle connections must not lock a new client out, so one of them gives way. */
-static struct client *take_slot(void)
+/* Idle connections must not lock a new client out, so one of them gives way, but
+ * not a privileged one to one that is not. Returns NULL if none does.
+ */
+static struct client *take_slot(bool is_privileged)
 {
 	struct client *client;
 
 	for (client = server.clients; client < server.clients + MAX_CLIENTS; client++)
-		if (!ev_is_active(&client->io))
+		if (!client->is_connected)
 			return client;
 
-	client = &server.clients[server.next_evicted++ % MAX_CLIENTS];
-	client_close(client);
-	return client;
+	for (size_t tries = 0; tries <= MAX_CLIENTS; tries++) {
+		client = &server.clients[server.next_evicted++ % MAX_CLIENTS];
+		if (!client->is_privileged || (is_privileged && tries == MAX_CLIENTS)) {
+			client_close(client);
+			return client;
+		}
+	}
+	return NULL;
+}
+
+static bool peer_is_privileged(int fd)
+{
+	socklen_t len = sizeof(struct ucred);
+	struct ucred peer;
+
+	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) &&
+	       (!peer.uid || peer.uid == geteuid());
 }
 
 static void on_pause_end(struct ev_loop *loop, ev_timer *timer, int events)
@@ -129,6 +171,7 @@ static void on_connection(struct ev_loop *loop, ev_io *io, int events)
 	/* cppcheck-suppress nullPointer ; accept4(2) allows it */
 	int fd = accept4(io->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	struct client *client;
+	bool is_privileged;
 
 	/* The client stays in the queue, and would wake us again at once. */
 	if (fd < 0 && error_is_shortage()) {
@@ -139,7 +182,15 @@ static void on_connection(struct ev_loop *loop, ev_io *io, int events)
 	if (fd < 0)
 		return;
 
-	client = take_slot();
+	is_privileged = peer_is_privileged(fd);
+	client = take_slot(is_privileged);
+	if (!client) {
+		close(fd);
+		return;
+	}
+
+	client->is_connected = true;
+	client->is_privileged = is_privileged;
 	io_start(&client->io, fd, EV_READ, on_request, client);
 	timer_init(&client->deadline, on_deadline, client);
 	timer_set(&client->deadline, clock_now() + CONTROL_TIMEOUT * SECOND);
@@ -185,6 +236,7 @@ static int listen_on_socket(void)
 		return -1;
 	}
 	timer_init(&server.pause, on_pause_end, NULL);
+	timer_init(&server.rest, on_rest_end, NULL);
 	io_start(&server.io, fd, EV_READ, on_connection, NULL);
 	return 0;
 }
@@ -209,6 +261,7 @@ void server_stop(void)
 {
 	for (size_t i = 0; i < MAX_CLIENTS; i++)
 		client_close(&server.clients[i]);
+	timer_set(&server.rest, NEVER);
 	if (ev_is_active(&server.pause)) {
 		timer_set(&server.pause, NEVER);
 		ev_io_start(EV_DEFAULT, &server.io);
