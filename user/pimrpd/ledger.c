@@ -60,7 +60,8 @@ int ledger_write(const char *path, const struct export_entries *entries)
 
 	vector_for_each(entry, entries)
 		fprintf(file, "%s %s\n", prefix_str(&entry->prefix), addr_str(&entry->rp));
-	failed = ferror(file);
+	/* After a power cut, the name must not have come without the contents. */
+	failed = fflush(file) || ferror(file) || fsync(fileno(file));
 	if (fclose(file) || failed || rename(draft, path))
 		return refusal("cannot write %s: %m", path);
 	return 0;
