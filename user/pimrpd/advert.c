@@ -86,22 +86,34 @@ void adverts_make_set(struct adverts *adverts)
 	adverts->count = kept;
 }
 
-/* The result is a view into @set, and is not to be freed. */
-struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix *prefix)
+static int cmp_by_rule(const struct advert *a, const struct advert *b, enum merge_rule rule)
+{
+	return rule == MERGE_EACH_RP ? advert_cmp(a, b) : prefix_cmp(&a->prefix, &b->prefix);
+}
+
+/* A view of the adverts that @key would replace. */
+static struct adverts matching(const struct adverts *set, const struct advert *key,
+			       enum merge_rule rule)
 {
 	size_t first = 0, end = set->count;
 
 	while (first < end) {
 		size_t middle = (first + end) / 2;
 
-		if (prefix_cmp(&set->items[middle].prefix, prefix) < 0)
+		if (cmp_by_rule(&set->items[middle], key, rule) < 0)
 			first = middle + 1;
 		else
 			end = middle;
 	}
-	while (end < set->count && prefix_equal(&set->items[end].prefix, prefix))
+	while (end < set->count && cmp_by_rule(&set->items[end], key, rule) == 0)
 		end++;
 	return (struct adverts){ end > first ? &set->items[first] : NULL, end - first };
+}
+
+/* The result is a view into @set, and is not to be freed. */
+struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix *prefix)
+{
+	return matching(set, &(struct advert){ .prefix = *prefix }, MERGE_EACH_PREFIX);
 }
 
 /* The view that follows @previous, or the first one. It is empty at the end. */
@@ -128,8 +140,7 @@ struct adverts adverts_merged(const struct adverts *set, const struct adverts *n
 
 	while (old < set->count && new < news->count) {
 		const struct advert *a = &set->items[old], *b = &news->items[new];
-		int order = rule == MERGE_EACH_RP ? advert_cmp(a, b) :
-						    prefix_cmp(&a->prefix, &b->prefix);
+		int order = cmp_by_rule(a, b, rule);
 
 		if (order != 0)
 			*vector_add(&merged) = order < 0 ? *a : *b;
@@ -143,21 +154,48 @@ struct adverts adverts_merged(const struct adverts *set, const struct adverts *n
 	return merged;
 }
 
-/* Merges @news into @set. If that would grow it past @limit, what @set does not
- * hold yet is first taken out of @news, and the result is false.
+/* The size that adverts_merged() would give. */
+size_t adverts_count_merged(const struct adverts *set, const struct adverts *news,
+			    enum merge_rule rule)
+{
+	size_t count = set->count + news->count;
+
+	vector_for_each(advert, news)
+		if (advert == news->items || cmp_by_rule(advert - 1, advert, rule) != 0)
+			count -= matching(set, advert, rule).count;
+	return count;
+}
+
+/* Merges @news into @set. A set at its limit is many megabytes, and a flood leaves
+ * only refreshes for it, so those must not copy it.
+ */
+void adverts_update(struct adverts *set, const struct adverts *news, enum merge_rule rule)
+{
+	struct adverts fresh, held, merged;
+
+	for (size_t done = 0; done < news->count; done += fresh.count) {
+		fresh = matching(news, &news->items[done], rule);
+		held = matching(set, fresh.items, rule);
+		if (held.count != fresh.count) {
+			merged = adverts_merged(set, news, rule);
+			vector_free(set);
+			*set = merged;
+			return;
+		}
+		memcpy(held.items, fresh.items, fresh.count * sizeof(*fresh.items));
+	}
+}
+
+/* As adverts_update(). If that would grow @set past @limit, what it does not hold
+ * yet is first taken out of @news, and the result is false.
  */
 bool adverts_merge(struct adverts *set, struct adverts *news, enum merge_rule rule, size_t limit)
 {
-	struct adverts merged = adverts_merged(set, news, rule);
-	bool fits = merged.count <= MAX(limit, set->count);
+	bool fits = adverts_count_merged(set, news, rule) <= MAX(limit, set->count);
 
-	if (!fits) {
-		vector_free(&merged);
+	if (!fits)
 		vector_remove_if(advert, news, !vector_search(set, advert, advert_cmp));
-		merged = adverts_merged(set, news, rule);
-	}
-	vector_free(set);
-	*set = merged;
+	adverts_update(set, news, rule);
 	return fits;
 }
 

@@ -68,6 +68,9 @@ struct adverts adverts_next_prefix(const struct adverts *set, const struct adver
 void adverts_append(struct adverts *to, const struct adverts *more);
 struct adverts adverts_merged(const struct adverts *set, const struct adverts *news,
 			      enum merge_rule rule);
+size_t adverts_count_merged(const struct adverts *set, const struct adverts *news,
+			    enum merge_rule rule);
+void adverts_update(struct adverts *set, const struct adverts *news, enum merge_rule rule);
 bool adverts_merge(struct adverts *set, struct adverts *news, enum merge_rule rule, size_t limit);
 bool adverts_equivalent(const struct adverts *a, const struct adverts *b);
 msec_t adverts_expire(struct adverts *set, msec_t now);

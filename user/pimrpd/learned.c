@@ -5,6 +5,8 @@
  * configuration refuses, and to give them again to a module that was reloaded.
  */
 
+#include <errno.h>
+
 #include "learned.h"
 #include "log.h"
 
@@ -23,16 +25,18 @@ static void add_change(struct mappings *changes, const struct learned *learned,
 		mapping->op = PIMRP_MAP_OP_WITHDRAW;
 }
 
-/* Frees @changes, and returns whether the module took them. */
-static bool apply_changes(struct learned *learned, struct mappings *changes)
+/* Frees @changes. Returns 0, -ENOMEM for a shortage, or -ENOSPC for any other refusal. */
+static int apply_changes(struct learned *learned, struct mappings *changes)
 {
-	bool taken = !changes->count || !learned->apply(learned->context, changes);
+	int err = 0;
 
-	if (!taken)
+	if (changes->count && learned->apply(learned->context, changes)) {
+		err = error_is_shortage() ? -ENOMEM : -ENOSPC;
 		log_warning(learned->vrf_name, "%s: the module refused %zu mappings: %s",
 			    origin_name(learned), changes->count, error_text());
+	}
 	vector_free(changes);
-	return taken;
+	return err;
 }
 
 static void log_news(const struct learned *learned, const struct adverts *news, msec_t now)
@@ -48,27 +52,28 @@ static void log_news(const struct learned *learned, const struct adverts *news, 
 	}
 }
 
-static bool try_update(struct learned *learned, const struct adverts *news, msec_t now)
+static int try_update(struct learned *learned, const struct adverts *news, msec_t now)
 {
-	struct adverts merged = adverts_merged(&learned->set, news, MERGE_EACH_PREFIX);
+	size_t count = adverts_count_merged(&learned->set, news, MERGE_EACH_PREFIX), withdrawn = 0;
 	struct mappings changes = {};
-	bool taken = false;
+	int err;
 
-	adverts_expire(&merged, now);
-	if (merged.count <= MAX(learned->limit, learned->set.count)) {
-		vector_for_each(advert, news)
-			add_change(&changes, learned, advert, advert->expires <= now, now);
-		taken = apply_changes(learned, &changes);
-	}
+	vector_for_each(advert, news)
+		withdrawn += advert->expires <= now;
+	if (count - withdrawn > MAX(learned->limit, learned->set.count))
+		return -ENOSPC;
 
-	if (taken) {
-		log_news(learned, news, now);
-		vector_free(&learned->set);
-		learned->set = merged;
-	} else {
-		vector_free(&merged);
-	}
-	return taken;
+	vector_for_each(advert, news)
+		add_change(&changes, learned, advert, advert->expires <= now, now);
+	err = apply_changes(learned, &changes);
+	if (err)
+		return err;
+
+	log_news(learned, news, now);
+	adverts_update(&learned->set, news, MERGE_EACH_PREFIX);
+	if (withdrawn)
+		adverts_expire(&learned->set, now);
+	return 0;
 }
 
 /**
@@ -78,12 +83,15 @@ static bool try_update(struct learned *learned, const struct adverts *news, msec
  *	advert that has expired already withdraws its key.
  * @now: the time
  *
+ * A message that the kernel has no memory for is as if lost on the way, and the
+ * protocol repeats it.
+ *
  * Return: false if a limit was hit. Then only the prefixes that we held before
  * are updated, so that newcomers cannot make those expire.
  */
 bool learned_update(struct learned *learned, struct adverts *news, msec_t now)
 {
-	if (try_update(learned, news, now))
+	if (try_update(learned, news, now) != -ENOSPC)
 		return true;
 
 	log_warning(learned->vrf_name, "%s: no room for new prefixes", origin_name(learned));
@@ -102,7 +110,7 @@ void learned_forget(struct learned *learned, msec_t now,
 	vector_for_each(advert, &learned->set)
 		if (unwanted(advert, context))
 			add_change(&changes, learned, advert, true, now);
-	if (apply_changes(learned, &changes))
+	if (!apply_changes(learned, &changes))
 		vector_remove_if(advert, &learned->set, unwanted(advert, context));
 }
 

@@ -9,7 +9,7 @@
  * struct learned - our copy of the module's mappings of one origin
  * @origin: the protocol
  * @vrf_name: for the log
- * @apply: hands operations to the module as one change; returns 0 or -1
+ * @apply: hands operations to the module as one change; returns 0, or -1 and sets errno
  * @context: for @apply
  * @limit: the most adverts that @set may grow to
  * @set: what the module has, or will be given when it is loaded
