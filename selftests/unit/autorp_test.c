@@ -119,6 +119,27 @@ static int stop_all(void **state)
 #define assert_maps(node, text)	assert_string_equal(text_of(&(node)->autorp.learned.set), text)
 #define assert_sent(node, text)	assert_string_equal(text_of(&(node)->last_sent.adverts), text)
 
+static void show_counts_what_it_has_no_room_for(void **state)
+{
+	struct node *agent = start("9.9.9.9", AGENT);
+	json_object *row = row_new();
+
+	agent->autorp.learned.limit = 5000;
+	for (uint32_t n = 0; n < 4100; n++)
+		*vector_add(&agent->autorp.candidates) = (struct advert){
+			{ addr_from_bytes(&(uint32_t){ htonl(0xef000000 + n) }, 4), 32 },
+			addr_of("1.1.1.1"), .expires = NEVER,
+		};
+	run_for(SECOND);
+
+	autorp_show(&agent->autorp, row, now);
+	assert_int_equal(json_object_array_length(json_object_object_get(row, "candidates")), 4096);
+	assert_int_equal(json_object_array_length(json_object_object_get(row, "mappings")), 4096);
+	assert_int_equal(json_object_get_int(json_object_object_get(row, "candidates_omitted")), 4);
+	assert_int_equal(json_object_get_int(json_object_object_get(row, "mappings_omitted")), 4);
+	json_object_put(row);
+}
+
 static void a_candidate_announces_each_interval(void **state)
 {
 	struct node *rp = start("1.1.1.1", "autorp announce rp 1.1.1.1 interval 10");
@@ -295,6 +316,7 @@ int main(int argc, char **argv)
 		TEST(filters_apply_to_what_comes_and_to_what_is_held),
 		TEST(an_untrusted_agent_neither_maps_nor_silences),
 		TEST(at_the_limit_what_exists_is_still_refreshed),
+		TEST(show_counts_what_it_has_no_room_for),
 	};
 
 	log_threshold = LOG_ERR;

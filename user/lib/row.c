@@ -7,6 +7,9 @@
 #include "row.h"
 #include "text.h"
 
+/* A row takes over a kilobyte, which is twenty times what it describes. */
+#define MAX_LISTED 4096
+
 json_object *row_new(void)
 {
 	return must(json_object_new_object());
@@ -100,4 +103,23 @@ json_object *row_append(json_object *list)
 
 	json_object_array_add(list, row);
 	return row;
+}
+
+/* For a list that the network can make long. Counts the row if it has none. */
+bool row_list_has_room(const json_object *list, size_t *omitted)
+{
+	bool is_full = json_object_array_length(list) >= MAX_LISTED;
+
+	*omitted += is_full;
+	return !is_full;
+}
+
+/* Says how many rows the list @key lacks, if any. */
+void row_omitted(json_object *row, const char *key, size_t omitted)
+{
+	char name[64];
+
+	snprintf(name, sizeof(name), "%s-omitted", key);
+	if (omitted)
+		row_number(row, name, omitted);
 }

@@ -61,20 +61,38 @@ static const char *why(const struct autorp *autorp, const struct advert *candida
 	return "negative";
 }
 
-static void show_candidates(const struct autorp *autorp, json_object *list, msec_t now)
+static void show_candidate(const struct autorp *autorp, const struct advert *candidate,
+			   const struct adverts *advertised, json_object *row)
+{
+	const struct advert *winner = adverts_of_prefix(&autorp->winners, &candidate->prefix).items;
+
+	row_string(row, "result", addr_equal(&winner->rp, &candidate->rp) ? "won" : "lost");
+	row_string(row, "reason", why(autorp, candidate, winner, advertised));
+}
+
+static void show_candidates(const struct autorp *autorp, json_object *row, msec_t now)
 {
 	struct adverts advertised =
 		autorp_without_duplicates(&autorp->winners, &autorp->learned.set);
+	json_object *list = row_list(row, "candidates");
+	size_t omitted = 0;
 
-	vector_for_each(candidate, &autorp->candidates) {
-		const struct advert *winner = adverts_of_prefix(&autorp->winners,
-								&candidate->prefix).items;
-		json_object *row = show_advert(list, candidate, now);
-
-		row_string(row, "result", addr_equal(&winner->rp, &candidate->rp) ? "won" : "lost");
-		row_string(row, "reason", why(autorp, candidate, winner, &advertised));
-	}
+	vector_for_each(advert, &autorp->candidates)
+		if (row_list_has_room(list, &omitted))
+			show_candidate(autorp, advert, &advertised, show_advert(list, advert, now));
+	row_omitted(row, "candidates", omitted);
 	vector_free(&advertised);
+}
+
+static void show_mappings(const struct autorp *autorp, json_object *row, msec_t now)
+{
+	json_object *list = row_list(row, "mappings");
+	size_t omitted = 0;
+
+	vector_for_each(advert, &autorp->learned.set)
+		if (row_list_has_room(list, &omitted))
+			show_advert(list, advert, now);
+	row_omitted(row, "mappings", omitted);
 }
 
 static void show_announcements(const struct autorp *autorp, json_object *list, msec_t now)
@@ -120,11 +138,8 @@ void autorp_show(const struct autorp *autorp, json_object *row, msec_t now)
 
 	show_agents(autorp, row_list(row, "agents"), now);
 	show_announcements(autorp, row_list(row, "announcements"), now);
-	show_candidates(autorp, row_list(row, "candidates"), now);
-
-	part = row_list(row, "mappings");
-	vector_for_each(advert, &autorp->learned.set)
-		show_advert(part, advert, now);
+	show_candidates(autorp, row, now);
+	show_mappings(autorp, row, now);
 
 	part = row_object(row, "counters");
 	for (size_t i = 0; i < AUTORP_COUNTERS; i++)

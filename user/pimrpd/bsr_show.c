@@ -92,6 +92,29 @@ static json_object *show_advert(json_object *list, const struct advert *advert, 
 	return row;
 }
 
+static void show_candidates(const struct bsr *bsr, json_object *row, msec_t now)
+{
+	json_object *list = row_list(row, "candidates");
+	size_t omitted = 0;
+
+	vector_for_each(zone, &bsr->zones)
+		vector_for_each(offer, &zone->offers)
+			if (offer->holdtime && row_list_has_room(list, &omitted))
+				show_advert(list, offer, now);
+	row_omitted(row, "candidates", omitted);
+}
+
+static void show_mappings(const struct bsr *bsr, json_object *row, msec_t now)
+{
+	json_object *list = row_list(row, "mappings");
+	size_t omitted = 0;
+
+	vector_for_each(advert, &bsr->learned.set)
+		if (row_list_has_room(list, &omitted))
+			row_number(show_advert(list, advert, now), "hashlen", advert->hash_len);
+	row_omitted(row, "mappings", omitted);
+}
+
 /* bsr_run() must have run since the last change. */
 void bsr_show(const struct bsr *bsr, json_object *row, msec_t now)
 {
@@ -102,16 +125,8 @@ void bsr_show(const struct bsr *bsr, json_object *row, msec_t now)
 	vector_for_each(zone, &bsr->zones)
 		show_zone(bsr, zone, row_append(part), now);
 	show_advertisements(bsr, row_list(row, "advertisements"), now);
-
-	part = row_list(row, "candidates");
-	vector_for_each(zone, &bsr->zones)
-		vector_for_each(offer, &zone->offers)
-			if (offer->holdtime)
-				show_advert(part, offer, now);
-
-	part = row_list(row, "mappings");
-	vector_for_each(advert, &bsr->learned.set)
-		row_number(show_advert(part, advert, now), "hashlen", advert->hash_len);
+	show_candidates(bsr, row, now);
+	show_mappings(bsr, row, now);
 
 	part = row_object(row, "counters");
 	for (size_t i = 0; i < BSR_COUNTERS; i++)
