@@ -6,18 +6,17 @@ import time
 
 from lib import guest, ksft, packets
 from lib.bootstrap import Neighbour, group_range
-from lib.cgroup import MemoryCap
+from lib.cgroup import MIB, MemoryCap
 from lib.family import IPV4, both_families
 from lib.ksft import contains, each, equal, eventually
 from lib.net import Network, Node
-from lib.netlink import Client, Refusal, attr, mapping
+from lib.netlink import Client, attr, mapping
 from lib.process import scratch_dir
 from lib.relay import Relay
 from lib.rp import Daemon, Dr
 from lib.traffic import Source, Tap, inject, of_type, send_autorp
 
-MIB = 1 << 20
-# In place of the defaults that are too large to exceed tenfold under emulation.
+# In place of the large defaults, which timed/floods.py takes minutes to exceed tenfold.
 LIMIT = 200
 
 
@@ -25,22 +24,6 @@ def spray(node, family, count, first=100):
     source = Source(node, family)
     for number in range(first, first + count):
         source.send(family.group(number))
-
-
-def capped(cap, node, *commands):
-    """The first to configure a user namespace's network pays for its flows."""
-    node.cli("-batch -", stdin="\n".join(commands), preexec_fn=cap.enter)
-
-
-def refusals(node, command, requests):
-    """The reason for each request that is refused."""
-    client, reasons = Client(node), []
-    for request in requests:
-        try:
-            client.ask(command, request)
-        except Refusal as refused:
-            reasons.append(refused.message)
-    return reasons
 
 
 def test_mappings_that_the_network_advertises():
@@ -64,7 +47,7 @@ def test_mappings_that_the_network_advertises():
 
 @each("max-mappings", "max-rps", "max-members")
 def test_requests(option):
-    net = Relay()
+    cap, net = MemoryCap(16 * MIB), Relay()
     limit, counter, command, request = {
         "max-mappings": (LIMIT, "mapping_limit", "MAP_APPLY", lambda n: mapping(
             f"238.{n >> 8}.{n & 255}.0/24", "1.1.1.1", attr("MAPPING_ORIGIN", 3))),
@@ -75,7 +58,8 @@ def test_requests(option):
             attr("ANYCAST_MEMBER", f"1.1.{n >> 8}.{n & 255}")])),
     }[option]
     net.dr.pimrp(f"option set {option} {limit}")
-    reasons = refusals(net.dr, command, map(request, range(10 * limit)))
+    with cap.entered():
+        reasons = Client(net.dr).refusals(command, map(request, range(10 * limit)))
     equal(len(reasons), net.dr.stats()[counter])
     # The two static mappings may count.
     assert 9 * limit <= len(reasons) <= 9 * limit + 2, len(reasons)
@@ -87,9 +71,9 @@ def test_requests(option):
 def test_a_host_that_sprays_groups_locks_no_other_link_out(family):
     cap = MemoryCap(4 * MIB)
     net = Network("src-dr-rp src2-dr src3-dr", unprivileged=["dr"])
-    capped(cap, net.dr, f"option set max-flows {LIMIT}",
-           f"map add {family.all_groups} rp {net.rp.loopback(family)}",
-           *(f"link set {link} first-hop on" for link in ("src", "src2", "src3")))
+    cap.configure(net.dr, f"option set max-flows {LIMIT}",
+                  f"map add {family.all_groups} rp {net.rp.loopback(family)}",
+                  *(f"link set {link} first-hop on" for link in ("src", "src2", "src3")))
     established = Source(net.src, family)
     established.send(family.group())
 
@@ -166,7 +150,7 @@ def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
     cap = MemoryCap("max")
     net = Network("src-r-rp", unprivileged=["r"])
     rp = (net.r if role == "rp" else net.rp).loopback(IPV4)
-    capped(cap, net.r, f"map add 224.0.0.0/4 rp {rp}", "link set src first-hop on")
+    cap.configure(net.r, f"map add 224.0.0.0/4 rp {rp}", "link set src first-hop on")
     dr = Dr(net.src, IPV4, rp)
 
     def make_flows(first, count):
@@ -196,10 +180,21 @@ def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
     net.r.wait_for_stats(**{served: stats[served] + 1500, refused: stats[refused]})
 
 
+def test_a_full_table_is_the_cause_even_when_memory_is_short_too():
+    cap, net = MemoryCap("max"), Network("src-r-rp", unprivileged=["r"])
+    cap.configure(net.r, f"map add 224.0.0.0/4 rp {net.rp.loopback(IPV4)}",
+                  "link set src first-hop on", "option set max-flows 10")
+    spray(net.src, IPV4, 10)
+    net.r.wait_for_stats(flows=10)
+    cap.set_limit(0)
+    spray(net.src, IPV4, 100, 200)
+    net.r.wait_for_stats(drop_flow_limit=100, drop_no_memory=0)
+
+
 def test_a_user_namespace_pays_for_its_mappings():
     cap, node = MemoryCap("max"), Node(unprivileged=True)
     before = cap.slab()
-    capped(cap, node, *(f"map add 238.{n >> 8}.{n & 255}.0/24 rp 1.1.1.1" for n in range(2000)))
+    cap.configure(node, *(f"map add 238.{n >> 8}.{n & 255}.0/24 rp 1.1.1.1" for n in range(2000)))
     eventually(lambda: cap.slab() - before > 2000 * 150)
 
 

@@ -64,8 +64,8 @@ def hurry(*processes):
 class Rig(Network):
     """Frames reach "r" through tap devices, as from a NIC. "out" drops what r sends on."""
 
-    def __init__(self, family, scale, taps=1):
-        super().__init__("r-out")
+    def __init__(self, family, scale, taps=1, unprivileged=False):
+        super().__init__("r-out", ["r"] * unprivileged)
         self.family, self.scale = family, scale
         self.group, self.groups = family.pick(("239.1.0.0", "239.1.0.0/16"),
                                               ("ff0e::1:0", "ff0e::1:0/112"))

@@ -15,6 +15,7 @@ from lib.ksft import each, equal, eventually, has
 from lib.net import Network, Node
 from lib.netlink import DUMP, Client, Refusal, attr, mapping, u32
 from lib.relay import Relay
+from lib.rp import Daemon, Dr
 from lib.traffic import Receiver, Source, send_autorp
 
 FAILSLAB = Path("/sys/kernel/debug/failslab")
@@ -34,6 +35,16 @@ def failing(probability=0, **settings):
         yield
     finally:
         configure({"probability": 0})
+
+
+@contextlib.contextmanager
+def failing_in_this_thread():
+    """All of its allocations that cannot sleep."""
+    me = Path("/proc/thread-self/make-it-fail")
+    with failing(100, task_filter="Y"):
+        me.write_text("1")
+        ksft.defer(me.write_text, "0")
+        yield
 
 
 def send_with_a_failure(client, nth, command, attrs):
@@ -135,17 +146,33 @@ def test_packets_and_new_flows():
 @each(*FAMILIES)
 def test_a_route_that_the_module_had_no_memory_for(family):
     net, group = Relay(), family.group(2)
-    receiver, me = Receiver(net.rcv, group), Path("/proc/thread-self/make-it-fail")
-    log = guest.KernelLog()
+    receiver, log = Receiver(net.rcv, group), guest.KernelLog()
     # ipmr's own allocation may sleep, and so succeeds.
-    with failing(100, task_filter="Y"):
-        me.write_text("1")
-        ksft.defer(me.write_text, "0")
+    with failing_in_this_thread():
         net.daemons[family].shared_tree(group, "rcv")
     ksft.contains("\n".join(log.read()), "no memory to follow")
     Source(net.src, family).stream(group)
     eventually(receiver.count)
     net.wait_for_delivery()
+
+
+@each(*FAMILIES)
+def test_accept_rules_hold_until_the_routes_can_be_listed(family):
+    """Meanwhile the daemon gets the Registers."""
+    net = Network("dr-rp")
+    daemon, dr = Daemon(net.rp, family), Dr(net.dr, family, net.rp.loopback(family))
+    client, log, denied = Client(net.rp), guest.KernelLog(), family.group(2)
+    with failing_in_this_thread():
+        client.ask("MAP_APPLY", mapping(family.all_groups, dr.rp))
+    ksft.contains("\n".join(log.read()), "cannot follow")
+    client.ask("ACCEPT_APPLY", attr("ACCEPT", [attr("ACCEPT_GROUP", denied),
+                                               attr("ACCEPT_GROUP_LEN", family.bits)]))
+    dr.register(0, group=denied)
+    dr.register(1)
+    dr.stops.wait(1)
+    daemon.registers.wait(1)
+    has(net.rp.stats(), rp_drop_filtered=1, rp_sources=0)
+    eventually(lambda: dr.register(2) or net.rp.stats()["rp_sources"], 1)
 
 
 def test_the_helpers_requests():

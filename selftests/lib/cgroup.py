@@ -9,6 +9,7 @@ from pathlib import Path
 
 from . import ksft
 
+MIB = 1 << 20
 ROOT = Path("/sys/fs/cgroup")
 
 _numbers = itertools.count()
@@ -33,12 +34,28 @@ class MemoryCap:
         """The caller itself by default, which suits preexec_fn."""
         (self.path / "cgroup.procs").write_text(str(pid))
 
+    @contextlib.contextmanager
+    def entered(self):
+        home = Path("/proc/self/cgroup").read_text().partition("0::/")[2].strip()
+        self.enter()
+        try:
+            yield
+        finally:
+            (ROOT / home / "cgroup.procs").write_text("0")
+
+    def configure(self, node, *commands):
+        """The first to configure a user namespace's network pays for its flows."""
+        node.cli("-batch -", stdin="\n".join(commands), preexec_fn=self.enter)
+
     def _read(self, name):
         words = (self.path / name).read_text().split()
         return dict(zip(words[::2], map(int, words[1::2]), strict=True))
 
     def used(self):
         return int((self.path / "memory.current").read_text())
+
+    def peak(self):
+        return int((self.path / "memory.peak").read_text())
 
     def slab(self):
         """Kernel objects that cannot be reclaimed."""

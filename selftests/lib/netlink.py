@@ -121,6 +121,16 @@ class Client:
     def ask(self, command, *attrs, flags=0):
         return list(self.replies(command, *attrs, flags=flags))
 
+    def refusals(self, command, requests):
+        """Sends each, and gives the reason for each that is refused."""
+        reasons = []
+        for request in requests:
+            try:
+                self.ask(command, request)
+            except Refusal as refused:
+                reasons.append(refused.message)
+        return reasons
+
     def refusal(self, command, *attrs, flags=0):
         try:
             self.ask(command, *attrs, flags=flags)

@@ -49,6 +49,9 @@ class Process:
                         deadline=self.deadline)
         assert self.log().count(text) >= times, f"{self.title} ended without {text!r}"
 
+    def is_idle(self):
+        return "poll" in Path(f"/proc/{self.popen.pid}/wchan").read_text()
+
     def stop(self, signum=signal.SIGTERM):
         self.popen.send_signal(signum)
         return self.popen.wait(ksft.DEADLINE * ksft.PATIENCE)
@@ -82,8 +85,7 @@ class Monitor(Process):
 
     def __init__(self, node, *args):
         super().__init__(node, [ksft.program("pimrp"), "-j", "monitor", *args])
-        waiting_in = Path(f"/proc/{self.popen.pid}/wchan")
-        ksft.eventually(lambda: "poll" in waiting_in.read_text())
+        ksft.eventually(self.is_idle)
 
     def events(self):
         lines = self.log().split("\n")[:-1]
