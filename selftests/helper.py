@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 from lib import guest, ksft, packets
-from lib.bootstrap import Neighbour
 from lib.captures import capture
 from lib.family import FAMILIES, IPV4, both_families
 from lib.ksft import contains, each, equal, eventually, has, stays
@@ -181,7 +180,7 @@ def test_links_that_appear_late_flap_and_are_renamed():
 def test_a_link_that_is_back_as_it_was_before_the_helper_looks(upset):
     """Either upset makes it forget the groups that sockets had joined."""
     net, other = Network("r-h"), Node()
-    helper = Helper(net.r, "link h first-hop auto\n")
+    helper = Helper(net.r, "link h first-hop auto\nexport exec /usr/bin/true\n")
     helper.popen.send_signal(signal.SIGSTOP)
     if upset == "visit":
         net.r.ip(f"link set dev h netns {other.path}")
@@ -192,10 +191,15 @@ def test_a_link_that_is_back_as_it_was_before_the_helper_looks(upset):
     net.h.wait_for_carrier("r")
     helper.popen.send_signal(signal.SIGCONT)
 
-    for family in FAMILIES:
-        peer = Neighbour(net.h, family)
-        eventually(lambda peer=peer: peer.say_hello() and
-                   peer.source in [row["address"] for row in net.r.show("neighbour show")])
+    def hears(family, host):
+        source = family.pick(IPV4.addr(1, host), f"fe80::{host}")
+        inject(net.h, packets.hello(source))
+        return source in [row["address"] for row in net.r.show("neighbour show")]
+
+    eventually(lambda: all(hears(family, 10) for family in FAMILIES))
+    # The export's sockets have joined the same groups, and must not take them along.
+    helper.reload("link h first-hop auto\n")
+    eventually(lambda: all(hears(family, 11) for family in FAMILIES))
 
 
 def test_a_vrf_that_is_made_again_with_its_number_before_the_helper_looks():

@@ -236,8 +236,11 @@ void interest_update_sockets(struct interest *interest)
 
 void interest_free(struct interest *interest)
 {
-	interest->is_enabled = false;
-	interest_update_sockets(interest);
+	io_close(&interest->old_reports);
+	for (int i = 0; i < 2; i++) {
+		ports_close(&interest->joins[i]);
+		ports_close(&interest->reports[i]);
+	}
 	vector_free(&interest->used);
 	vector_free(&interest->held);
 }

@@ -79,9 +79,13 @@ static struct netdev *find_link(const struct netdevs *netdevs, int ifindex)
 	return vector_search(&netdevs->links, &key, by_ifindex);
 }
 
-/* A link forgets the groups that sockets have joined when it leaves the namespace,
- * or its MTU gets too small. The next listing may show no trace of either.
- */
+/* With an MTU that is too small, a link forgets the groups that sockets have joined. */
+static bool is_upset_by(const struct netdev *link, uint32_t mtu)
+{
+	return mtu && mtu < MIN_IPV6_MTU && mtu != link->mtu;
+}
+
+/* It also forgets them when it leaves. The next listing may show no trace of either. */
 static void note_upset(const struct nlmsghdr *message, void *context)
 {
 	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
@@ -96,7 +100,7 @@ static void note_upset(const struct nlmsghdr *message, void *context)
 	nl_parse(&attrs, message, sizeof(*info));
 	link = find_link(context, info->ifi_index);
 	if (link && (message->nlmsg_type == RTM_DELLINK ||
-		     (attrs.attr[IFLA_MTU] && nl_number(&attrs, IFLA_MTU) < MIN_IPV6_MTU)))
+		     is_upset_by(link, nl_number(&attrs, IFLA_MTU))))
 		link->since = 0;
 }
 
@@ -124,8 +128,9 @@ int netdevs_load(struct netdevs *netdevs, struct nl *rtnl)
 	vector_sort(&fresh.links, by_ifindex);
 	vector_for_each(link, &fresh.links) {
 		const struct netdev *old = find_link(netdevs, link->ifindex);
+		bool has_stayed = old && old->since && !is_upset_by(old, link->mtu);
 
-		link->since = old && old->since ? old->since : fresh.listings;
+		link->since = has_stayed ? old->since : fresh.listings;
 	}
 	netdevs_free(netdevs);
 	*netdevs = fresh;

@@ -77,21 +77,50 @@ static void close_port(struct port **slot)
 	free(port);
 }
 
-/* Opens and closes sockets to match the links. Returns whether one has come up. */
-bool ports_update(struct ports *ports)
+static bool is_current(const struct port *port)
 {
-	struct port **slot = &ports->first;
-	bool came_up = false;
+	const struct router_link *link = router_link(port->owner->router, port->ifindex);
 
-	while (*slot) {
-		const struct router_link *link = router_link(ports->router, (*slot)->ifindex);
+	return link && link->dev.since == port->since;
+}
 
-		if (link && link->dev.since == (*slot)->since && ports->wants(ports->context, link))
+static bool is_wanted(const struct port *port)
+{
+	const struct ports *ports = port->owner;
+
+	return ports->wants(ports->context, router_link(ports->router, port->ifindex));
+}
+
+static void keep_only(struct ports *ports, bool (*keep)(const struct port *port))
+{
+	for (struct port **slot = &ports->first; *slot;) {
+		if (keep(*slot))
 			slot = &(*slot)->next;
 		else
 			close_port(slot);
 	}
+}
 
+/* Closing a socket whose link has forgotten its groups takes a membership from
+ * whichever socket has joined since. So no service's may wait for its turn.
+ */
+static void close_stale_ports(struct ports *ports)
+{
+	struct router *router = ports->router;
+
+	vector_remove_if(each, &router->ports, *each == ports);
+	*vector_add(&router->ports) = ports;
+	vector_for_each(each, &router->ports)
+		keep_only(*each, is_current);
+}
+
+/* Opens and closes sockets to match the links. Returns whether one has come up. */
+bool ports_update(struct ports *ports)
+{
+	bool came_up = false;
+
+	close_stale_ports(ports);
+	keep_only(ports, is_wanted);
 	vector_for_each(link, &ports->router->links) {
 		struct port *port;
 
@@ -106,6 +135,7 @@ bool ports_update(struct ports *ports)
 
 void ports_close(struct ports *ports)
 {
+	vector_remove_if(each, &ports->router->ports, *each == ports);
 	while (ports->first)
 		close_port(&ports->first);
 	if (ports->has_routed)

@@ -33,6 +33,7 @@ void router_destroy(struct router *router)
 	for (size_t i = SERVICE_COUNT; i--;)
 		services[i]->destroy(router->service[i]);
 	vector_free(&router->links);
+	vector_free(&router->ports);
 	free(router);
 }
 

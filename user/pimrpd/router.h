@@ -44,6 +44,7 @@ enum service_id {
  * @name: empty for the default VRF
  * @config: its lines in the file
  * @links: see &struct router_link
+ * @ports: those of all services, which ports.c keeps track of
  * @service: the state of each &struct service
  */
 struct router {
@@ -52,6 +53,7 @@ struct router {
 	char name[IFNAMSIZ];
 	const struct vrf_config *config;
 	DECLARE_VECTOR(struct router_link, links);
+	DECLARE_VECTOR(struct ports *, ports);
 	void *service[SERVICE_COUNT];
 };
 
