@@ -83,26 +83,27 @@ static bool is_readable(const struct nl *nl)
 
 /* Hands over some of the events that are waiting, so that a flood of them cannot
  * keep the caller from its other work. Returns -1 if any have been lost, but only
- * once the socket is empty: until then the kernel drops more without saying so.
+ * once the socket has been empty: until then the kernel drops more without saying so.
  */
 int nl_read_events(struct nl *nl, nl_handler_t *handler, void *context)
 {
 	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
+	int len = 0;
 
-	for (int reads = 0; reads < EVENT_BUDGET; reads++) {
-		int len = receive(nl, buffer, MSG_DONTWAIT);
-
-		if (len < 0 && errno == EAGAIN)
-			break;
-		if (len < 0 && errno != ENOBUFS)
-			return refusal("netlink events were lost: %m");
-
-		nl->has_overflowed |= len < 0;
+	for (int reads = 0; len >= 0 && reads < EVENT_BUDGET; reads++) {
+		len = receive(nl, buffer, MSG_DONTWAIT);
+		if (len < 0 && errno == ENOBUFS && !nl->has_overflowed) {
+			nl->has_overflowed = true;
+			len = 0;
+		}
 		for_each_message(message, buffer, len)
 			handler(message, context);
 	}
 
-	if (!nl->has_overflowed || is_readable(nl))
+	/* A second overflow ends up here, for it can only follow an empty socket. */
+	if (len < 0 && errno != EAGAIN)
+		return refusal("netlink events were lost: %m");
+	if (!nl->has_overflowed || (len >= 0 && is_readable(nl)))
 		return 0;
 	nl->has_overflowed = false;
 	return refusal("netlink events were lost: %s", strerror(ENOBUFS));
