@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <sched.h>
+#include <sys/ioctl.h>
 #include <sys/mount.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
@@ -14,6 +15,7 @@
 #include "control.h"
 #include "helper.h"
 #include "log.h"
+#include "ports.h"
 #include "server.h"
 
 #define FAMILY_ID	1000
@@ -261,6 +263,39 @@ static void a_flood_of_events_is_read_a_little_at_a_time(void **state)
 	assert_in_range(count, 1, FLOOD / 10);
 }
 
+static bool wants_any(void *context, const struct router_link *link)
+{
+	return true;
+}
+
+static void receive_slowly(void *context, int ifindex, const struct datagram *datagram)
+{
+	++*(int *)context;
+	usleep(20000);
+}
+
+static void dear_messages_do_not_keep_the_timers_waiting(void **state)
+{
+	struct ports ports = { NULL, "test", AF_INET, IPPROTO_UDP, 9, .wants = wants_any };
+	struct datagram datagram = { .destination = addr_of("127.0.0.1"), .port = 9 };
+	int count = 0;
+
+	assert_false(start((struct fake){}));
+	assert_false(ioctl(nl_fd(&helper.host.rtnl), SIOCSIFFLAGS,
+			   &(struct ifreq){ .ifr_name = "lo", .ifr_flags = IFF_UP }));
+	ports.router = daemon_router(&helper, 0);
+	ports.receive = receive_slowly;
+	ports.context = &count;
+	ports_update(&ports);
+	for (int i = 0; i < 10; i++)
+		assert_false(ports_send(&ports, 0, &datagram));
+
+	assert_soon(count, 1);
+	assert_in_range(count, 1, 3);
+	assert_soon(count, 10);
+	ports_close(&ports);
+}
+
 static bool write_file(const char *path, const char *format, unsigned int id)
 {
 	FILE *file = fopen(path, "we");
@@ -295,6 +330,7 @@ int main(int argc, char **argv)
 		TEST(a_client_that_cannot_be_accepted_does_not_make_us_spin),
 		TEST(an_overflow_is_reported_only_once_the_socket_is_empty),
 		TEST(a_flood_of_events_is_read_a_little_at_a_time),
+		TEST(dear_messages_do_not_keep_the_timers_waiting),
 	};
 
 	log_threshold = LOG_CRIT;

@@ -166,8 +166,8 @@ size_t adverts_count_merged(const struct adverts *set, const struct adverts *new
 	return count;
 }
 
-/* Merges @news into @set. A set at its limit is many megabytes, and a flood leaves
- * only refreshes for it, so those must not copy it.
+/* Merges @news into @set. A set at its limit is many megabytes, so a refresh, which
+ * is what remains of a refused message, does not copy it.
  */
 void adverts_update(struct adverts *set, const struct adverts *news, enum merge_rule rule)
 {

@@ -47,13 +47,16 @@ static json_object *show_advert(json_object *list, const struct advert *advert, 
 static const char *why(const struct autorp *autorp, const struct advert *candidate,
 		       const struct advert *winner, const struct adverts *advertised)
 {
-	struct adverts rivals = adverts_of_prefix(&autorp->candidates, &candidate->prefix);
 	bool by_negative = winner->negative && !candidate->negative;
+	struct adverts rivals;
 
 	if (!addr_equal(&winner->rp, &candidate->rp))
 		return by_negative ? "a negative entry wins" : "a higher address wins";
 	if (!vector_search(advertised, winner, advert_cmp))
 		return "left out, as a shorter prefix says the same";
+
+	/* This walks them all, so only their one winner may ask. */
+	rivals = adverts_of_prefix(&autorp->candidates, &candidate->prefix);
 	if (rivals.count == 1)
 		return "the only candidate";
 	if (addr_equal(&winner->rp, &rivals.items[rivals.count - 1].rp))

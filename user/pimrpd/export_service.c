@@ -177,6 +177,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 	struct state *state = timer->data;
 	struct router *router = state->router;
 	struct mappings mappings = {};
+	msec_t start = clock_now();
 	int err;
 
 	if (!state->interest.is_enabled || !router->host->module.family) {
@@ -184,7 +185,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 		return;
 	}
 
-	if (clock_now() < state->held_until) {
+	if (start < state->held_until) {
 		state->plan_at = NEVER;
 		plan_by(state, state->held_until);
 		return;
@@ -205,6 +206,8 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 		plan_by(state, state->sweep_at);
 	}
 	state->planned_at = clock_now();
+	/* The network can ask for one plan after another, and gets half of our time. */
+	state->held_until = state->planned_at + (state->planned_at - start);
 	vector_free(&mappings);
 }
 

@@ -6,14 +6,21 @@
 #include "log.h"
 #include "ports.h"
 
+/* One message can cost a pass over all mappings, and the timers must not wait for many. */
+#define TIME_BUDGET 50	/* milliseconds */
+
 static void on_readable(struct ev_loop *loop, ev_io *io, int events)
 {
 	const struct port *port = io->data;
 	const struct ports *ports = port->owner;
+	msec_t end = clock_now() + TIME_BUDGET;
 	struct datagram datagram;
 
-	for (int i = 0; i < READ_BUDGET && socket_receive(io->fd, ports->protocol, &datagram); i++)
+	for (int i = 0; i < READ_BUDGET && clock_now() < end; i++) {
+		if (!socket_receive(io->fd, ports->protocol, &datagram))
+			break;
 		ports->receive(ports->context, port->ifindex, &datagram);
+	}
 }
 
 static int open_socket(const struct ports *ports, int ifindex)

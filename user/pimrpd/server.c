@@ -2,7 +2,7 @@
 /*
  * The serving end of the control socket. It only shows state, so it is open to
  * every user, as reading from the module is. No client can make us wait, and
- * those without privilege share a fifth of our time.
+ * answers to those without privilege take at most a fifth of our time.
  */
 
 #include <errno.h>
