@@ -73,7 +73,7 @@ class Rig(Network):
                      for number in range(taps)]
         self.sender, self.next_hop = self.taps[0].sender, self.out.addr(family)
         self.out.nft("table netdev sink { chain drain { type filter hook ingress device r "
-                     "priority 0; meta l4proto { udp, pim } drop; }; }")
+                     "priority 0; meta l4proto udp drop; meta l4proto pim drop; }; }")
 
     def packet(self, size=200, source=None, destination=None):
         """As blast wants it: with an ID of all ones, and so a checksum that stays right."""
