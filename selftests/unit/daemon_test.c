@@ -276,7 +276,7 @@ static void receive_slowly(void *context, int ifindex, const struct datagram *da
 
 static void dear_messages_do_not_keep_the_timers_waiting(void **state)
 {
-	struct ports ports = { NULL, "test", AF_INET, IPPROTO_UDP, 9, .wants = wants_any };
+	static struct ports ports = { NULL, "test", AF_INET, IPPROTO_UDP, 9, .wants = wants_any };
 	struct datagram datagram = { .destination = addr_of("127.0.0.1"), .port = 9 };
 	int count = 0;
 
