@@ -27,7 +27,9 @@ def test_nothing_has_leaked():
 def test_no_checker_has_reported_since_boot():
     log = subprocess.check_output(["dmesg"], text=True, errors="replace")
     ksft.contains(log, "KernelAddressSanitizer initialized", "RCU lockdep checking is enabled")
-    assert not guest.ALARMS.search(log), log[max(guest.ALARMS.search(log).start() - 200, 0):][:9000]
+    if first := guest.ALARMS.search(log):
+        ksft.note(log[max(first.start() - 200, 0):][:9000])
+    ksft.equal([line for line in log.splitlines() if guest.ALARMS.search(line)], [])
     assert re.search(r"debug_locks:\s+1", Path("/proc/lockdep_stats").read_text())
 
 
