@@ -173,22 +173,17 @@ def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
     assert cap.used() <= limit + MIB // 4
     contains(net.r.cli("check").stdout, "raise the memory limit")
 
+    # A full table refuses before it asks for memory.
+    net.r.pimrp(f"option set max-flows {stats[held]}")
+    make_flows(4500, 100)
+    over = "rp_source_limit" if role == "rp" else "drop_flow_limit"
+    stats = eventually(lambda: (now := net.r.stats())[over] == 100 and now)
+
     # A change has each flow renew its path.
     net.r.pimrp("map add 238.0.0.0/8 rp 1.1.1.1")
     make_flows(0, 1500)
     served = "rp_registers" if role == "rp" else "registers_sent"
     net.r.wait_for_stats(**{served: stats[served] + 1500, refused: stats[refused]})
-
-
-def test_a_full_table_is_the_cause_even_when_memory_is_short_too():
-    cap, net = MemoryCap("max"), Network("src-r-rp", unprivileged=["r"])
-    cap.configure(net.r, f"map add 224.0.0.0/4 rp {net.rp.loopback(IPV4)}",
-                  "link set src first-hop on", "option set max-flows 10")
-    spray(net.src, IPV4, 10)
-    net.r.wait_for_stats(flows=10)
-    cap.set_limit(0)
-    spray(net.src, IPV4, 100, 200)
-    net.r.wait_for_stats(drop_flow_limit=100, drop_no_memory=0)
 
 
 def test_a_user_namespace_pays_for_its_mappings():

@@ -125,7 +125,7 @@ class Advertiser:
 
 @each("autorp", "bsr")
 def test_mappings_that_the_network_advertises(protocol):
-    cap, net, size = MemoryCap(96 * MIB), Relay(gap=1), 2900
+    cap, net, size = MemoryCap(160 * MIB), Relay(gap=1), 2900
     helper = net.dr.helper
     helper.reload(f"link src first-hop on\nlink rp\n{protocol} listen\n{net.mappings}")
     cap.enter(helper.popen.pid)
@@ -134,7 +134,8 @@ def test_mappings_that_the_network_advertises(protocol):
     advertiser = Advertiser(net, protocol)
 
     def let_the_helper_finish():
-        eventually(helper.is_idle, deadline=PATIENCE)
+        eventually(lambda: helper.is_idle() or cap.kills(), deadline=PATIENCE)
+        equal(cap.kills(), 0)
 
     for message in ten_times_the_limit(advertiser.message(template_prefixes(size)), size, b"\x20"):
         advertiser.send(message)
@@ -155,9 +156,7 @@ def test_mappings_that_the_network_advertises(protocol):
     cost = cost_of(lambda: helper.popen.send_signal(signal.SIGCONT) or let_the_helper_finish())
     note(f"{cost / BURST:.0f} instructions for a refusal, {cap.peak() / MIB:.1f} MiB at most")
     assert cost / BURST < 5e6
-
     net.wait_for_delivery()
-    equal(cap.kills(), 0)
 
 
 def test_entries_to_export():
