@@ -151,11 +151,11 @@ def test_namespaces_go_with_flows_and_mappings_in_them():
 
 
 def test_writers_and_dumps_at_once():
-    """Each writer adds or deletes its 20 mappings in one request."""
+    """Each writer adds or deletes 20 mappings at once, spread over a dump of several parts."""
     net = Relay()
 
     def write(client, number):
-        prefixes = [f"238.{number}.{n}.0/24" for n in range(20)]
+        prefixes = [f"238.{n}.{number}.0/24" for n in range(20)]
         for op in 20 * ("ADD", "DEL") + ("ADD",):
             client.ask("MAP_APPLY", *(mapping(prefix, "1.1.1.1", op=op) for prefix in prefixes))
 
@@ -176,6 +176,8 @@ def test_writers_and_dumps_at_once():
         return dumps
 
     clients = [Client(net.dr) for _ in range(6)]
+    clients[0].ask("MAP_APPLY", *(mapping(f"238.{n % 20}.{10 + n // 20}.0/24", "2.2.2.2")
+                                  for n in range(600)))
     at_first = len(clients[0].ask("MAP_GET", flags=DUMP))
     with concurrent.futures.ThreadPoolExecutor(len(clients)) as pool:
         writers = [pool.submit(write, clients[n], n) for n in range(3)]
@@ -184,7 +186,7 @@ def test_writers_and_dumps_at_once():
     equal([writer.result() for writer in writers], [None] * 4)
     assert sum(reader.result() for reader in readers)
     net.wait_for_delivery()
-    has(net.dr.stats(), mappings=62, flows=2)
+    has(net.dr.stats(), mappings=662, flows=2)
 
 
 def test_the_helper_and_frr_are_killed_or_hang():
@@ -253,6 +255,8 @@ def test_the_clock_is_stepped(seconds):
     announcements.clear()
     eventually(lambda: net.dr.rp_of("238.1.1.1"), None)
     stays(lambda: net.dr.rp_of("239.1.1.1"), rp, 1)
+    eventually(lambda: [row["prefix"] for row in net.dr.show("autorp show")[0]["mappings"]],
+               ["239.0.0.0/8"])
     eventually(lambda: announcements.count() >= 2)
     assert announcements.count() <= 2 * (time.monotonic() - start) + 1
     registers.clear()
