@@ -59,8 +59,8 @@ apt_install()
 	local package missing=()
 
 	for package; do
-		dpkg-query -Wf '${Status}\n' "$package" 2>/dev/null |
-			grep -q 'ok installed' || missing+=("$package")
+		[[ $(dpkg-query -Wf '${Status}\n' "$package" 2>/dev/null) = *'ok installed'* ]] ||
+			missing+=("$package")
 	done
 	[ ${#missing[@]} -gt 0 ] || return 0
 	apt_refresh
@@ -93,9 +93,10 @@ apt_depends()
 		tr ',' '\n' | awk '{ print $1 }'
 }
 
+# Not with "grep -q": it can kill the writer with SIGPIPE, which pipefail takes for a no.
 apt_has()
 {
-	apt-cache show --no-all-versions "$1" 2>/dev/null | grep -q '^Filename:'
+	[[ $(apt-cache show --no-all-versions "$1" 2>/dev/null) = *$'\nFilename:'* ]]
 }
 
 # relocate_headers ROOT DIR: kernel headers refer to each other by their installed paths.
