@@ -101,15 +101,12 @@ def test_questions_take_only_a_part_of_the_helpers_time():
     send_autorp(net.h, packets.MAPPING, {"1.1.1.1": [f"239.0.0.{n}/32" for n in range(200)]})
     eventually(lambda: net.r.show("autorp show")[0]["mappings"])
 
-    def running():
-        return int(Path(f"/proc/{helper.popen.pid}/schedstat").read_text().split()[0]) / 1e9
-
-    start, before = time.monotonic(), running()
+    start, before = time.monotonic_ns(), helper.cpu_time()
     for _ in range(20):
         with connect_as_nobody(net.r) as sock, sock.makefile("rb") as reply:
             sock.sendall(b"autorp 0\n")
             contains(reply.read(), b"239.0.0.199")
-    share = (running() - before) / (time.monotonic() - start)
+    share = (helper.cpu_time() - before) / (time.monotonic_ns() - start)
     assert share < 1 / 3, share
 
 

@@ -49,6 +49,10 @@ class Process:
                         deadline=self.deadline)
         assert self.log().count(text) >= times, f"{self.title} ended without {text!r}"
 
+    def cpu_time(self):
+        """In nanoseconds."""
+        return int(Path(f"/proc/{self.popen.pid}/schedstat").read_text().split()[0])
+
     def is_idle(self):
         return "poll" in Path(f"/proc/{self.popen.pid}/wchan").read_text()
 
