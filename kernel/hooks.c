@@ -99,6 +99,15 @@ static unsigned int register_after_stack(struct pimrp_packet *packet,
 	return verdict;
 }
 
+/* A virtual machine says where the checksum that it left undone starts, and the
+ * stack takes its word. Finishing one in the headers would warn, or overwrite them.
+ */
+static bool has_stray_checksum(const struct pimrp_packet *packet)
+{
+	return packet->skb->ip_summed == CHECKSUM_PARTIAL &&
+	       skb_checksum_start_offset(packet->skb) < packet->af->header_len;
+}
+
 /* @dev is the link that a multicast packet has come in on, or that we send it on. */
 static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_buff *skb,
 					 const struct nf_hook_state *state, struct net_device *dev)
@@ -112,6 +121,10 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 		return NF_ACCEPT;
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
+	if (unlikely(has_stray_checksum(&packet))) {
+		pimrp_count(table, PIMRP_A_STAT_DROP_OFFLOAD);
+		return NF_ACCEPT;
+	}
 
 	if (roles & PIMRP_LINK_FLOOD && pimrp_flood_covers(&packet)) {
 		/* The router's own packets go only where they are sent. */

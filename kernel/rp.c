@@ -295,6 +295,10 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	struct pimrp_source *source;
 	enum pimrp_stat problem;
 
+	/* Nothing merges PIM, so only a virtual machine's lie makes a Register GSO. */
+	if (unlikely(skb_is_gso(message->skb)))
+		return drop(table, PIMRP_A_STAT_RP_DROP_MALFORMED);
+
 	problem = pimrp_pim_parse_register(&reg);
 	if (problem)
 		return drop(table, problem);

@@ -3,6 +3,7 @@
 """Seeded mutations of netlink requests and of packets. "make test-debug" sends many more."""
 
 import collections
+import errno
 import struct
 
 from lib import guest, ksft, netlink, packets
@@ -11,7 +12,7 @@ from lib.ksft import equal, eventually
 from lib.mutate import COUNT, generator, mutate
 from lib.net import Network
 from lib.netlink import DUMP, UAPI, Client, Refusal, attr, mapping, u32
-from lib.nic import Nic
+from lib.nic import ETHERNET_HEADER, GSO_TCP4, GSO_TCP6, GSO_UDP, Nic, offload
 from lib.rp import SOURCE_SUBNET, Daemon
 from lib.traffic import Receiver
 
@@ -145,7 +146,7 @@ class Router(Network):
     def __init__(self, family, with_daemon):
         super().__init__("r-rcv r-far")
         self.family, self.rng = family, generator()
-        self.nic = Nic(self.r, family, "in", 50, in_pages=True)
+        self.nic = Nic(self.r, family, "in", 50, in_pages=True, virtio=True)
         self.rp, self.far_rp = self.r.loopback(family), self.far.loopback(family)
         self.ours, self.theirs, self.dense = (family.group(n) for n in (1, 2, 3))
         self.r.ip(f"route add {family.subnet(SOURCE_SUBNET)} via {self.nic.sender}",
@@ -198,13 +199,31 @@ class Router(Network):
         return packets.packet_too_big(self.nic.sender, self.rp, self.damaged(quoted),
                                       self.rng.choice((0, 1280, 1400)))
 
+    def undone(self):
+        rng, proper = self.rng, self.family.header_len
+        start = rng.choice((None, proper, -rng.randrange(ETHERNET_HEADER), rng.randrange(80)))
+        return offload(start, rng.choice((6, 6, 16, rng.randrange(40))),
+                       rng.choice((0, 0, GSO_UDP, self.family.pick(GSO_TCP4, GSO_TCP6))),
+                       rng.choice((8, 100, 1000)))
+
+    def send_piece(self, raw):
+        rng = self.rng
+        cuts = rng.sample(range(min(len(raw), 120)), rng.choice((0, 1, 6)))
+        undone = self.undone() if rng.random() < 0.15 else None
+        try:
+            self.nic.send(raw, cuts, undone)
+        except OSError as error:
+            # The tap device has checks of its own.
+            if not undone or error.errno != errno.EINVAL:
+                raise
+
     def send_one(self):
         rng, family = self.rng, self.family
         kinds = [self.register] * 4 + [self.native] * 2 + [self.register_stop]
         raw = self.damaged(rng.choice(kinds + [self.too_big] * family.is6)())
         raw = raw.ljust(family.header_len, b"\0")
         for piece in in_fragments(rng, family, raw) if rng.random() < 0.2 else [raw]:
-            self.nic.send(piece, rng.sample(range(min(len(piece), 120)), rng.choice((0, 1, 6))))
+            self.send_piece(piece)
 
 
 def send_packets(net):

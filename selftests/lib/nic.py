@@ -10,24 +10,36 @@ from . import ksft
 from .traffic import ETH_P_IP, ETH_P_IPV6, multicast_mac
 
 TUNSETIFF = 0x400454ca
-IFF_TAP, IFF_NAPI, IFF_NAPI_FRAGS, IFF_NO_PI = 0x2, 0x10, 0x20, 0x1000
+IFF_TAP, IFF_NAPI, IFF_NAPI_FRAGS, IFF_NO_PI, IFF_VNET_HDR = 0x2, 0x10, 0x20, 0x1000, 0x4000
+GSO_TCP4, GSO_UDP, GSO_TCP6 = 1, 3, 4
 ROUTER_MAC, SENDER_MAC = "02:00:00:00:00:01", "02:00:00:00:00:02"
 ETHERNET_HEADER = 14
 # The host number of the one neighbour.
 SENDER = 200
 
 
-class Nic:
-    """With in_pages, all but the Ethernet header of a frame is in page fragments."""
+def offload(checksum_from=None, checksum_at=6, gso_type=0, gso_size=0):
+    """The work that a virtual machine leaves undone. checksum_from counts from the IP header."""
+    start = 0 if checksum_from is None else ETHERNET_HEADER + checksum_from
+    return struct.pack("=BB2xHHH", checksum_from is not None, gso_type, gso_size, start,
+                       checksum_at)
 
-    def __init__(self, node, family, name, subnet, in_pages=False):
+
+class Nic:
+    """With in_pages, all but the Ethernet header of a frame is in page fragments.
+
+    With virtio, each frame says what offloaded work it needs.
+    """
+
+    def __init__(self, node, family, name, subnet, in_pages=False, virtio=False):
         self.family, self.sender = family, family.addr(subnet, SENDER)
+        self.no_offload = offload() * virtio
         if not os.path.exists("/dev/net/tun"):
             node.run(["modprobe", "tun"])
         with node.entered():
             self.fd = os.open("/dev/net/tun", os.O_RDWR)
         ksft.defer(os.close, self.fd)
-        flags = IFF_TAP | IFF_NO_PI | (IFF_NAPI | IFF_NAPI_FRAGS) * in_pages
+        flags = IFF_TAP | IFF_NO_PI | (IFF_NAPI | IFF_NAPI_FRAGS) * in_pages | IFF_VNET_HDR * virtio
         fcntl.ioctl(self.fd, TUNSETIFF, struct.pack("16sH22x", name.encode(), flags))
         node.subnets[name] = subnet
         node.ip(f"link set {name} address {ROUTER_MAC} up",
@@ -40,8 +52,9 @@ class Nic:
         return struct.pack("!6s6sH", multicast_mac(destination) or to, sender,
                            self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
 
-    def send(self, raw, cuts=()):
+    def send(self, raw, cuts=(), undone=None):
         """A new fragment starts at each of cuts, which are offsets in the IP packet."""
         frame = self.frame(raw)
         edges = sorted({0, ETHERNET_HEADER, len(frame), *(ETHERNET_HEADER + cut for cut in cuts)})
-        os.writev(self.fd, [frame[start:end] for start, end in itertools.pairwise(edges)])
+        head, *pages = (frame[start:end] for start, end in itertools.pairwise(edges))
+        os.writev(self.fd, [(undone or self.no_offload) + head, *pages])
