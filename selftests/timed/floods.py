@@ -7,6 +7,7 @@ For the counting guest, where a nanosecond is an instruction.
 
 import signal
 import socket
+import time
 
 from bench.forwarding import registering
 from bench.rig import Rig, Scale, cost_of
@@ -17,9 +18,9 @@ from lib.cgroup import MIB, MemoryCap
 from lib.family import IPV4, both_families
 from lib.ksft import contains, each, equal, eventually, has, note
 from lib.mroute import Ipmr
-from lib.net import Node
+from lib.net import Network, Node
 from lib.netlink import Client, attr, mapping
-from lib.process import scratch_dir
+from lib.process import Helper, scratch_dir
 from lib.relay import Relay
 from lib.traffic import Tap, of_type, send_autorp, to
 
@@ -157,6 +158,37 @@ def test_mappings_that_the_network_advertises(protocol):
     note(f"{cost / BURST:.0f} instructions for a refusal, {cap.peak() / MIB:.1f} MiB at most")
     assert cost / BURST < 5e6
     net.wait_for_delivery()
+
+
+def test_candidates_for_one_range_are_shown_quickly():
+    """Any user may ask, so no row but the winner's may look through all the rivals."""
+    net, blocks, size = Network("agent-rp"), 256, 100
+    helper = Helper(net.agent, "link rp\nautorp agent\n")
+    for block in range(blocks):
+        send_autorp(net.rp, packets.ANNOUNCEMENT,
+                    {f"1.1.{block}.{n}": ["239.0.0.0/8"] for n in range(size)}, holdtime=9999)
+        eventually(helper.is_idle)
+
+    before = helper.cpu_time()
+    shown = net.agent.show("autorp show")[0]
+    cost = helper.cpu_time() - before
+    note(f"{cost} instructions")
+    equal(len(shown["candidates"]) + shown["candidates_omitted"], blocks * size)
+    assert cost < 1e9
+
+
+def test_changes_without_pause_leave_half_of_the_helpers_time():
+    node, config = Node(), f"{mappings(IPV4, 5 * MAX_EXPORTED)}export exec /usr/bin/true\n"
+    helper = Helper(node, config, PATIENCE)
+    helper.wait_for_log("only the groups in use")
+    client, start, before = Client(node), time.monotonic_ns(), helper.cpu_time()
+    while time.monotonic_ns() - start < 5e9:
+        for op in ("ADD", "DEL"):
+            client.ask("MAP_APPLY", mapping("239.0.0.0/8", "1.1.1.1", op=op))
+            time.sleep(0.01)
+    share = (helper.cpu_time() - before) / (time.monotonic_ns() - start)
+    note(f"{share:.0%} of the time")
+    assert 0.3 < share < 0.6
 
 
 def test_entries_to_export():
