@@ -67,7 +67,7 @@ static bool may_finish_prerouting(const struct nf_hook_state *state)
 	const struct netns_nf *nf = &state->net->nf;
 	const struct nf_hook_entries *entries;
 
-	/* A packet that NFQUEUE has let go comes in process context. */
+	/* A packet that NFQUEUE has let go may come in process context. */
 	if (state->hook != NF_INET_PRE_ROUTING || !in_softirq())
 		return false;
 

@@ -95,8 +95,8 @@ static bool ipv6_parse_message(struct pimrp_message *message)
 static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 {
 	const struct inet6_protocol *reassembly;
+	int offset, result;
 	u8 nexthdr;
-	int offset;
 
 	offset = skip_extensions(skb, &nexthdr);
 	if (likely(nexthdr != NEXTHDR_FRAGMENT) || offset < 0)
@@ -106,8 +106,12 @@ static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 	if (!strict && (skb_copy_bits(skb, offset, &nexthdr, 1) || nexthdr != IPPROTO_PIM))
 		return NF_ACCEPT;
 
+	/* It shares a lock with its timer, and NFQUEUE may resume us in process context. */
 	reassembly = rcu_dereference(inet6_protos[IPPROTO_FRAGMENT]);
-	return reassembly->handler(skb) > 0 ? NF_ACCEPT : NF_STOLEN;
+	local_bh_disable();
+	result = reassembly->handler(skb);
+	local_bh_enable();
+	return result > 0 ? NF_ACCEPT : NF_STOLEN;
 }
 
 static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union pimrp_addr *addr)
