@@ -13,6 +13,8 @@
 #include "register.h"
 #include "tunnel.h"
 
+static DEFINE_PER_CPU(bool, registering_own);
+
 static enum pimrp_stat prepare_piece(struct pimrp_flow *flow, const struct pimrp_path *path,
 				     const struct pimrp_af *af, struct sk_buff *skb)
 {
@@ -58,17 +60,28 @@ static void register_piece(struct pimrp_flow *flow, const struct pimrp_path *pat
 	pimrp_count(flow->entry.table, outcome);
 }
 
-/* With no features to offer, this also completes each segment's checksum. */
+static int finish_checksum(struct sk_buff *skb)
+{
+	return skb->ip_summed == CHECKSUM_PARTIAL ? skb_csum_hwoffload_help(skb, 0) : 0;
+}
+
+/* Without NETIF_F_SG, skb_segment() loses its place in some frag_lists of GRO's,
+ * and hits a BUG_ON(). A tunnel leaves its checksum to skb->dev whatever we offer.
+ */
 static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *pieces)
 {
-	struct sk_buff *segments = skb_gso_segment(skb, 0), *next;
+	struct sk_buff *segments = skb_gso_segment(skb, NETIF_F_SG), *segment, *next;
+	enum pimrp_stat problem = 0;
 
 	if (IS_ERR_OR_NULL(segments))
 		return PIMRP_A_STAT_DROP_OFFLOAD;
 
-	skb_list_walk_safe(segments, segments, next)
-		__skb_queue_tail(pieces, segments);
-	return 0;
+	skb_list_walk_safe(segments, segment, next) {
+		__skb_queue_tail(pieces, segment);
+		if (finish_checksum(segment))
+			problem = PIMRP_A_STAT_DROP_OFFLOAD;
+	}
+	return problem;
 }
 
 /* The size of the fragments that a packet has on its link, or 0. Conntrack
@@ -103,7 +116,7 @@ static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned 
 		problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	} else if (skb_is_gso(skb)) {
 		problem = split_segments(skb, pieces);
-	} else if (skb->ip_summed == CHECKSUM_PARTIAL && skb_csum_hwoffload_help(skb, 0)) {
+	} else if (finish_checksum(skb)) {
 		problem = PIMRP_A_STAT_DROP_OFFLOAD;
 	} else if (size && skb->len > size) {
 		err = packet->af->fragment(skb, size, pieces);
@@ -137,16 +150,10 @@ static noinline void register_in_pieces(struct pimrp_flow *flow, const struct pi
 		register_piece(flow, path, packet->af, skb);
 }
 
-/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
-void pimrp_register_send(const struct pimrp_registration *registration,
-			 const struct pimrp_packet *packet)
+static __always_inline void register_packet(const struct pimrp_registration *registration,
+					    const struct pimrp_packet *packet)
 {
 	unsigned int size;
-
-	if (!packet->skb) {
-		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
-		return;
-	}
 
 	packet->skb->dev = packet->dev;
 	size = size_on_link(packet);
@@ -154,6 +161,36 @@ void pimrp_register_send(const struct pimrp_registration *registration,
 		register_piece(registration->flow, registration->path, packet->af, packet->skb);
 	else
 		register_in_pieces(registration->flow, registration->path, packet, size);
+}
+
+/* If the RP is behind a tunnel to a group, a Register comes back to us as a packet
+ * of the router's own. Registering that as well would nest ever deeper on the stack.
+ */
+static noinline void register_own(const struct pimrp_registration *registration,
+				  const struct pimrp_packet *packet)
+{
+	local_bh_disable();
+	if (__this_cpu_read(registering_own)) {
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_OUTPUT);
+		kfree_skb(packet->skb);
+	} else {
+		__this_cpu_write(registering_own, true);
+		register_packet(registration, packet);
+		__this_cpu_write(registering_own, false);
+	}
+	local_bh_enable();
+}
+
+/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
+void pimrp_register_send(const struct pimrp_registration *registration,
+			 const struct pimrp_packet *packet)
+{
+	if (unlikely(!packet->skb))
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
+	else if (packet->own)
+		register_own(registration, packet);
+	else
+		register_packet(registration, packet);
 }
 
 static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pimrp_path *path)

@@ -9,14 +9,12 @@ import time
 
 from lib import guest, packets
 from lib.captures import tshark
-from lib.family import FAMILIES, IPV6, both_families
+from lib.family import FAMILIES, IPV4, IPV6, both_families
 from lib.firsthop import FirstHop
 from lib.ksft import defer, equal, eventually, has
 from lib.mroute import Ipmr
 from lib.net import Network
 from lib.traffic import PimSocket, Receiver, Source, Tap, inject, of_type
-
-UDP_SEGMENT = 103
 
 
 def data_of(registers):
@@ -118,19 +116,14 @@ def test_the_routers_own_packets_are_registered_once(family):
     local.wait(3)
 
 
-@both_families
-def test_segmentation_offload_is_finished(family):
-    net = FirstHop(family)
-    payload = bytes(range(250)) * 18
-    own = Source(net.dr, family, "src")
-    net.src.run(["ethtool", "-K", "dr", "tx-udp-segmentation", "on"])
-    for source in (net.source, own):
-        source.sock.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
-        source.sock.sendto(payload, (net.group, packets.PORT))
-        registers = net.registers.wait(5)
-        equal(b"".join(data_of(registers)), payload)
-        assert all(r.inner.checksums_ok() and r.inner.ttl == 15 for r in registers)
-    equal([flow["packets"] for flow in net.dr.show("flow show")], [1, 1])
+def test_a_register_that_a_tunnel_sends_to_a_group_is_not_registered():
+    net = FirstHop(IPV4)
+    net.dr.sysctl("ipv6/conf/default/disable_ipv6", 1)
+    net.dr.ip(f"link add overlay up type gre local {net.dr.addr(IPV4, 'src')} remote {net.group} "
+              "dev src ttl 9", f"route replace {net.rp_address} dev overlay",
+              f"neighbour add {net.rp_address} lladdr {net.group} dev overlay")
+    Source(net.dr, IPV4, "src").send(IPV4.group(2))
+    net.dr.wait_for_stats(registers_sent=1, drop_output=1)
 
 
 def is_too_big(packet):

@@ -1,15 +1,63 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Packets from a virtual machine, which can say anything about the work that it left undone."""
+"""Packets that are not as on a wire: merged, or with work left undone, or claiming so."""
+
+import socket
 
 from lib import guest, packets
-from lib.family import both_families
+from lib.family import IPV4, both_families
 from lib.firsthop import FirstHop
 from lib.ksft import equal, eventually, has
 from lib.net import Network
 from lib.nic import GSO_TCP4, GSO_TCP6, Nic, offload
 from lib.rp import Daemon
-from lib.traffic import Receiver, Tap, to
+from lib.traffic import PimSocket, Receiver, Source, Tap, to
+
+UDP_SEGMENT = 103
+
+
+@both_families
+def test_segmentation_offload_is_finished(family):
+    net = FirstHop(family)
+    payload = bytes(range(250)) * 18
+    own = Source(net.dr, family, "src")
+    net.src.run(["ethtool", "-K", "dr", "tx-udp-segmentation", "on"])
+    for source in (net.source, own):
+        source.sock.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
+        source.sock.sendto(payload, (net.group, packets.PORT))
+        registers = net.registers.wait(5)
+        equal(b"".join(r.inner.data for r in registers), payload)
+        assert all(r.inner.checksums_ok() and r.inner.ttl == 15 for r in registers)
+    equal([flow["packets"] for flow in net.dr.show("flow show")], [1, 1])
+
+
+def test_a_tunnels_checksum_is_finished_in_each_segment():
+    net = FirstHop(IPV4)
+    net.src.ip(f"link add overlay up type gretap local {net.src.addr(IPV4)} remote {net.group} "
+               "dev dr ttl 9 csum", "address add 192.0.2.1/24 dev overlay",
+               "neighbour add 192.0.2.2 lladdr 02:00:00:00:00:09 dev overlay")
+    sock = net.src.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sock.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
+    sock.sendto(bytes(range(250)) * 12, ("192.0.2.2", packets.PORT))
+    eventually(lambda: [packets.checksum(r.inner.payload) for r in net.registers.all()
+                        if len(r.raw) > 1000], [0, 0, 0])
+
+
+@both_families
+def test_what_gro_has_chained_is_split_again(family):
+    """GRO merges only within one tick of the clock, so there are many bursts."""
+    net = FirstHop(family)
+    nic = Nic(net.dr, family, "vm", 50, virtio=True, gro=True)
+    net.dr.pimrp("link set vm first-hop on")
+    registers, sizes = PimSocket(net.rp, family, packets.REGISTER), (6000, 6000, 3000)
+    first, second, third = (packets.tcp(nic.sender, net.group, 6000 * n, bytes([n]) * size)
+                            for n, size in enumerate(sizes))
+    half_in_a_page = offload(linear=len(nic.frame(third)))
+    burst = [nic.buffers(first), nic.buffers(second, undone=half_in_a_page), nic.buffers(third)]
+    for _ in range(20):
+        nic.send_burst(burst)
+        equal(sorted(packets.Packet(registers.next()[8:]).payload for _ in sizes),
+              [packets.Packet(raw).payload for raw in (first, second, third)])
 
 
 def send_with_checksums_undone(nic, group):

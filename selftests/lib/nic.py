@@ -18,20 +18,21 @@ ETHERNET_HEADER = 14
 SENDER = 200
 
 
-def offload(checksum_from=None, checksum_at=6, gso_type=0, gso_size=0):
+def offload(checksum_from=None, checksum_at=6, gso_type=0, gso_size=0, linear=0):
     """The work that a virtual machine leaves undone. checksum_from counts from the IP header."""
     start = 0 if checksum_from is None else ETHERNET_HEADER + checksum_from
-    return struct.pack("=BB2xHHH", checksum_from is not None, gso_type, gso_size, start,
+    return struct.pack("=BBHHHH", checksum_from is not None, gso_type, linear, gso_size, start,
                        checksum_at)
 
 
 class Nic:
     """With in_pages, all but the Ethernet header of a frame is in page fragments.
 
-    With virtio, each frame says what offloaded work it needs.
+    With virtio, each frame says what offloaded work it needs. With gro, frames wait
+    a moment to be merged.
     """
 
-    def __init__(self, node, family, name, subnet, in_pages=False, virtio=False):
+    def __init__(self, node, family, name, subnet, in_pages=False, virtio=False, gro=False):
         self.family, self.sender = family, family.addr(subnet, SENDER)
         self.no_offload = offload() * virtio
         if not os.path.exists("/dev/net/tun"):
@@ -39,12 +40,16 @@ class Nic:
         with node.entered():
             self.fd = os.open("/dev/net/tun", os.O_RDWR)
         ksft.defer(os.close, self.fd)
-        flags = IFF_TAP | IFF_NO_PI | (IFF_NAPI | IFF_NAPI_FRAGS) * in_pages | IFF_VNET_HDR * virtio
+        flags = (IFF_TAP | IFF_NO_PI | IFF_NAPI * (in_pages or gro) | IFF_NAPI_FRAGS * in_pages |
+                 IFF_VNET_HDR * virtio)
         fcntl.ioctl(self.fd, TUNSETIFF, struct.pack("16sH22x", name.encode(), flags))
         node.subnets[name] = subnet
         node.ip(f"link set {name} address {ROUTER_MAC} up",
                 f"address add {node.addr(family, name)}/{family.pick(24, 64)} dev {name}",
                 f"neighbour add {self.sender} lladdr {SENDER_MAC} dev {name}")
+        if gro:
+            node.run(["unshare", "--mount", "sh", "-c", "mount -t sysfs sysfs /sys && "
+                      f"echo 10000000 >/sys/class/net/{name}/gro_flush_timeout"])
 
     def frame(self, raw):
         destination = self.family.unpack(self.family.pick(raw[16:20], raw[24:40]))
@@ -52,9 +57,16 @@ class Nic:
         return struct.pack("!6s6sH", multicast_mac(destination) or to, sender,
                            self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
 
-    def send(self, raw, cuts=(), undone=None):
+    def buffers(self, raw, cuts=(), undone=None):
         """A new fragment starts at each of cuts, which are offsets in the IP packet."""
         frame = self.frame(raw)
         edges = sorted({0, ETHERNET_HEADER, len(frame), *(ETHERNET_HEADER + cut for cut in cuts)})
         head, *pages = (frame[start:end] for start, end in itertools.pairwise(edges))
-        os.writev(self.fd, [(undone or self.no_offload) + head, *pages])
+        return [(undone or self.no_offload) + head, *pages]
+
+    def send(self, raw, cuts=(), undone=None):
+        self.send_burst([self.buffers(raw, cuts, undone)])
+
+    def send_burst(self, frames):
+        for buffers in frames:
+            os.writev(self.fd, buffers)

@@ -5,7 +5,8 @@ import struct
 
 from .family import IPV4, IPV6, family_of
 
-ICMPV6, FRAGMENT, PIM, UDP = 58, 44, 103, 17
+ICMPV6, FRAGMENT, PIM, TCP, UDP = 58, 44, 103, 6, 17
+DONT_FRAGMENT = 0x4000
 HELLO, REGISTER, REGISTER_STOP, JOIN_PRUNE = range(4)
 NULL_REGISTER = 0x40000000
 PORT = 5001
@@ -31,13 +32,13 @@ def _with_checksum(data, at, prefix=b""):
     return data[:at] + struct.pack("!H", checksum(prefix + data) or 0xffff) + data[at + 2:]
 
 
-def ip(source, destination, protocol, payload, ttl=64, tos=0):
+def ip(source, destination, protocol, payload, ttl=64, tos=0, flags=0):
     family = family_of(source)
     addresses = family.pack(source) + family.pack(destination)
     if family.is6:
         fields = struct.pack("!IHBB", 6 << 28 | tos << 20, len(payload), protocol, ttl)
         return fields + addresses + payload
-    fields = struct.pack("!BBHIBBH", 0x45, tos, 20 + len(payload), 0, ttl, protocol, 0)
+    fields = struct.pack("!BBHIBBH", 0x45, tos, 20 + len(payload), flags, ttl, protocol, 0)
     return _with_checksum(fields + addresses, 10) + payload
 
 
@@ -45,6 +46,13 @@ def udp(source, destination, payload, port=PORT, **fields):
     datagram = struct.pack("!HHHH", port, port, 8 + len(payload), 0) + payload
     datagram = _with_checksum(datagram, 6, pseudo_header(source, destination, UDP, len(datagram)))
     return ip(source, destination, UDP, datagram, **fields)
+
+
+def tcp(source, destination, sequence, payload):
+    """For IPv4 it has DF, without which GRO wants IDs that count up."""
+    segment = struct.pack("!HHIIBBH4x", PORT, PORT, sequence, 1, 0x50, 0x10, 1000) + payload
+    segment = _with_checksum(segment, 16, pseudo_header(source, destination, TCP, len(segment)))
+    return ip(source, destination, TCP, segment, flags=DONT_FRAGMENT)
 
 
 def pim(source, destination, kind, body, covered=None, flags=0, **fields):
