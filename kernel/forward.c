@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
 
+#include <linux/if_vlan.h>
 #include <linux/netdevice.h>
 #include <linux/udp.h>
 #include <net/dst.h>
@@ -39,6 +40,8 @@ bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struc
 		return false;
 	}
 
+	/* br_netfilter shows us packets that still have their tag. */
+	__vlan_hwaccel_clear_tag(skb);
 	skb_forward_csum(skb);
 	skb_clear_tstamp(skb);
 	af->decrement_ttl(skb);

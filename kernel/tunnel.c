@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sending the module's own PIM messages. Under RCU. */
 
+#include <linux/if_vlan.h>
 #include <net/route.h>
 
 #include "table.h"
@@ -16,6 +17,7 @@ bool pimrp_tunnel_send(const struct pimrp_table *table, const struct pimrp_af *a
 	int err;
 
 	skb_scrub_packet(skb, true);
+	__vlan_hwaccel_clear_tag(skb);
 	skb_clear_hash(skb);
 	skb_reset_transport_header(skb);
 	memset(skb->cb, 0, sizeof(skb->cb));
