@@ -251,6 +251,30 @@ static bool is_refresh(const struct pimrp_mapping *old, const struct pimrp_mappi
 	       old->override == new->override && old->negative == new->negative;
 }
 
+static bool txn_only_refreshes(const struct pimrp_txn *txn)
+{
+	const struct pimrp_change *change;
+
+	list_for_each_entry(change, &txn->changes, list)
+		if (!is_refresh(change->old, change->new))
+			return false;
+	return true;
+}
+
+static void txn_publish(struct pimrp_txn *txn)
+{
+	struct pimrp_map *map = txn->map;
+
+	if (txn_only_refreshes(txn)) {
+		rcu_assign_pointer(map->root, txn->draft.root);
+	} else {
+		write_seqlock(&map->version);
+		rcu_assign_pointer(map->root, txn->draft.root);
+		write_sequnlock(&map->version);
+	}
+	pimrp_draft_settle(&txn->draft);
+}
+
 static void map_settle_change(struct pimrp_map *map, struct pimrp_change *change)
 {
 	struct pimrp_mapping *old = change->old, *new = change->new;
@@ -289,7 +313,7 @@ int pimrp_txn_commit(struct pimrp_txn *txn, pimrp_map_observer_t *observer, void
 		return err;
 	}
 
-	pimrp_draft_publish(&txn->draft, &map->root);
+	txn_publish(txn);
 	WRITE_ONCE(map->counts.configured, txn->counts.configured);
 	WRITE_ONCE(map->counts.learned, txn->counts.learned);
 
@@ -351,6 +375,7 @@ int pimrp_map_init(struct pimrp_map *map, struct mutex *lock)
 	int err = 0;
 
 	*map = (struct pimrp_map){ .lock = lock, .expiry = RB_ROOT_CACHED };
+	seqlock_init(&map->version);
 
 	pimrp_txn_begin(&txn, map, 0, 1);
 	for (i = 0; i < DEFAULT_RANGES && !err; i++) {

@@ -4,6 +4,7 @@
 #define _PIMRP_MAP_H
 
 #include <linux/mutex.h>
+#include <linux/seqlock.h>
 
 #include "trie.h"
 
@@ -15,12 +16,14 @@ struct pimrp_map_counts {
 /**
  * struct pimrp_map - a set of mappings
  * @root: the published trie
+ * @version: moves together with @root, unless that only refreshes holdtimes
  * @lock: the writers' lock, which covers everything here
  * @expiry: the mappings that have a holdtime, soonest first
  * @counts: what counts toward the limit; the default ranges do not
  */
 struct pimrp_map {
 	struct pimrp_node __rcu *root;
+	seqlock_t version;
 	struct mutex *lock;	/* see above */
 	struct rb_root_cached expiry;
 	struct pimrp_map_counts counts;

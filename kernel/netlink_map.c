@@ -293,11 +293,17 @@ static void dump_table(struct sk_buff *skb, struct netlink_callback *cb,
 	const struct pimrp_mapping *mapping = cursor->mode ? &last : NULL;
 	struct pimrp_query query;
 	struct map_row row = {};
+	unsigned int version;
 
 	BUILD_BUG_ON(sizeof(*cursor) > sizeof(cb->ctx));
 
-	cb->seq = pimrp_table_generation(table);
-	query = pimrp_table_query(table, group);
+	do {
+		version = read_seqbegin(&table->map.version);
+		query = pimrp_table_query(table, group);
+	} while (read_seqretry(&table->map.version, version));
+	/* The generation stands for the options. It lags behind the trie. */
+	cb->seq = version + pimrp_table_generation(table) ?: 1;
+
 	if (group) {
 		row.query = &query;
 		pimrp_select(&query, &row.selection);

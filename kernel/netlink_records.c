@@ -213,10 +213,9 @@ int pimrp_nl_records_apply(struct sk_buff *skb, struct genl_info *info)
 static void dump_list(struct sk_buff *skb, struct netlink_callback *cb,
 		      const struct pimrp_table *table, const struct list_kind *list)
 {
-	const struct pimrp_records *records;
+	const struct pimrp_records *records = pimrp_table_records(table, list->kind);
 
-	cb->seq = pimrp_table_generation(table);
-	records = pimrp_table_records(table, list->kind);
+	cb->seq = records ? records->generation : 0;
 	for (; records && cb->args[0] < records->count; cb->args[0]++) {
 		struct record_row row = { table, &records->record[cb->args[0]] };
 

@@ -34,6 +34,7 @@ struct pimrp_record {
 /* Sorted by key. It never changes once published, and NULL is the empty list. */
 struct pimrp_records {
 	struct rcu_head rcu;
+	u32 generation;	/* of the table before it, which tells it from other lists */
 	unsigned int count;
 	struct pimrp_record record[];
 };

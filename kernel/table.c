@@ -170,6 +170,8 @@ int pimrp_table_set_records(struct pimrp_table *table, enum pimrp_record_kind ki
 	if (IS_ERR(new))
 		return PTR_ERR(new);
 
+	if (new)
+		new->generation = table->generation;
 	rcu_assign_pointer(table->records[kind], new);
 	table_changed(table);
 	if (old)

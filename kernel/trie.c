@@ -333,14 +333,13 @@ int pimrp_draft_remove(struct pimrp_draft *draft, const struct pimrp_mapping *ma
 	return 0;
 }
 
-void pimrp_draft_publish(struct pimrp_draft *draft, struct pimrp_node __rcu **root)
+/* For when the draft's root has been published. */
+void pimrp_draft_settle(struct pimrp_draft *draft)
 {
 	struct pimrp_node *node, *next;
 
 	list_for_each_entry(node, &draft->created, list)
 		node->drafted = false;
-
-	rcu_assign_pointer(*root, draft->root);
 
 	list_for_each_entry_safe(node, next, &draft->retired, list) {
 		kfree_rcu(node, rcu);

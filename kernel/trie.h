@@ -86,7 +86,7 @@ void pimrp_trie_destroy(struct pimrp_node *root);
 void pimrp_draft_begin(struct pimrp_draft *draft, struct pimrp_node *root);
 int pimrp_draft_put(struct pimrp_draft *draft, struct pimrp_mapping *mapping);
 int pimrp_draft_remove(struct pimrp_draft *draft, const struct pimrp_mapping *mapping);
-void pimrp_draft_publish(struct pimrp_draft *draft, struct pimrp_node __rcu **root);
+void pimrp_draft_settle(struct pimrp_draft *draft);
 void pimrp_draft_discard(struct pimrp_draft *draft);
 
 #endif /* _PIMRP_TRIE_H */

@@ -2,7 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """The table of mappings and the netlink family: atomicity, expiry, limits, access."""
 
+import concurrent.futures
 import errno
+import os
 import shutil
 import time
 
@@ -77,6 +79,54 @@ def test_dump_survives_changes():
     assert reader.interrupted and len(seen) < 3000
     equal(seen, sorted(set(seen)))
     equal(seen[-1000:], [bytes([239, 0, n >> 8, n & 255]) for n in range(2000, 3000)])
+
+
+def test_a_dump_that_ends_during_a_commit_is_marked():
+    """A large commit is visible long before it is over, and yields the CPU meanwhile."""
+    node = Node()
+    reader, watcher, writer = Client(node), Client(node), Client(node)
+    writer.ask("MAP_APPLY", *many(3000))
+    static, group = attr("ORIGIN", UAPI["ORIGIN_STATIC"]), attr("GROUP", "239.0.0.1")
+    dump = reader.replies("MAP_GET", static, flags=DUMP)
+    next(dump)
+
+    def flush():
+        os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+        writer.ask("MAP_FLUSH")
+
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        flushing = pool.submit(flush)
+        while not flushing.done() and watcher.ask("MAP_GET", static, group, flags=DUMP):
+            time.sleep(0.0005)
+        rest = list(dump)
+    flushing.result()
+    assert len(rest) < 2999
+    assert reader.interrupted
+
+
+def test_changes_mark_a_dump_and_refreshes_do_not():
+    node = Node()
+    reader, writer = Client(node), Client(node)
+
+    def is_marked(kind, *changes):
+        reader.interrupted = False
+        dump = reader.replies(f"{kind}_GET", flags=DUMP)
+        next(dump)
+        writer.ask(f"{kind}_APPLY", *changes)
+        list(dump)
+        return reader.interrupted
+
+    def rules(numbers, *flags):
+        return [attr("ACCEPT", [attr("ACCEPT_DR", f"10.0.{n >> 8}.{n & 255}"),
+                                attr("ACCEPT_DR_LEN", 32), *flags]) for n in numbers]
+
+    writer.ask("MAP_APPLY", *many(2000))
+    equal(is_marked("MAP", *many(5, op="REPLACE")), False)
+    equal(is_marked("MAP", *many(5, op="REPLACE"), *many(1, first=2000)), True)
+
+    writer.ask("ACCEPT_APPLY", *rules(range(1000)))
+    equal(is_marked("ACCEPT", *rules([1000])), True)
+    equal(is_marked("ACCEPT", *rules(range(1001), attr("ACCEPT_DELETE"))), True)
 
 
 @both_families

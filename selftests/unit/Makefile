@@ -8,7 +8,7 @@ UNIT := $(BUILD)/unit
 
 # The module's sources see the shim in place of the kernel's headers.
 SHIM_HEADERS := $(addprefix $(UNIT)/shim/linux/,$(addsuffix .h,bitops in in6 jiffies list \
-	minmax mutex overflow rbtree rcupdate sched slab string types))
+	minmax mutex overflow rbtree rcupdate sched seqlock slab string types))
 SHIM_FLAGS := -I$(UNIT)/shim -Ikernel -include selftests/unit/shim.h -Wno-sign-compare
 MODULE_SOURCES := $(addprefix kernel/,addr.c map.c option.c select.c trie.c)
 

@@ -43,6 +43,11 @@ struct mutex {
 	bool held;
 };
 
+#define seqlock_t		unsigned int
+#define seqlock_init(lock)	(*(lock) = 0)
+#define write_seqlock(lock)	(++*(lock))
+#define write_sequnlock(lock)	(++*(lock))
+
 /* The allocation that brings this from 1 to 0 fails. */
 extern unsigned int shim_fail_countdown;
 

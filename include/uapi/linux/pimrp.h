@@ -46,8 +46,8 @@
  *
  * Requests that change something need CAP_NET_ADMIN in the namespace. A dump of
  * mappings, links or flows lists exactly once whatever exists from its start to
- * its end. One of mappings, members or rules that overlapped a change is marked
- * NLM_F_DUMP_INTR.
+ * its end. One of mappings, members or rules that overlapped a change to them is
+ * marked NLM_F_DUMP_INTR.
  */
 enum pimrp_cmd {
 	PIMRP_CMD_UNSPEC,
