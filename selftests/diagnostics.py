@@ -58,6 +58,7 @@ def test_traffic_that_is_dropped():
     net.registers.wait()
     net.stop()
     stops = [Source(net.src, IPV4, ttl=1).stream(net.group), net.source.stream(IPV4.group(2))]
+    eventually(lambda: all(net.dr.stats()[name] for name in ("drop_ttl", "drop_flow_limit")))
     finds(net.dr, {"problem ttl": "TTL 1", "problem limit": "max-flows"})
 
     for stop in stops:
