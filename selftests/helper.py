@@ -313,6 +313,30 @@ def test_first_hop_auto_follows_the_election(family):
     stays(lambda: first_hop(net.r, family), False, 1)
 
 
+@both_families
+def test_the_echo_of_a_hello_from_a_new_address_is_no_neighbour(family):
+    net = Network("r-h")
+    own = family.pick("1.1.2.7", "fe80::1:ff")
+    helper = Helper(net.r, "link h first-hop auto")
+    helper.popen.send_signal(signal.SIGSTOP)
+    net.r.ip(f"address add {own} dev h")
+    send_own_hello(net.r, family, own)
+    helper.popen.send_signal(signal.SIGCONT)
+    eventually(lambda: any(row["local"] for row in net.r.show("neighbour show")))
+    equal([(row["address"], row["dr"]) for row in net.r.show("neighbour show")], [(own, True)])
+    assert "no longer" not in helper.log()
+
+    # Here the helper reads the last echo before the module's report of that Hello.
+    renumbered = family.pick("1.1.2.8", "fe80::1:fe")
+    helper.popen.send_signal(signal.SIGSTOP)
+    net.r.ip(f"address add {renumbered} dev h")
+    send_own_hello(net.r, family, own, holdtime=0)
+    send_own_hello(net.r, family, renumbered)
+    helper.popen.send_signal(signal.SIGCONT)
+    eventually(lambda: [(row["address"], row["local"]) for row in net.r.show("neighbour show")],
+               [(renumbered, True)])
+
+
 def test_cisco_hellos_elect_the_higher_address():
     net = Network("r-h")
     Helper(net.r, "link h first-hop auto")

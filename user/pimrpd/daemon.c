@@ -243,6 +243,8 @@ int daemon_start(struct daemon *daemon)
 
 	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events,
 		 daemon);
+	/* The module reports the daemon's Hello before its echo reaches our sockets. */
+	io_serve_first(&daemon->module_io);
 	io_start(&daemon->link_io, nl_fd(&daemon->link_events), EV_READ, on_link_events, daemon);
 	follow_module(daemon, family_load(&host->module));
 	log_missing_vrfs(daemon);

@@ -36,14 +36,24 @@ static enum neighbour_news compare(const struct neighbour *known, const struct n
 	return NEIGHBOUR_KNOWN;
 }
 
+/* A Hello that came back by multicast loopback may have passed for a neighbour's. */
+static void forget_echo(struct neighbours *neighbours, const struct neighbour *local)
+{
+	vector_remove_if(known, neighbours, !known->is_local && known->ifindex == local->ifindex &&
+			 addr_equal(&known->addr, &local->addr));
+}
+
 /* A goodbye takes effect in the neighbours_expire() that is to follow. */
 enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neighbour *heard,
 				      msec_t now)
 {
-	struct neighbour *known = entry_for(neighbours, heard);
 	uint16_t holdtime = heard->hello.holdtime;
 	enum neighbour_news news;
+	struct neighbour *known;
 
+	if (heard->is_local)
+		forget_echo(neighbours, heard);
+	known = entry_for(neighbours, heard);
 	heard->expires = holdtime == PIM_HOLDTIME_FOREVER ? NEVER : now + holdtime * SECOND;
 	if (known) {
 		news = compare(known, heard);

@@ -147,8 +147,15 @@ static void receive_hello(struct state *state, int ifindex, const struct datagra
 		router_neighbour_up(state->router, &heard);
 }
 
+/* The daemon may speak from a new address before we have listed it. */
 static bool is_from_us(const struct state *state, int ifindex, const struct addr *source)
 {
+	const struct neighbour *local;
+
+	local = neighbours_local(&state->neighbours, ifindex, source->family);
+	if (local && addr_equal(&local->addr, source))
+		return true;
+
 	vector_for_each(own, &state->router->host->netdevs.addrs)
 		if (own->ifindex == ifindex && addr_equal(&own->addr, source))
 			return true;
@@ -197,9 +204,9 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 	if (!port)
 		return;
 
-	/* This Hello may answer one that we have not read yet. */
-	ev_invoke(EV_DEFAULT, &port->io, EV_READ);
 	receive_hello(state, ifindex, &datagram, true);
+	/* It may answer one that we have not read yet, which the later services must know. */
+	ev_invoke(EV_DEFAULT, &port->io, EV_READ);
 }
 
 static void *create(struct router *router)
