@@ -237,6 +237,7 @@ attribute-sets:
       - {name: handover-forwarded, type: u64}
       - {name: handover-drop-duplicate, type: u64}
       - {name: handover-drop-output, type: u64}
+      - {name: drop-loop, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

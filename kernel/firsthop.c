@@ -37,6 +37,20 @@ static struct pimrp_flow *flow_for(const struct pimrp_packet *packet, enum pimrp
 	return pimrp_flow_create(packet->table, &packet->sg, at, problem);
 }
 
+/* If a tunnel of ours has wrapped what we sent to the RP, the Register would come
+ * back as its next packet, and so on. Tunnels mark the inner header even where
+ * they clear skb->encapsulation.
+ */
+static bool would_loop(const struct pimrp_packet *packet, const struct pimrp_path *path)
+{
+	const struct pimrp_sg to_rp = { path->source, path->rp };
+	int offset = skb_inner_network_offset(packet->skb);
+	struct pimrp_inner inner;
+
+	return offset > 0 && packet->af->parse_inner(packet->skb, offset, false, &inner) &&
+	       pimrp_sg_equal(&inner.sg, &to_rp);
+}
+
 /* Returns 0, or the counter for why the packet is not to be registered. */
 static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 				    struct pimrp_registration *registration)
@@ -62,6 +76,8 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 		return PIMRP_A_STAT_REGISTERS_SUPPRESSED;
 	if (path->problem)
 		return path->problem;
+	if (packet->own && would_loop(packet, path))
+		return PIMRP_A_STAT_DROP_LOOP;
 
 	/* ipmr will forward this packet before its Register has looped back to us. */
 	if (path->to_self)

@@ -163,15 +163,16 @@ static __always_inline void register_packet(const struct pimrp_registration *reg
 		register_in_pieces(registration->flow, registration->path, packet, size);
 }
 
-/* If the RP is behind a tunnel to a group, a Register comes back to us as a packet
- * of the router's own. Registering that as well would nest ever deeper on the stack.
+/* A Register can come back to us as a packet of the router's own by a way that
+ * would_loop() cannot see, such as a tunnel inside a tunnel to a group. Registering
+ * that as well would nest ever deeper on the stack.
  */
 static noinline void register_own(const struct pimrp_registration *registration,
 				  const struct pimrp_packet *packet)
 {
 	local_bh_disable();
 	if (__this_cpu_read(registering_own)) {
-		pimrp_count(packet->table, PIMRP_A_STAT_DROP_OUTPUT);
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_LOOP);
 		kfree_skb(packet->skb);
 	} else {
 		__this_cpu_write(registering_own, true);

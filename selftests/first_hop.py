@@ -11,7 +11,7 @@ from lib import guest, packets
 from lib.captures import tshark
 from lib.family import FAMILIES, IPV4, IPV6, both_families
 from lib.firsthop import FirstHop
-from lib.ksft import defer, equal, eventually, has
+from lib.ksft import contains, defer, each, equal, eventually, has
 from lib.mroute import Ipmr
 from lib.net import Network
 from lib.traffic import PimSocket, Receiver, Source, Tap, inject, of_type
@@ -116,14 +116,53 @@ def test_the_routers_own_packets_are_registered_once(family):
     local.wait(3)
 
 
+def tunnel_to_group(net, kind, *commands):
+    net.dr.sysctl("ipv6/conf/default/disable_ipv6", 1)
+    net.dr.ip(f"link add overlay up type {kind} local {net.dr.addr(IPV4, 'src')} "
+              f"remote {net.group} dev src ttl 9", *commands)
+
+
 def test_a_register_that_a_tunnel_sends_to_a_group_is_not_registered():
     net = FirstHop(IPV4)
-    net.dr.sysctl("ipv6/conf/default/disable_ipv6", 1)
-    net.dr.ip(f"link add overlay up type gre local {net.dr.addr(IPV4, 'src')} remote {net.group} "
-              "dev src ttl 9", f"route replace {net.rp_address} dev overlay",
-              f"neighbour add {net.rp_address} lladdr {net.group} dev overlay")
+    tunnel_to_group(net, "gre", f"route replace {net.rp_address} dev overlay",
+                    f"neighbour add {net.rp_address} lladdr {net.group} dev overlay")
     Source(net.dr, IPV4, "src").send(IPV4.group(2))
-    net.dr.wait_for_stats(registers_sent=1, drop_output=1)
+    net.dr.wait_for_stats(registers_sent=1, drop_loop=1)
+    contains(net.dr.cli("check").stdout, "route the RP outside the tunnel")
+
+
+@each("overlay", "switch")
+def test_nor_one_that_has_waited_in_the_tunnels_queue(way):
+    net = FirstHop(IPV4)
+    tunnel_to_group(net, "gretap", "link add switch up type bridge mcast_snooping 0")
+    if way == "switch":
+        net.dr.ip("link set overlay master switch")
+    net.dr.ip(f"route replace {net.rp_address} dev {way}",
+              f"neighbour add {net.rp_address} lladdr 02:00:00:00:00:09 dev {way}")
+    net.source.send(IPV4.group(2))
+    net.dr.wait_for_stats(registers_sent=1, drop_loop=1)
+
+
+def test_nor_one_in_a_tunnel_inside_that_tunnel():
+    net = FirstHop(IPV4)
+    tunnel_to_group(net, "gre", "route add 192.0.2.2 dev overlay",
+                    f"neighbour add 192.0.2.2 lladdr {net.group} dev overlay",
+                    f"link add inner up type gre local {net.dr.loopback(IPV4)} remote 192.0.2.2",
+                    f"route replace {net.rp_address} dev inner")
+    Source(net.dr, IPV4, "src").send(IPV4.group(2))
+    net.dr.wait_for_stats(registers_sent=1, drop_loop=1)
+
+
+def test_what_else_a_tunnel_sends_to_a_group_is_registered():
+    """The tunnel and the way to the RP are ports of one bridge."""
+    net = FirstHop(IPV4)
+    tunnel_to_group(net, "gretap", "link add switch up type bridge mcast_snooping 0",
+                    "link set overlay master switch", "link set rp master switch",
+                    f"route replace {net.rp_address} dev switch", "route add 192.0.2.2 dev overlay",
+                    "neighbour add 192.0.2.2 lladdr 02:00:00:00:00:09 dev overlay")
+    net.dr.socket(socket.AF_INET, socket.SOCK_DGRAM).sendto(b"data", ("192.0.2.2", packets.PORT))
+    eventually(lambda: [(r.inner.protocol, r.inner.destination) for r in net.registers.all()
+                        if r.raw.endswith(b"data")], [(socket.IPPROTO_GRE, net.group)])
 
 
 def is_too_big(packet):

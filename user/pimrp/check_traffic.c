@@ -33,6 +33,8 @@ static const struct symptom {
 	{ PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS, PROBLEM, "route",
 	  "Registers had no address to come from",
 	  "give the router a routable address, or correct register-source" },
+	{ PIMRP_A_STAT_DROP_LOOP, PROBLEM, "route", "Registers came back out of a tunnel",
+	  "route the RP outside the tunnel that sends to its group" },
 	{ PIMRP_A_STAT_DROP_OUTPUT, PROBLEM, "firewall", "Registers could not leave",
 	  "let IP protocol 103 out of the firewall" },
 	{ PIMRP_A_STAT_RP_DROP_OUTPUT, PROBLEM, "firewall", "this RP could not forward packets",

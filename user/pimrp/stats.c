@@ -70,6 +70,7 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_HANDOVER_FORWARDED] = "handover-forwarded",
 	[PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE] = "handover-drop-duplicate",
 	[PIMRP_A_STAT_HANDOVER_DROP_OUTPUT] = "handover-drop-output",
+	[PIMRP_A_STAT_DROP_LOOP] = "drop-loop",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };
