@@ -99,6 +99,23 @@ apt_has()
 	[[ $(apt-cache show --no-all-versions "$1" 2>/dev/null) = *$'\nFilename:'* ]]
 }
 
+# apt_kernel_headers FLAVOUR [ARCH]: the package that linux-headers-FLAVOUR stands for.
+# Debian updates that meta-package only when a new kernel has been signed, and may have
+# dropped the old headers by then. The newest of the same series then take their place.
+apt_kernel_headers()
+{
+	local headers any_release
+
+	headers=$(apt_depends "linux-headers-$1${2:+:$2}" | sed 's/:.*//')
+	if apt_has "$headers${2:+:$2}"; then
+		echo "$headers"
+		return
+	fi
+	any_release=$(sed -E 's/[.+]/[&]/g; s/([^a-z0-9])[0-9]+/\1[0-9]+/3g' <<<"$headers")
+	apt-cache pkgnames linux-headers- | grep -xE "$any_release" | sort -V | tail -n 1 |
+		grep . || die "this distribution has neither $headers nor others of that series"
+}
+
 # relocate_headers ROOT DIR: kernel headers refer to each other by their installed paths.
 relocate_headers()
 {
