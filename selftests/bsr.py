@@ -134,6 +134,9 @@ def test_the_reverse_path_is_any_path_of_the_route(family):
     net.r.ip(f"route del {far}", f"nexthop add id 5 via {net.a.addr(family)} dev lan",
              f"route add {far} nhid 5")
     check(4, 8)
+    net.r.ip(f"nexthop add id 6 via {net.b.addr(family)} dev lan", "nexthop add id 7 group 5/6",
+             f"route replace {far} nhid 7")
+    check(6, 9)
 
 
 def test_the_route_to_the_bsr_is_through_a_gre_tunnel():

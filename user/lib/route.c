@@ -3,7 +3,18 @@
 
 #include "route.h"
 
+#include <linux/nexthop.h>
 #include <linux/rtnetlink.h>
+
+/**
+ * struct paths - what a lookup has found so far
+ * @hops: the result
+ * @objects: the IDs of nexthop objects that are yet to be read
+ */
+struct paths {
+	struct next_hops hops;
+	DECLARE_VECTOR(uint32_t, objects);
+};
 
 static struct addr gateway_of(const struct nl_attrs *attrs)
 {
@@ -40,7 +51,7 @@ static void add_paths(struct next_hops *hops, const struct nlattr *multipath)
 static void add_route(const struct nlmsghdr *message, void *context)
 {
 	const struct rtmsg *route = mnl_nlmsg_get_payload(message);
-	struct next_hops *hops = context;
+	struct paths *paths = context;
 	struct nl_attrs attrs;
 
 	if (route->rtm_type != RTN_UNICAST)
@@ -48,46 +59,70 @@ static void add_route(const struct nlmsghdr *message, void *context)
 
 	nl_parse(&attrs, message, sizeof(*route));
 	if (attrs.attr[RTA_MULTIPATH])
-		add_paths(hops, attrs.attr[RTA_MULTIPATH]);
+		add_paths(&paths->hops, attrs.attr[RTA_MULTIPATH]);
 	else if (attrs.attr[RTA_OIF])
-		*vector_add(hops) = (struct next_hop){
+		*vector_add(&paths->hops) = (struct next_hop){
 			(int)nl_number(&attrs, RTA_OIF), gateway_of(&attrs)
 		};
+	else if (attrs.attr[RTA_NH_ID])
+		*vector_add(&paths->objects) = nl_number(&attrs, RTA_NH_ID);
 }
 
-static void begin_lookup(struct nl_request *request, int vrf, const struct addr *destination,
-			 unsigned int flags)
+static void add_object(const struct nlmsghdr *message, void *context)
+{
+	const struct nhmsg *object = mnl_nlmsg_get_payload(message);
+	struct paths *paths = context;
+	struct nl_attrs attrs;
+
+	nl_parse(&attrs, message, sizeof(*object));
+	if (attrs.attr[NHA_GROUP]) {
+		const struct nexthop_grp *members = mnl_attr_get_payload(attrs.attr[NHA_GROUP]);
+		size_t count = mnl_attr_get_payload_len(attrs.attr[NHA_GROUP]) / sizeof(*members);
+
+		for (size_t i = 0; i < count; i++)
+			*vector_add(&paths->objects) = members[i].id;
+	} else if (attrs.attr[NHA_OIF] && !(object->nh_flags & RTNH_F_DEAD)) {
+		*vector_add(&paths->hops) = (struct next_hop){
+			(int)nl_number(&attrs, NHA_OIF), nl_addr(&attrs, NHA_GATEWAY)
+		};
+	}
+}
+
+static void read_object(struct nl *rtnl, uint32_t id, struct paths *paths)
+{
+	struct nl_request request;
+
+	nl_begin(&request, RTM_GETNEXTHOP, 0, sizeof(struct nhmsg));
+	mnl_attr_put_u32(request.header, NHA_ID, id);
+	nl_talk(rtnl, &request, add_object, paths);
+}
+
+static void begin_lookup(struct nl_request *request, int vrf, const struct addr *destination)
 {
 	struct rtmsg *route = nl_begin(request, RTM_GETROUTE, 0, sizeof(*route));
 
 	route->rtm_family = destination->family;
 	route->rtm_dst_len = 8 * addr_len(destination);
-	route->rtm_flags = flags;
+	route->rtm_flags = RTM_F_FIB_MATCH;
 	nl_put_addr(request->header, RTA_DST, destination);
 	if (vrf)
 		mnl_attr_put_u32(request->header, RTA_OIF, vrf);
 }
 
-static int look_up(struct nl *rtnl, int vrf, const struct addr *destination, unsigned int flags,
-		   struct next_hops *hops)
-{
-	struct nl_request request;
-
-	begin_lookup(&request, vrf, destination, flags);
-	return nl_talk(rtnl, &request, add_route, hops);
-}
-
 /* Every live path of the best route, or none. The caller frees them. */
 struct next_hops route_next_hops(struct nl *rtnl, int vrf, const struct addr *destination)
 {
-	struct next_hops hops = {};
+	struct nl_request request;
+	struct paths paths = {};
 
-	/* Without nexthop_compat_mode, a route may only name a nexthop object.
-	 * Then settle for the one path that a packet would take.
-	 */
-	if (!look_up(rtnl, vrf, destination, RTM_F_FIB_MATCH, &hops) && !hops.count)
-		look_up(rtnl, vrf, destination, 0, &hops);
-	return hops;
+	begin_lookup(&request, vrf, destination);
+	nl_talk(rtnl, &request, add_route, &paths);
+
+	/* Without nexthop_compat_mode a route only names an object, which may name others. */
+	for (size_t i = 0; i < paths.objects.count; i++)
+		read_object(rtnl, paths.objects.items[i], &paths);
+	vector_free(&paths.objects);
+	return paths.hops;
 }
 
 static void note_if_local(const struct nlmsghdr *message, void *context)
@@ -103,7 +138,7 @@ bool route_is_local(struct nl *rtnl, int vrf, const struct addr *address)
 	struct nl_request request;
 	bool is_local = false;
 
-	begin_lookup(&request, vrf, address, RTM_F_FIB_MATCH);
+	begin_lookup(&request, vrf, address);
 	nl_talk(rtnl, &request, note_if_local, &is_local);
 	return is_local;
 }
