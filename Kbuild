@@ -4,12 +4,15 @@ obj-m := pimrp.o
 
 pimrp-y := main.o table.o option.o link.o records.o charge.o
 pimrp-y += addr.o trie.o map.o select.o
-pimrp-y += hooks.o ipv4.o inner.o pim.o path.o tunnel.o forward.o sg_table.o
+pimrp-y += hooks.o ipv4.o inner.o pim.o rpf.o path.o churn.o sg_table.o
+pimrp-y += tunnel.o forward.o policy.o
 pimrp-y += firsthop.o flow.o share.o register.o daemon.o flood.o
-pimrp-y += rp.o source.o anycast.o
+pimrp-y += rp.o decap.o held.o source.o anycast.o
 pimrp-y += mroute.o oil.o handover.o twins.o
 pimrp-y += netlink.o $(addprefix netlink_,flow.o link.o map.o message.o option.o records.o stats.o)
 pimrp-y += $(if $(CONFIG_IPV6),ipv6.o pmtu.o)
+pimrp-y += $(if $(CONFIG_BRIDGE_NETFILTER),bridge.o)
+pimrp-y += $(if $(CONFIG_NF_CONNTRACK),conntrack.o)
 pimrp-y := $(addprefix kernel/,$(pimrp-y))
 
 ccflags-y := -I$(src)/include/uapi -I$(src)/kernel -DPIMRP_VERSION='"$(file <$(src)/VERSION)"'

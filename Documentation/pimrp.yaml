@@ -36,6 +36,10 @@ definitions:
     type: enum
     name-prefix: pimrp-negative-
     entries: [longest, first]
+  - name: register-iif
+    type: enum
+    name-prefix: pimrp-register-iif-
+    entries: [rpf, pimreg]
   - name: flow-state
     type: enum
     name-prefix: pimrp-flow-
@@ -125,6 +129,8 @@ attribute-sets:
       - {name: anycast-timeout, type: u32}
       - {name: stop-rate, type: u32}
       - {name: handover-time, type: u32}
+      - {name: register-iif, type: u32, enum: register-iif}
+      - {name: register-time-limit, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:
@@ -142,6 +148,7 @@ attribute-sets:
       - {name: stop-timer, type: u32}
       - {name: deleted, type: flag}
       - {name: rp-state, type: u8, enum: source-state}
+      - {name: registers-only, type: u32}
   - name: message
     name-prefix: pimrp-a-message-
     attributes:
@@ -238,6 +245,23 @@ attribute-sets:
       - {name: handover-drop-duplicate, type: u64}
       - {name: handover-drop-output, type: u64}
       - {name: drop-loop, type: u64}
+      - {name: skip-firewall, type: u64}
+      - {name: skip-nfqueue, type: u64}
+      - {name: skip-nat, type: u64}
+      - {name: skip-ipsec, type: u64}
+      - {name: daemon-registers-left, type: u64}
+      - {name: rp-drop-prerouting, type: u64}
+      - {name: skip-not-dr, type: u64}
+      - {name: skip-rp-filter, type: u64}
+      - {name: rp-drop-time-limit, type: u64}
+      - {name: rp-skip-routes-unknown, type: u64}
+      - {name: rp-skip-no-mapping, type: u64}
+      - {name: rp-skip-no-tree, type: u64}
+      - {name: rp-skip-offloaded, type: u64}
+      - {name: handover-skip-offloaded, type: u64}
+      - {name: flood-skip-own, type: u64}
+      - {name: input-drop-ipsec, type: u64}
+      - {name: routes-unknown, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

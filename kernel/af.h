@@ -32,6 +32,7 @@ static inline bool pimrp_sg_equal(const struct pimrp_sg *a, const struct pimrp_s
  * @way_out: the dst of its group on some link, if one is at hand
  * @sg: its addresses
  * @ttl: or hop limit
+ * @registrar: if it is out of a Register, a hash of the sender that is not 0
  * @own: this router is the sender
  */
 struct pimrp_packet {
@@ -42,6 +43,7 @@ struct pimrp_packet {
 	struct dst_entry *way_out;
 	struct pimrp_sg sg;
 	u8 ttl;
+	u8 registrar;
 	bool own;
 };
 
@@ -67,10 +69,11 @@ struct pimrp_message {
 
 #define PIMRP_DEFAULT_TTL (-1)
 
-/* What the IP header of a message of ours has beside its addresses. */
+/* What a message of ours has beside its addresses. */
 struct pimrp_envelope {
 	u8 dsfield;
 	int ttl;
+	u32 mark;
 };
 
 /* The packet in a Register: its addresses, and its sizes as its header has them. */
@@ -85,11 +88,15 @@ struct pimrp_inner {
 /**
  * struct pimrp_location - where the unicast routes put an address
  * @ifindex: the link toward it, or 0 if there is no route or it is @local
+ * @metric: of the route
+ * @prefix_len: of the route
  * @on_link: with no gateway
  * @local: it is one of ours
  */
 struct pimrp_location {
 	int ifindex;
+	u32 metric;
+	u8 prefix_len;
 	bool on_link;
 	bool local;
 };
@@ -107,11 +114,18 @@ struct pimrp_location {
  * @reassemble: of PIM for this router, if the stack does that only after the
  *	input hook; optional. Returns a netfilter verdict.
  * @parse_inner: read the IP header at an offset; false if there is none
- * @locate: look an address up in a VRF's unicast routes
+ * @locate: look an address up in the unicast routes of a VRF, or in those that
+ *	leave by one link
+ * @is_on_subnet: whether an address is in a prefix that a link has an address in
+ * @rp_filter_refuses: a source on a link, in that link's VRF; optional
+ * @daemon_source: the source that FRR gives Registers, from a source's link and
+ *	the link toward its RP; left as it is if those links have none
  * @accepts_source: whether the stack would, for a packet that has come in
  * @route: fill in a path's dst, cookie and to_self, and its source if that is
  *	zero. Returns 0 or the counter for what is wrong.
- * @route_multicast: the dst for a group on a link, or NULL; gives its cookie too
+ * @route_multicast: the dst that ipmr would use for a group and a DSCP on a link,
+ *	or NULL; gives its cookie too
+ * @note_arrival: record a packet's incoming link, as the receive path does
  * @pim_checksum: finish the checksum of a PIM message
  * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it
  * @readdress: give a writable packet a new destination, and its present length
@@ -134,11 +148,17 @@ struct pimrp_af {
 	unsigned int (*reassemble)(struct sk_buff *skb, bool strict);
 	bool (*parse_inner)(const struct sk_buff *skb, unsigned int offset, bool is_null,
 			    struct pimrp_inner *inner);
-	struct pimrp_location (*locate)(struct net *net, int vrf, const union pimrp_addr *addr);
+	struct pimrp_location (*locate)(struct net *net, int oif, const union pimrp_addr *addr);
+	bool (*is_on_subnet)(struct net_device *dev, const union pimrp_addr *addr);
+	bool (*rp_filter_refuses)(const struct net_device *dev, const union pimrp_addr *source);
+	void (*daemon_source)(const struct net_device *in, const struct net_device *out,
+			      union pimrp_addr *source);
 	bool (*accepts_source)(const struct pimrp_packet *packet);
 	enum pimrp_stat (*route)(struct net *net, int vrf, struct pimrp_path *path);
 	struct dst_entry *(*route_multicast)(struct net_device *dev,
-					     const union pimrp_addr *group, u32 *cookie);
+					     const union pimrp_addr *group, u8 dsfield,
+					     u32 *cookie);
+	void (*note_arrival)(struct sk_buff *skb, const struct net_device *link);
 	__sum16 (*pim_checksum)(const union pimrp_addr *source,
 				const union pimrp_addr *destination,
 				unsigned int len, __wsum sum);

@@ -4,37 +4,50 @@
 #include <linux/netdevice.h>
 
 #include "firsthop.h"
+#include "policy.h"
 #include "rate.h"
+#include "rpf.h"
 #include "source.h"
 
-#define WILDCARDS_PER_SECOND 100
+#define WILDCARDS_PER_SECOND	100
+#define ANNOUNCE_GAP		(HZ / 10)
 
-/* A flow is tied to one link, so that a packet seen on two is registered once.
- * It moves when the route to the source does. The router's own packets may
- * leave by any link, so their flow moves only once the old link is quiet.
+/* A flow is tied to one link, so that a packet seen on two is registered once. It
+ * moves when the route to the source does. If both links will do, as any does for
+ * the router's own packets, it moves only once the old link is quiet.
  */
-static bool flow_should_move(const struct pimrp_flow *flow, struct pimrp_attachment to)
+static bool flow_should_move(const struct pimrp_flow *flow, const struct pimrp_packet *packet)
 {
-	if (to.own && time_before(jiffies, READ_ONCE(flow->entry.last_seen) + HZ))
+	const struct pimrp_table *table = packet->table;
+
+	if (pimrp_rpf_check_connected(table, &packet->sg, packet->dev->ifindex, packet->own))
 		return false;
-	return pimrp_path_is_attached(flow->entry.table, &flow->entry.sg, to);
+	return time_after_eq(jiffies, READ_ONCE(flow->entry.last_seen) + HZ) ||
+	       pimrp_rpf_check_connected(table, &packet->sg, flow->at.ifindex, flow->at.own);
+}
+
+static noinline struct pimrp_flow *new_flow(const struct pimrp_packet *packet,
+					    struct pimrp_flow *elsewhere, enum pimrp_stat *problem)
+{
+	struct pimrp_attachment at = { .ifindex = packet->dev->ifindex, .own = packet->own };
+
+	if (elsewhere) {
+		if (!flow_should_move(elsewhere, packet)) {
+			*problem = PIMRP_A_STAT_SKIP_OTHER_LINK;
+			return NULL;
+		}
+		pimrp_flow_flush(&elsewhere->entry, 0);
+	}
+	return pimrp_flow_create(packet->table, &packet->sg, &at, problem);
 }
 
 static struct pimrp_flow *flow_for(const struct pimrp_packet *packet, enum pimrp_stat *problem)
 {
-	struct pimrp_attachment at = { .ifindex = packet->dev->ifindex, .own = packet->own };
 	struct pimrp_flow *flow = pimrp_flow_find(packet->table, &packet->sg);
 
-	if (flow) {
-		if (likely(flow->at.ifindex == at.ifindex && flow->at.own == at.own))
-			return flow;
-		if (!flow_should_move(flow, at)) {
-			*problem = PIMRP_A_STAT_SKIP_OTHER_LINK;
-			return NULL;
-		}
-		pimrp_flow_flush(&flow->entry, 0);
-	}
-	return pimrp_flow_create(packet->table, &packet->sg, at, problem);
+	if (likely(flow && flow->at.ifindex == packet->dev->ifindex && flow->at.own == packet->own))
+		return flow;
+	return new_flow(packet, flow, problem);
 }
 
 /* If a tunnel of ours has wrapped what we sent to the RP, the Register would come
@@ -49,6 +62,111 @@ static bool would_loop(const struct pimrp_packet *packet, const struct pimrp_pat
 
 	return offset > 0 && packet->af->parse_inner(packet->skb, offset, false, &inner) &&
 	       pimrp_sg_equal(&inner.sg, &to_rp);
+}
+
+/* Conntrack reassembles before our hook, and the stack fragments after it. */
+static unsigned int size_on_link(const struct pimrp_packet *packet)
+{
+	unsigned int size = packet->own ? dst_mtu(skb_dst(packet->skb)) :
+					  packet->af->reassembled_from(packet->skb);
+
+	return size ? max_t(unsigned int, size, packet->af->min_fragment) : 0;
+}
+
+/* Whether @packet would leave by @out; the copy that shows it is not wanted. */
+static enum pimrp_stat try_link(const struct pimrp_packet *packet, struct net_device *out)
+{
+	struct sk_buff *copy = NULL;
+	enum pimrp_stat problem = pimrp_policy_rehearse(packet, out, &copy);
+
+	consume_skb(copy);
+	return problem;
+}
+
+/* An RP checks what it forwards, but not the Registers that it copies to other members. */
+static enum pimrp_stat rehearse_to_members(const struct pimrp_packet *packet,
+					   const union pimrp_addr *rp)
+{
+	const struct pimrp_table *table = packet->table;
+	struct pimrp_anycast_set set;
+	enum pimrp_stat problem = 0;
+	unsigned int i;
+
+	set = pimrp_anycast_set(pimrp_table_records(table, PIMRP_RECORDS_ANYCAST), rp,
+				packet->af->addr_len);
+	for (i = 0; i < set.count && !problem; i++) {
+		struct pimrp_location member;
+		struct net_device *out;
+
+		member = packet->af->locate(table->pn->net, table->vrf,
+					    &set.members[i].anycast.member);
+		out = dev_get_by_index_rcu(table->pn->net, member.ifindex);
+		if (out && out != packet->dev)
+			problem = try_link(packet, out);
+	}
+	return problem;
+}
+
+static bool source_tree_takes(const struct pimrp_packet *packet, const struct net_device *out)
+{
+	struct pimrp_oil oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
+
+	return pimrp_is_settled(oil.source_route) &&
+	       oil.listed & pimrp_vif_bit(oil.vifs, out->ifindex);
+}
+
+/* A Register may carry only what the source tree to the RP would. */
+static noinline enum pimrp_stat rehearse(const struct pimrp_packet *packet,
+					 struct pimrp_registration *registration)
+{
+	enum pimrp_stat problem = READ_ONCE(registration->flow->withheld);
+	const struct pimrp_path *path = registration->path;
+	struct net_device *out = path->dst->dev;
+
+	/* The rule may be a rate limit, which our copies would keep the source tree from. */
+	if (problem && source_tree_takes(packet, out))
+		return problem;
+
+	/* The router's own packets reach ipmr only once they have left by their link. */
+	problem = packet->own && out != packet->dev ? try_link(packet, packet->dev) : 0;
+	if (problem || path->to_self)
+		return problem ?: rehearse_to_members(packet, &path->rp);
+
+	/* A source tree that starts on the source's own link does not cross this router. */
+	if (!packet->own && out == packet->dev)
+		return 0;
+
+	registration->is_routed = true;
+	return pimrp_policy_rehearse(packet, out, &registration->skb);
+}
+
+static enum pimrp_stat take_copy(const struct pimrp_packet *packet,
+				 struct pimrp_registration *registration)
+{
+	if (pimrp_policy_exists(packet)) {
+		enum pimrp_stat problem = rehearse(packet, registration);
+
+		if (problem)
+			return problem;
+	}
+
+	registration->skb = registration->skb ?: skb_clone(packet->skb, GFP_ATOMIC);
+	if (!registration->skb)
+		return PIMRP_A_STAT_DROP_NO_MEMORY;
+
+	/* NFQUEUE drops a packet whose new connection has another user. */
+	nf_reset_ct(registration->skb);
+	return 0;
+}
+
+/* The RP must still hear of the source. It joins, and the flow fares as it would without us. */
+static void announce_source(struct pimrp_flow *flow, const struct pimrp_path *path)
+{
+	if (pimrp_within(READ_ONCE(flow->announced), ANNOUNCE_GAP))
+		return;
+
+	pimrp_touch(&flow->announced);
+	pimrp_register_send_null(flow, path);
 }
 
 /* Returns 0, or the counter for why the packet is not to be registered. */
@@ -79,14 +197,36 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	if (packet->own && would_loop(packet, path))
 		return PIMRP_A_STAT_DROP_LOOP;
 
+	*registration = (struct pimrp_registration){ flow, path, NULL, size_on_link(packet) };
+	problem = take_copy(packet, registration);
+	if (unlikely(READ_ONCE(flow->withheld) != problem))
+		WRITE_ONCE(flow->withheld, problem);
+	if (problem) {
+		announce_source(flow, path);
+		return problem;
+	}
+
 	/* ipmr will forward this packet before its Register has looped back to us. */
 	if (path->to_self)
 		pimrp_source_get(packet->table, &packet->sg, &problem);
-	*registration = (struct pimrp_registration){ flow, path };
 	return 0;
 }
 
-/* Returns whether a multicast packet on a first-hop link is to be registered. */
+/* A router is the first hop of its own sources, even on a link whose DR is another.
+ * But that DR takes an address on the link's subnet for its own to register.
+ */
+bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet)
+{
+	if (!packet->af->is_on_subnet(packet->dev, &packet->sg.source))
+		return true;
+
+	pimrp_count(packet->table, PIMRP_A_STAT_SKIP_NOT_DR);
+	return false;
+}
+
+/* Returns whether a multicast packet whose first hop we are is to be registered. If so,
+ * the caller must hand @registration to pimrp_register_send().
+ */
 bool pimrp_firsthop_data(const struct pimrp_packet *packet,
 			 struct pimrp_registration *registration)
 {

@@ -5,6 +5,7 @@
 
 #include "register.h"
 
+bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet);
 bool pimrp_firsthop_data(const struct pimrp_packet *packet,
 			 struct pimrp_registration *registration);
 enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,

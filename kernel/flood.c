@@ -15,6 +15,7 @@
 
 #include "forward.h"
 #include "link.h"
+#include "rpf.h"
 
 /* One word of history, so that it is read and written without a lock. */
 #define SLOT_DIGEST	GENMASK_ULL(63, 40)
@@ -109,16 +110,10 @@ static bool link_takes(const struct pimrp_packet *packet, const struct net_devic
 
 static enum pimrp_stat flood_refusal(const struct pimrp_packet *packet)
 {
-	const union pimrp_addr *source = &packet->sg.source;
-	const struct pimrp_table *table = packet->table;
-	const struct pimrp_af *af = packet->af;
-
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_FLOOD_DROP_TTL;
-	if (!pimrp_addr_is_routable(source, af->addr_len) ||
-	    af->locate(table->pn->net, table->vrf, source).ifindex != packet->dev->ifindex)
-		return PIMRP_A_STAT_FLOOD_DROP_RPF;
-	return history_admit(packet) ? 0 : PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
+	return pimrp_rpf_check_flooded(packet) ?:
+	       history_admit(packet) ? 0 : PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
 }
 
 /* A packet of a flooded group came in on a flood link. */
@@ -127,6 +122,7 @@ void pimrp_flood(const struct pimrp_packet *packet)
 	enum pimrp_stat refusal = flood_refusal(packet);
 	struct pimrp_net *pn = packet->table->pn;
 	unsigned long ifindex;
+	bool has_left = false;
 	void *roles;
 
 	if (refusal) {
@@ -143,5 +139,10 @@ void pimrp_flood(const struct pimrp_packet *packet)
 		sent = pimrp_forward(packet, skb_clone(packet->skb, GFP_ATOMIC), out);
 		pimrp_count(packet->table, sent ? PIMRP_A_STAT_FLOOD_SENT :
 						  PIMRP_A_STAT_FLOOD_DROP_OUTPUT);
+		has_left |= sent;
 	}
+
+	/* ipmr may do better, so its copies are not to be stopped. */
+	if (!has_left)
+		atomic64_set(history_slot(packet, pimrp_packet_digest(packet)), 0);
 }

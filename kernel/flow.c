@@ -57,15 +57,12 @@ static enum pimrp_flow_state initial_state(const struct pimrp_path *path)
 	return pimrp_path_could_register(path) ? PIMRP_FLOW_JOIN : PIMRP_FLOW_NOINFO;
 }
 
-/* Returns the current path, or NULL if there is no memory for it. */
-static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
+/* Returns the new path, or NULL if there is no memory for it. */
+static const struct pimrp_path *flow_resolve(struct pimrp_flow *flow)
 {
 	struct pimrp_path *old = flow_locked_path(flow), *new, resolved;
 
-	if (pimrp_path_is_current(old, pimrp_table_generation(flow->entry.table)))
-		return old;
-
-	pimrp_path_resolve(flow->entry.table, &flow->entry.sg, flow->at, &resolved);
+	pimrp_path_resolve(flow->entry.table, &flow->entry.sg, &flow->at, &resolved);
 	if (!resolved.dst && resolved.problem == old->problem &&
 	    resolved.generation == old->generation)
 		return old;
@@ -83,6 +80,16 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 	return new;
 }
 
+/* Returns the current path, or NULL if there is no memory for it. */
+static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
+{
+	const struct pimrp_path *path = flow_locked_path(flow);
+
+	if (pimrp_path_is_current(path, pimrp_table_generation(flow->entry.table)))
+		return path;
+	return flow_resolve(flow);
+}
+
 /* As flow_refresh(), but takes no lock unless something has changed. */
 const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
 {
@@ -95,6 +102,17 @@ const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
 	path = flow->entry.dead ? NULL : flow_refresh(flow);
 	spin_unlock_bh(&flow->entry.lock);
 	return path;
+}
+
+/* The PIM daemon has registered the flow from @source, which its settings may have chosen. */
+void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *source)
+{
+	spin_lock_bh(&flow->entry.lock);
+	if (!flow->entry.dead && !pimrp_addr_equal(&flow->at.daemon_source, source)) {
+		flow->at.daemon_source = *source;
+		flow_resolve(flow);
+	}
+	spin_unlock_bh(&flow->entry.lock);
 }
 
 /* A new RP that has not heard of the change yet stops us, and section 4.4.2
@@ -119,8 +137,10 @@ void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
 	spin_lock_bh(&flow->entry.lock);
 	path = flow->entry.dead ? NULL : flow_refresh(flow);
 	if (path && pimrp_addr_equal(&path->rp, rp) &&
-	    (flow->state == PIMRP_FLOW_JOIN || flow->state == PIMRP_FLOW_JOIN_PENDING))
+	    (flow->state == PIMRP_FLOW_JOIN || flow->state == PIMRP_FLOW_JOIN_PENDING)) {
+		WRITE_ONCE(flow->withheld, 0);
 		flow_enter_timed(flow, PIMRP_FLOW_PRUNE, stop_timer(flow));
+	}
 	spin_unlock_bh(&flow->entry.lock);
 }
 
@@ -201,13 +221,14 @@ static int flow_insert(struct pimrp_flow *flow)
 
 /* Consumes the reference to the dst of @resolved. */
 static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp_sg *sg,
-				   struct pimrp_attachment at, const struct pimrp_path *resolved)
+				   const struct pimrp_attachment *at,
+				   const struct pimrp_path *resolved)
 {
 	struct pimrp_flow *flow;
 	struct pimrp_path *path;
 	int err;
 
-	err = pimrp_share_take(table, at.ifindex);
+	err = pimrp_share_take(table, at->ifindex);
 	if (err) {
 		dst_release(resolved->dst);
 		return ERR_PTR(err);
@@ -222,7 +243,7 @@ static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp
 		goto err_path;
 
 	pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
-	flow->at = at;
+	flow->at = *at;
 	flow->state = initial_state(path);
 	RCU_INIT_POINTER(flow->path, path);
 	err = flow_insert(flow);
@@ -234,7 +255,7 @@ err_path:
 	dst_release(path->dst);
 	kfree(path);
 err_share:
-	pimrp_share_return(table, at.ifindex);
+	pimrp_share_return(table, at->ifindex);
 	return ERR_PTR(err);
 }
 
@@ -242,7 +263,7 @@ err_share:
  * ours to register. Otherwise returns NULL, and says why in @problem.
  */
 struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
-				     struct pimrp_attachment at, enum pimrp_stat *problem)
+				     const struct pimrp_attachment *at, enum pimrp_stat *problem)
 {
 	struct pimrp_path resolved;
 	struct pimrp_flow *flow;

@@ -6,8 +6,10 @@
 #include <linux/udp.h>
 #include <net/dst.h>
 
+#include "conntrack.h"
 #include "forward.h"
 #include "hash.h"
+#include "mrule.h"
 #include "table.h"
 
 #define SG_BYTES	sizeof(struct pimrp_sg)
@@ -16,48 +18,74 @@
 static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
 		      struct net_device *out)
 {
+	const struct pimrp_af *af = packet->af;
 	u32 cookie;
 
 	skb_dst_drop(skb);
 	if (packet->way_out && packet->way_out->dev == out)
 		skb_dst_set_noref(skb, packet->way_out);
 	else
-		skb_dst_set(skb, packet->af->route_multicast(out, &packet->sg.group, &cookie));
+		skb_dst_set(skb, af->route_multicast(out, &packet->sg.group, af->dsfield(skb),
+						     &cookie));
 	return skb_dst(skb);
 }
 
-/* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would:
- * through the firewall's forward chain. Consumes it, and returns whether it went.
+/* Makes @skb, which is the packet's own or a clone, what ipmr hands to the forward
+ * chain for @out. Returns -EPERM if a multicast routing rule refuses it, and
+ * -ENETUNREACH if IPsec's policy or the link does.
+ */
+int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb,
+			  struct net_device *out)
+{
+	if (pimrp_mrules_block(pimrp_routed_dev(packet), packet->af->nfproto, skb->mark))
+		return -EPERM;
+	if (!set_route(packet, skb, out))
+		return -ENETUNREACH;
+	if (skb_cow(skb, LL_RESERVED_SPACE(skb_dst(skb)->dev) + skb_dst(skb)->header_len))
+		return -ENOMEM;
+
+	/* A bridge shows us packets that still have their tag. */
+	__vlan_hwaccel_clear_tag(skb);
+	skb_forward_csum(skb);
+	skb_clear_tstamp(skb);
+	skb->dev = pimrp_routed_dev(packet);
+	packet->af->note_arrival(skb, packet->dev);
+	packet->af->decrement_ttl(skb);
+	return 0;
+}
+
+/* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would: through
+ * the forward and postrouting chains. Consumes it, and returns whether it went.
  */
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
 {
-	const struct pimrp_af *af = packet->af;
+	bool is_clone = skb != packet->skb;
 	int err;
 
-	if (!skb || skb_warn_if_lro(skb) || !set_route(packet, skb, out) ||
-	    skb_cow(skb, LL_RESERVED_SPACE(out) + skb_dst(skb)->header_len)) {
+	if (!skb || skb_warn_if_lro(skb) || pimrp_forward_prepare(packet, skb, out)) {
 		kfree_skb(skb);
 		return false;
 	}
 
-	/* br_netfilter shows us packets that still have their tag. */
-	__vlan_hwaccel_clear_tag(skb);
-	skb_forward_csum(skb);
-	skb_clear_tstamp(skb);
-	af->decrement_ttl(skb);
-	err = NF_HOOK(af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, packet->dev, out,
-		      af->finish_forward);
-	return !net_xmit_eval(err);
+	err = NF_HOOK(packet->af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, skb->dev,
+		      skb_dst(skb)->dev, packet->af->finish_forward);
+
+	/* NFQUEUE silently drops a clone of a new connection's packet. One that has
+	 * gone out has confirmed the connection.
+	 */
+	return !net_xmit_eval(err) && !(is_clone && pimrp_conntrack_is_new(packet->skb));
 }
 
-/* As pimrp_forward(), on each link in @mask, which is not 0. Returns those that it went on. */
+/* As pimrp_forward(), on each link in @mask, which is not 0. Returns those that it went on.
+ * The order is ipmr's, as the first link decides a new connection's NAT for them all.
+ */
 u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
 		     const struct pimrp_vifs *vifs, u32 mask)
 {
 	u32 sent = 0;
 
 	while (skb && mask) {
-		unsigned int vif = __ffs(mask);
+		unsigned int vif = __fls(mask);
 		struct net_device *out;
 		struct sk_buff *copy;
 

@@ -126,18 +126,16 @@ static bool is_forwarded_by_hardware(const struct sk_buff *skb)
 }
 
 /* The firewall gets the copies as it would ipmr's, which go wherever ours fail to. */
-static void send_copies(const struct pimrp_packet *packet, const struct pimrp_vifs *vifs, u32 links)
+static void send_copies(const struct pimrp_packet *packet, u64 digest,
+			const struct pimrp_vifs *vifs, u32 links)
 {
-	struct pimrp_packet routed = *packet;
-	u32 sent;
+	u32 sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), vifs, links);
 
-	routed.dev = pimrp_routed_dev(packet);
-	sent = pimrp_forward_on(&routed, skb_clone(packet->skb, GFP_ATOMIC), vifs, links);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
 	if (sent == links)
 		return;
 
-	pimrp_twins_release(packet, links ^ sent);
+	pimrp_twins_release(packet->table, digest, links ^ sent);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
 }
 
@@ -148,6 +146,7 @@ void pimrp_handover(const struct pimrp_packet *packet)
 	struct pimrp_table *table = packet->table;
 	struct handover handover;
 	u32 arrival, links;
+	u64 digest;
 
 	if (!find_handover(packet, 0, &handover)) {
 		WRITE_ONCE(table->steady[tag >> (32 - PIMRP_STEADY_BITS)], tag);
@@ -155,19 +154,27 @@ void pimrp_handover(const struct pimrp_packet *packet)
 	}
 
 	arrival = pimrp_vif_bit(handover.vifs, packet->dev->ifindex);
-	if (!arrival || is_forwarded_by_hardware(packet->skb))
+	if (!arrival)
 		return;
+	if (is_forwarded_by_hardware(packet->skb)) {
+		pimrp_count(table, PIMRP_A_STAT_HANDOVER_SKIP_OFFLOADED);
+		return;
+	}
 
 	/* Even a packet that we do not take has been on its link, and need not go there. */
 	links = outgoing_links(&handover, packet->ttl, arrival);
-	if (!(arrival & incoming_links(&handover)) || packet->ttl <= 1 ||
-	    !packet->af->accepts_source(packet))
+	if (!(arrival & incoming_links(&handover)) || packet->ttl <= 1)
 		links = 0;
+	if (links && !packet->af->accepts_source(packet)) {
+		pimrp_count(table, PIMRP_A_STAT_SKIP_RP_FILTER);
+		links = 0;
+	}
 
 	pimrp_touch(&table->last_handover);
-	links = pimrp_twins_claim(packet, arrival, links);
+	digest = pimrp_packet_digest(packet);
+	links = pimrp_twins_claim(packet, digest, arrival, links);
 	if (links)
-		send_copies(packet, handover.vifs, links);
+		send_copies(packet, digest, handover.vifs, links);
 }
 
 /* Whether we may have sent the packet that ipmr is forwarding. */

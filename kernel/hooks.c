@@ -7,19 +7,24 @@
 #include <net/l3mdev.h>
 #include <net/xfrm.h>
 
+#include "bridge.h"
 #include "compat.h"
 #include "daemon.h"
+#include "decap.h"
 #include "firsthop.h"
 #include "handover.h"
 #include "hooks.h"
 #include "link.h"
 #include "pmtu.h"
+#include "policy.h"
 #include "rp.h"
 #include "source.h"
 #include "tunnel.h"
 
-/* After the operator's rules, so that what they drop is never acted on. */
-#define HOOK_PRIORITY (NF_IP_PRI_LAST - 1)
+/* So that what the operator's rules drop is never acted on. */
+#define AFTER_RULES	(NF_IP_PRI_LAST - 1)
+/* So that a copy which we stop is not counted, queued or charged to a limit. */
+#define BEFORE_RULES	(NF_IP_PRI_FIRST + 1)
 
 static __always_inline struct pimrp_table *table_of(struct pimrp_net *pn,
 						    const struct net_device *dev)
@@ -64,15 +69,13 @@ static nf_hookfn hook_prerouting;
 
 static bool may_finish_prerouting(const struct nf_hook_state *state)
 {
-	const struct netns_nf *nf = &state->net->nf;
 	const struct nf_hook_entries *entries;
 
 	/* A packet that NFQUEUE has let go may come in process context. */
 	if (state->hook != NF_INET_PRE_ROUTING || !in_softirq())
 		return false;
 
-	entries = state->pf == NFPROTO_IPV6 ? rcu_dereference(nf->hooks_ipv6[state->hook]) :
-					      rcu_dereference(nf->hooks_ipv4[state->hook]);
+	entries = pimrp_chain(state->net, state->pf, NF_INET_PRE_ROUTING);
 	return entries && entries->hooks[entries->num_hook_entries - 1].hook == hook_prerouting;
 }
 
@@ -80,19 +83,14 @@ static bool may_finish_prerouting(const struct nf_hook_state *state)
  * on from here as netfilter would, and make the Register afterwards: by then our
  * clone usually has the data to itself, and nothing is copied.
  */
-static unsigned int register_after_stack(struct pimrp_packet *packet,
+static unsigned int register_after_stack(const struct pimrp_packet *packet,
 					 const struct pimrp_registration *registration,
 					 const struct nf_hook_state *state)
 {
-	struct sk_buff *original = packet->skb;
 	unsigned int verdict = NF_ACCEPT;
 
-	packet->skb = skb_clone(original, GFP_ATOMIC);
-	/* NFQUEUE drops a packet whose new connection has another user. */
-	if (packet->skb)
-		nf_reset_ct(packet->skb);
 	if (may_finish_prerouting(state)) {
-		state->okfn(state->net, state->sk, original);
+		state->okfn(state->net, state->sk, packet->skb);
 		verdict = NF_STOLEN;
 	}
 	pimrp_register_send(registration, packet);
@@ -128,12 +126,15 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 
 	if (roles & PIMRP_LINK_FLOOD && pimrp_flood_covers(&packet)) {
 		/* The router's own packets go only where they are sent. */
-		if (!packet.own)
+		if (packet.own)
+			pimrp_count(table, PIMRP_A_STAT_FLOOD_SKIP_OWN);
+		else
 			pimrp_flood(&packet);
 		return NF_ACCEPT;
 	}
 
-	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4))
+	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
+	    (packet.own && pimrp_firsthop_claims_own(&packet)))
 		registers = pimrp_firsthop_data(&packet, &registration);
 	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
@@ -145,9 +146,10 @@ static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 {
 	struct pimrp_table *table;
 
-	/* What has looped back, or comes by the register interface, has been dealt with. */
+	/* What has looped back, or comes out of a Register, has been dealt with. */
 	if (!is_multicast(skb, state) || skb->pkt_type == PACKET_LOOPBACK ||
-	    state->in->type == ARPHRD_PIMREG)
+	    state->in->type == ARPHRD_PIMREG || state->okfn == pimrp_decap_resume ||
+	    pimrp_bridge_is_early(skb))
 		return NF_ACCEPT;
 
 	table = table_of(priv, state->in);
@@ -156,6 +158,14 @@ static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 		return NF_ACCEPT;
 	return handle_data(table, skb, state, state->in);
 }
+
+#if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
+static unsigned int hook_bridge_input(void *priv, struct sk_buff *skb,
+				      const struct nf_hook_state *state)
+{
+	return pimrp_bridge_input(priv, skb, state, hook_prerouting);
+}
+#endif
 
 /* Returns whether a local socket has sent a PIM message that is not to leave. */
 static noinline bool take_from_daemon(struct pimrp_net *pn, struct sk_buff *skb,
@@ -216,16 +226,17 @@ static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
 
 /* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
 static noinline unsigned int check_forwarded(struct pimrp_table *table, struct sk_buff *skb,
-					     const struct nf_hook_state *state)
+					     const struct nf_hook_state *state,
+					     struct net_device *out)
 {
 	struct pimrp_packet packet;
 	enum pimrp_stat duplicate;
 	unsigned long roles;
 
-	if (!is_data(&packet, table, skb, state, state->out))
+	if (!is_data(&packet, table, skb, state, out))
 		return NF_ACCEPT;
 
-	roles = pimrp_link_roles(table->pn, state->out->ifindex);
+	roles = pimrp_link_roles(table->pn, out->ifindex);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
 	if (!is_from_ipmr(skb, state))
@@ -241,19 +252,33 @@ static noinline unsigned int check_forwarded(struct pimrp_table *table, struct s
 	return NF_DROP;
 }
 
+/* The link that ipmr chose. An IPsec tunnel may take the packet out by another. */
+static struct net_device *chosen_link(const struct sk_buff *skb, const struct nf_hook_state *state)
+{
+#ifdef CONFIG_XFRM
+	const struct dst_entry *dst = skb_dst(skb);
+
+	if (unlikely(dst && dst_xfrm(dst)))
+		return container_of(dst, struct xfrm_dst, u.dst)->route->dev;
+#endif
+	return state->out;
+}
+
 static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 				 const struct nf_hook_state *state)
 {
 	struct pimrp_table *table;
+	struct net_device *out;
 
 	if (!is_multicast(skb, state) || !state->out)
 		return NF_ACCEPT;
 
-	table = table_of(priv, state->out);
-	if (table && (pimrp_link_may_filter(priv, state->out->ifindex) ||
+	out = chosen_link(skb, state);
+	table = table_of(priv, out);
+	if (table && (pimrp_link_may_filter(priv, out->ifindex) ||
 		      ((READ_ONCE(table->sources.count) || pimrp_handover_is_recent(table)) &&
 		       is_from_ipmr(skb, state))))
-		return check_forwarded(table, skb, state);
+		return check_forwarded(table, skb, state, out);
 	return NF_ACCEPT;
 }
 
@@ -300,11 +325,16 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 			return verdict;
 	}
 
-	/* What IPsec's policy forbids, the stack drops after this hook. */
 	message.skb = skb;
-	if (!af->parse_message(&message) ||
-	    !xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf))
+	if (!af->parse_message(&message))
 		return NF_ACCEPT;
+
+	/* What IPsec's policy forbids, the stack drops after this hook. */
+	if (!xfrm_policy_check(NULL, XFRM_POLICY_IN, skb, state->pf)) {
+		if (message.protocol == IPPROTO_PIM)
+			pimrp_count(table, PIMRP_A_STAT_INPUT_DROP_IPSEC);
+		return NF_ACCEPT;
+	}
 
 	type = pimrp_pim_type(&message);
 	if (type == PIM_TYPE_REGISTER)
@@ -317,19 +347,22 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 	return NF_ACCEPT;
 }
 
-#define HOOK(family, point, function) \
-	{ .pf = family, .hooknum = point, .hook = function, .priority = HOOK_PRIORITY }
+#define HOOK(family, point, function, when) \
+	{ .pf = family, .hooknum = point, .hook = function, .priority = when }
 
 static const struct nf_hook_ops hooks[] = {
-	HOOK(NFPROTO_IPV4, NF_INET_PRE_ROUTING, hook_prerouting),
-	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_IN, hook_input),
-	HOOK(NFPROTO_IPV4, NF_INET_FORWARD, hook_forward),
-	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_OUT, hook_output),
+	HOOK(NFPROTO_IPV4, NF_INET_PRE_ROUTING, hook_prerouting, AFTER_RULES),
+	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_IN, hook_input, AFTER_RULES),
+	HOOK(NFPROTO_IPV4, NF_INET_FORWARD, hook_forward, BEFORE_RULES),
+	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_OUT, hook_output, AFTER_RULES),
 #if IS_ENABLED(CONFIG_IPV6)
-	HOOK(NFPROTO_IPV6, NF_INET_PRE_ROUTING, hook_prerouting),
-	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_IN, hook_input),
-	HOOK(NFPROTO_IPV6, NF_INET_FORWARD, hook_forward),
-	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_OUT, hook_output),
+	HOOK(NFPROTO_IPV6, NF_INET_PRE_ROUTING, hook_prerouting, AFTER_RULES),
+	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_IN, hook_input, AFTER_RULES),
+	HOOK(NFPROTO_IPV6, NF_INET_FORWARD, hook_forward, BEFORE_RULES),
+	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_OUT, hook_output, AFTER_RULES),
+#endif
+#if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
+	HOOK(NFPROTO_BRIDGE, NF_BR_LOCAL_IN, hook_bridge_input, NF_BR_PRI_LAST),
 #endif
 };
 
@@ -350,7 +383,7 @@ int pimrp_hooks_register(struct pimrp_net *pn)
 	}
 
 	err = nf_register_net_hooks(pn->net, pn->hooks, ARRAY_SIZE(hooks));
-	pn->hooked = !err;
+	WRITE_ONCE(pn->hooked, !err);
 	return err;
 }
 

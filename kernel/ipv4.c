@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The IPv4 side of &struct pimrp_af. */
 
+#include <linux/inetdevice.h>
+#include <net/inet_ecn.h>
 #include <net/ip.h>
+#include <net/ip_fib.h>
 #include <net/route.h>
 
 #include "af.h"
@@ -39,23 +42,73 @@ static bool ipv4_parse_message(struct pimrp_message *message)
 	return true;
 }
 
-static struct pimrp_location ipv4_locate(struct net *net, int vrf, const union pimrp_addr *addr)
+/* ip_route_output_key() would take any address to be on the link that it is given. */
+static bool find_route(struct net *net, int oif, __be32 addr, struct fib_result *result)
 {
-	struct flowi4 key = { .flowi4_oif = vrf, .daddr = addr->ip4 };
-	struct pimrp_location location = {};
-	struct rtable *rt;
+	struct flowi4 key = { .flowi4_oif = oif, .flowi4_iif = LOOPBACK_IFINDEX, .daddr = addr };
 
-	rt = ip_route_output_key(net, &key);
-	if (IS_ERR(rt))
+	return !fib_lookup(net, &key, result, 0);
+}
+
+static struct pimrp_location ipv4_locate(struct net *net, int oif, const union pimrp_addr *addr)
+{
+	struct pimrp_location location = {};
+	struct fib_result route;
+
+	if (!find_route(net, oif, addr->ip4, &route))
 		return location;
 
-	if (rt->rt_type == RTN_UNICAST) {
-		location.ifindex = rt->dst.dev->ifindex;
-		location.on_link = !rt->rt_uses_gateway;
+	if (route.type == RTN_UNICAST) {
+		location.ifindex = route.nhc->nhc_oif;
+		location.metric = route.fi->fib_priority;
+		location.prefix_len = route.prefixlen;
+		location.on_link = !route.nhc->nhc_gw_family;
 	}
-	location.local = rt->rt_type == RTN_LOCAL;
-	ip_rt_put(rt);
+	location.local = route.type == RTN_LOCAL;
 	return location;
+}
+
+static bool ipv4_is_on_subnet(struct net_device *dev, const union pimrp_addr *addr)
+{
+	const struct in_device *in_dev = __in_dev_get_rcu(dev);
+	const struct in_ifaddr *ifa;
+
+	if (!in_dev)
+		return false;
+
+	in_dev_for_each_ifa_rcu(ifa, in_dev)
+		if (ifa->ifa_local == addr->ip4 || inet_ifa_match(addr->ip4, ifa))
+			return true;
+	return false;
+}
+
+/* Strict mode takes the paths of the first route, and not those of an equal one. */
+static bool ipv4_rp_filter_refuses(const struct net_device *dev, const union pimrp_addr *source)
+{
+	struct in_device *in_dev = __in_dev_get_rcu(dev);
+	struct fib_result route;
+
+	return in_dev && IN_DEV_RPFILTER(in_dev) == 1 &&
+	       !(find_route(dev_net(dev), l3mdev_master_ifindex_rcu(dev), source->ip4, &route) &&
+		 fib_info_nh_uses_dev(route.fi, dev));
+}
+
+/* The primary address of the source's link. */
+static void ipv4_daemon_source(const struct net_device *in, const struct net_device *out,
+			       union pimrp_addr *source)
+{
+	const struct in_device *in_dev = __in_dev_get_rcu(in);
+	const struct in_ifaddr *ifa;
+
+	if (!in_dev)
+		return;
+
+	in_dev_for_each_ifa_rcu(ifa, in_dev) {
+		if (ifa->ifa_scope < RT_SCOPE_LINK) {
+			source->ip4 = ifa->ifa_local;
+			return;
+		}
+	}
 }
 
 /* Martians and rp_filter. */
@@ -95,14 +148,25 @@ static enum pimrp_stat ipv4_route(struct net *net, int vrf, struct pimrp_path *p
 	return rt->rt_type == RTN_BROADCAST ? PIMRP_A_STAT_DROP_NO_ROUTE : 0;
 }
 
+/* The key is ipmr's, down to its odd protocol, so that IPsec finds the same policy. */
 static struct dst_entry *ipv4_route_multicast(struct net_device *dev,
-					      const union pimrp_addr *group, u32 *cookie)
+					      const union pimrp_addr *group, u8 dsfield,
+					      u32 *cookie)
 {
-	struct flowi4 key = { .flowi4_oif = dev->ifindex, .daddr = group->ip4 };
-	struct rtable *rt = ip_route_output_key(dev_net(dev), &key);
+	struct flowi4 key;
+	struct rtable *rt;
 
+	rt = ip_route_output_ports(dev_net(dev), &key, NULL, group->ip4, 0, 0, 0, IPPROTO_IPIP,
+				   dsfield & ~INET_ECN_MASK, dev->ifindex);
 	*cookie = 0;
 	return IS_ERR(rt) ? NULL : &rt->dst;
+}
+
+static void ipv4_note_arrival(struct sk_buff *skb, const struct net_device *link)
+{
+	IPCB(skb)->iif = link->ifindex;
+	if (netif_is_l3_slave(link))
+		IPCB(skb)->flags |= IPSKB_L3SLAVE;
 }
 
 static __sum16 ipv4_pim_checksum(const union pimrp_addr *source,
@@ -155,11 +219,8 @@ static int ipv4_send_pim(struct net *net, const struct pimrp_path *path,
 	ipv4_fill_header(ip, &path->source, &path->rp);
 	ip->tos = envelope.dsfield;
 	ip->ttl = envelope.ttl == PIMRP_DEFAULT_TTL ? ip4_dst_hoplimit(path->dst) : envelope.ttl;
-	/* The stack's counter is one cache line for all the CPUs that send to an RP. */
-	if (skb->len > dst_mtu(path->dst))
-		__ip_select_ident(net, ip, 1);
-	else
-		ip->id = (__force __be16)get_random_u16();
+	/* Any router on the way may fragment it, so IDs must not repeat soon: RFC 6864. */
+	__ip_select_ident(net, ip, 1);
 	return ip_local_out(net, NULL, skb);
 }
 
@@ -210,9 +271,13 @@ const struct pimrp_af pimrp_ipv4 = {
 	.parse_message = ipv4_parse_message,
 	.parse_inner = pimrp_ipv4_parse_inner,
 	.locate = ipv4_locate,
+	.is_on_subnet = ipv4_is_on_subnet,
+	.rp_filter_refuses = ipv4_rp_filter_refuses,
+	.daemon_source = ipv4_daemon_source,
 	.accepts_source = ipv4_accepts_source,
 	.route = ipv4_route,
 	.route_multicast = ipv4_route_multicast,
+	.note_arrival = ipv4_note_arrival,
 	.pim_checksum = ipv4_pim_checksum,
 	.fill_dummy = ipv4_fill_dummy,
 	.readdress = ipv4_readdress,

@@ -2,6 +2,7 @@
 /* The IPv6 side of &struct pimrp_af. */
 
 #include <linux/pim.h>
+#include <net/addrconf.h>
 #include <net/dsfield.h>
 #include <net/ip6_checksum.h>
 #include <net/ip6_route.h>
@@ -114,10 +115,11 @@ static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 	return result > 0 ? NF_ACCEPT : NF_STOLEN;
 }
 
-static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union pimrp_addr *addr)
+static struct pimrp_location ipv6_locate(struct net *net, int oif, const union pimrp_addr *addr)
 {
-	struct flowi6 key = { .flowi6_oif = vrf, .daddr = addr->ip6 };
+	struct flowi6 key = { .flowi6_oif = oif, .daddr = addr->ip6 };
 	struct pimrp_location location = {};
+	const struct fib6_info *route;
 	struct dst_entry *dst;
 	u32 flags;
 
@@ -127,14 +129,42 @@ static struct pimrp_location ipv6_locate(struct net *net, int vrf, const union p
 
 	dst = ip6_route_output(net, NULL, &key);
 	flags = dst_rt6_info(dst)->rt6i_flags;
+	route = rcu_dereference(dst_rt6_info(dst)->from);
 	if (!dst->error && flags & RTF_LOCAL) {
 		location.local = true;
-	} else if (!dst->error) {
+	} else if (!dst->error && route) {
 		location.ifindex = dst->dev->ifindex;
+		location.metric = route->fib6_metric;
+		location.prefix_len = route->fib6_dst.plen;
 		location.on_link = !(flags & RTF_GATEWAY);
 	}
 	dst_release(dst);
 	return location;
+}
+
+static bool ipv6_is_on_subnet(struct net_device *dev, const union pimrp_addr *addr)
+{
+	return ipv6_chk_prefix(&addr->ip6, dev);
+}
+
+/* The lowest global address of the link toward the RP. */
+static void ipv6_daemon_source(const struct net_device *in, const struct net_device *out,
+			       union pimrp_addr *source)
+{
+	const struct inet6_dev *idev = __in6_dev_get(out);
+	const struct inet6_ifaddr *ifa;
+	bool found = false;
+
+	if (!idev)
+		return;
+
+	list_for_each_entry_rcu(ifa, &idev->addr_list, if_list) {
+		if (ifa->scope || READ_ONCE(ifa->flags) & IFA_F_TENTATIVE ||
+		    (found && ipv6_addr_cmp(&ifa->addr, &source->ip6) > 0))
+			continue;
+		source->ip6 = ifa->addr;
+		found = true;
+	}
 }
 
 /* IPv6 has no reverse-path filter but the firewall's. */
@@ -166,8 +196,10 @@ static enum pimrp_stat ipv6_route(struct net *net, int vrf, struct pimrp_path *p
 	return 0;
 }
 
+/* ip6mr heeds neither the DSCP nor IPsec's policy. */
 static struct dst_entry *ipv6_route_multicast(struct net_device *dev,
-					      const union pimrp_addr *group, u32 *cookie)
+					      const union pimrp_addr *group, u8 dsfield,
+					      u32 *cookie)
 {
 	struct flowi6 key = { .flowi6_oif = dev->ifindex, .daddr = group->ip6 };
 	struct dst_entry *dst = ip6_route_output(dev_net(dev), NULL, &key);
@@ -177,6 +209,13 @@ static struct dst_entry *ipv6_route_multicast(struct net_device *dev,
 		return dst;
 	dst_release(dst);
 	return NULL;
+}
+
+static void ipv6_note_arrival(struct sk_buff *skb, const struct net_device *link)
+{
+	IP6CB(skb)->iif = link->ifindex;
+	if (netif_is_l3_slave(link))
+		IP6CB(skb)->flags |= IP6SKB_L3SLAVE;
 }
 
 static __sum16 ipv6_pim_checksum(const union pimrp_addr *source,
@@ -264,8 +303,10 @@ static int ipv6_fragment(struct sk_buff *skb, unsigned int size, struct sk_buff_
 	return 0;
 }
 
+/* As with ip6mr, postrouting sees the outgoing link as the incoming one too. */
 static int ipv6_finish_forward(struct net *net, struct sock *sk, struct sk_buff *skb)
 {
+	skb->dev = skb_dst(skb)->dev;
 	IP6CB(skb)->flags |= IP6SKB_FORWARDED;
 	return dst_output(net, sk, skb);
 }
@@ -282,9 +323,12 @@ const struct pimrp_af pimrp_ipv6 = {
 	.reassemble = ipv6_reassemble,
 	.parse_inner = pimrp_ipv6_parse_inner,
 	.locate = ipv6_locate,
+	.is_on_subnet = ipv6_is_on_subnet,
+	.daemon_source = ipv6_daemon_source,
 	.accepts_source = ipv6_accepts_source,
 	.route = ipv6_route,
 	.route_multicast = ipv6_route_multicast,
+	.note_arrival = ipv6_note_arrival,
 	.pim_checksum = ipv6_pim_checksum,
 	.fill_dummy = ipv6_fill_dummy,
 	.readdress = ipv6_readdress,

@@ -130,6 +130,20 @@ static void route_watch(struct pimrp_mroutes *mroutes, struct pimrp_mroute *rout
 	WRITE_ONCE(route->is_watched, on);
 }
 
+/* ipmr frees its routes by RCU, so readers need no reference. The first dump may
+ * bring one that is already going.
+ */
+static void route_hold(struct pimrp_mroute *route, struct mr_mfc *mfc)
+{
+	struct mr_mfc *old = route->mfc;
+
+	if (mfc && !refcount_inc_not_zero(&mfc->mfc_un.res.refcount))
+		mfc = NULL;
+	WRITE_ONCE(route->mfc, mfc);
+	if (old)
+		mr_cache_put(old);
+}
+
 static void route_copy(struct pimrp_mroute *route, const struct mr_mfc *mfc)
 {
 	u32 outgoing = 0;
@@ -160,6 +174,7 @@ static struct pimrp_mroute *route_add(struct pimrp_mroutes *mroutes,
 
 	/* What the first dump brings is of unknown age. */
 	route->created = pimrp_mroutes_are_known(mroutes) ? pimrp_stamp() : 0;
+	route->mfc = NULL;
 	route->is_watched = false;
 	atomic_set(&route->contested, 0);
 	if (rhashtable_insert_fast(&mroutes->routes, &route->node, route_params)) {
@@ -177,6 +192,7 @@ static struct pimrp_mroute *route_add(struct pimrp_mroutes *mroutes,
 static void route_delete(struct pimrp_mroutes *mroutes, struct pimrp_mroute *route)
 {
 	route_watch(mroutes, route, false);
+	route_hold(route, NULL);
 	rhashtable_remove_fast(&mroutes->routes, &route->node, route_params);
 	if (route->key.is_former)
 		list_del(&route->former_node);
@@ -206,6 +222,7 @@ static int route_event(struct pimrp_mroutes *mroutes, bool ipv6, bool deleted,
 	if (!route)
 		return -ENOMEM;
 
+	route_hold(route, info->mfc);
 	route_watch(mroutes, route, is_shared && vifs &&
 		    route->outgoing & ~route->incoming & vifs->register_mask);
 	return 0;
@@ -280,6 +297,9 @@ static int fib_event(struct notifier_block *block, unsigned long event, void *da
 	bool ipv6 = info->family == RTNL_FAMILY_IP6MR;
 	int err = 0;
 
+	if ((info->family == AF_INET || info->family == AF_INET6) &&
+	    pimrp_mroutes_are_known(mroutes))
+		pimrp_churn_event(&pimrp_net(mroutes->net)->churn, event, info);
 	if (!ipv6 && info->family != RTNL_FAMILY_IPMR)
 		return NOTIFY_DONE;
 

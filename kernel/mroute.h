@@ -76,6 +76,8 @@ struct pimrp_mroute_key {
  * struct pimrp_mroute - a route; changed in place, as ipmr's own is
  * @node: in &pimrp_mroutes.routes
  * @key: the source is zero in a (*,G) route
+ * @mfc: a reference to ipmr's own, which a switch's driver marks later and with no
+ *	event; NULL in a former route
  * @created: a stamp, or 0 for a route that ipmr had before we followed it
  * @lifetime: of a former route, in jiffies
  * @incoming: a mask with one bit, or none once that link has gone
@@ -90,6 +92,7 @@ struct pimrp_mroute_key {
 struct pimrp_mroute {
 	struct rhash_head node;
 	struct pimrp_mroute_key key;
+	struct mr_mfc *mfc;
 	unsigned long created;
 	u32 lifetime;
 	u32 incoming;
@@ -113,6 +116,14 @@ static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
 static inline u32 pimrp_mroute_incoming(const struct pimrp_mroute *route)
 {
 	return route ? READ_ONCE(route->incoming) : 0;
+}
+
+/* Whether a switch forwards the packets of @route, which may be NULL, past the CPU. */
+static inline bool pimrp_mroute_is_offloaded(const struct pimrp_mroute *route)
+{
+	const struct mr_mfc *mfc = route ? READ_ONCE(route->mfc) : NULL;
+
+	return mfc && READ_ONCE(mfc->mfc_flags) & MFC_OFFLOAD;
 }
 
 void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net);

@@ -56,6 +56,7 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 	const struct pimrp_flow *flow = pimrp_flow_of(entry);
 	const struct pimrp_path *path = rcu_dereference(flow->path);
 	enum pimrp_flow_state state = READ_ONCE(flow->state);
+	enum pimrp_stat problem = path->problem ?: READ_ONCE(flow->withheld);
 	struct nlattr *nest;
 
 	nest = start_entry(skb, entry, &path->rp, &path->source,
@@ -64,7 +65,7 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 	    nla_put_u8(skb, PIMRP_A_FLOW_STATE, state) ||
 	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, atomic_long_read(&flow->packets),
 			      PIMRP_A_FLOW_PAD) ||
-	    (path->problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, path->problem)))
+	    (problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, problem)))
 		return -EMSGSIZE;
 	if (pimrp_flow_is_pruned(state) &&
 	    nla_put_u32(skb, PIMRP_A_FLOW_STOP_TIMER,
@@ -78,10 +79,14 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 static int fill_source(struct sk_buff *skb, const void *entry)
 {
 	const struct pimrp_source *source = pimrp_source_of(entry);
+	u32 registers_only = pimrp_source_registers_only(source);
 	struct nlattr *nest;
 
 	nest = start_entry(skb, entry, &source->asked, &source->sender, source->registers);
-	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_source_state(source)))
+	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_source_state(source)) ||
+	    (registers_only && nla_put_u32(skb, PIMRP_A_FLOW_REGISTERS_ONLY, registers_only)) ||
+	    (source->is_over_time && !source->first_native &&
+	     nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, PIMRP_A_STAT_RP_DROP_TIME_LIMIT)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

@@ -27,6 +27,8 @@ const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &timeout_range),
 	[PIMRP_A_OPTION_STOP_RATE] = NLA_POLICY_FULL_RANGE(NLA_U32, &rate_range),
 	[PIMRP_A_OPTION_HANDOVER_TIME] = NLA_POLICY_FULL_RANGE(NLA_U32, &timer_range),
+	[PIMRP_A_OPTION_REGISTER_IIF] = NLA_POLICY_MAX(NLA_U32, PIMRP_REGISTER_IIF_PIMREG),
+	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = NLA_POLICY_FULL_RANGE(NLA_U32, &timeout_range),
 };
 
 /* Where in &struct pimrp_options an attribute's payload is kept. */

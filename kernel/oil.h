@@ -19,6 +19,7 @@
  * @listed: the outgoing interfaces of @source_route
  * @inherited: those of @shared_route that it may yet get
  * @back: the way to the source, if the shared tree goes there too
+ * @doubtful: at the RP, a link that may have receivers: see held.c
  */
 struct pimrp_oil {
 	const struct pimrp_vifs *vifs;
@@ -27,6 +28,7 @@ struct pimrp_oil {
 	u32 listed;
 	u32 inherited;
 	u32 back;
+	u32 doubtful;
 };
 
 /* Whether an (S,G) route, which may be NULL, comes in by the register interface. */
@@ -49,6 +51,8 @@ static inline u32 pimrp_oil_onward(const struct pimrp_oil *oil)
 
 /* Under RCU. */
 struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
+struct pimrp_oil pimrp_oil_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
+				 u8 ttl);
 u32 pimrp_oil_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl);
 
 #endif /* _PIMRP_OIL_H */

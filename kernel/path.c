@@ -5,20 +5,11 @@
 
 #include "charge.h"
 #include "path.h"
+#include "policy.h"
 #include "rate.h"
+#include "rpf.h"
+#include "stamp.h"
 #include "table.h"
-
-/* DirectlyConnected(S) of RFC 7761: the route to the source leaves by the link
- * that its packets use, with no gateway.
- */
-bool pimrp_path_is_attached(const struct pimrp_table *table, const struct pimrp_sg *sg,
-			    struct pimrp_attachment at)
-{
-	const struct pimrp_af *af = pimrp_af(pimrp_group_is_ipv6(&sg->group));
-	struct pimrp_location source = af->locate(table->pn->net, table->vrf, &sg->source);
-
-	return source.local ? at.own : source.on_link && source.ifindex == at.ifindex;
-}
 
 static enum pimrp_stat check_route(const struct pimrp_table *table, const struct pimrp_af *af,
 				   const struct pimrp_path *path)
@@ -49,21 +40,55 @@ enum pimrp_stat pimrp_path_route(const struct pimrp_table *table, const struct p
 	return problem;
 }
 
+static bool is_ours(const struct pimrp_table *table, const struct pimrp_af *af,
+		    const union pimrp_addr *addr)
+{
+	return pimrp_addr_is_routable(addr, af->addr_len) &&
+	       af->locate(table->pn->net, table->vrf, addr).local;
+}
+
+/* The RP's filters and routes were made for the daemon's Registers. Those take the
+ * route to the RP whatever their source, so no rule about it must divert ours.
+ */
+static void take_daemons_source(const struct pimrp_table *table, const struct pimrp_af *af,
+				const struct pimrp_attachment *at, struct pimrp_path *path)
+{
+	const struct net_device *in = dev_get_by_index_rcu(table->pn->net, at->ifindex);
+
+	if (is_ours(table, af, &at->daemon_source))
+		path->source = at->daemon_source;
+	else if (in && pimrp_register_dev(table, af))
+		af->daemon_source(in, path->dst->dev, &path->source);
+}
+
 static enum pimrp_stat route_to_rp(const struct pimrp_table *table, bool ipv6,
-				   struct pimrp_path *path)
+				   const struct pimrp_attachment *at, struct pimrp_path *path)
 {
 	const union pimrp_addr *source = &pimrp_table_options(table)->register_source[ipv6];
 	const struct pimrp_af *af = pimrp_af(ipv6);
+	bool is_automatic = pimrp_addr_is_zero(source);
+	enum pimrp_stat problem;
 
-	if (!pimrp_addr_is_zero(source) && !af->locate(table->pn->net, table->vrf, source).local)
+	if (!is_automatic && !is_ours(table, af, source))
 		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
 
 	path->source = *source;
+	problem = pimrp_path_route(table, af, path);
+	if (problem || !is_automatic || path->to_self)
+		return problem;
+
+	take_daemons_source(table, af, at, path);
+	if (!ipv6 || !pimrp_has_ipsec_policy(table->pn->net))
+		return 0;
+
+	/* In IPv6 alone, IPsec looks the daemon's Registers up by their real source. */
+	dst_release(path->dst);
+	path->dst = NULL;
 	return pimrp_path_route(table, af, path);
 }
 
 static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
-			       struct pimrp_attachment at, struct pimrp_path *path)
+			       const struct pimrp_attachment *at, struct pimrp_path *path)
 {
 	struct pimrp_selection selection;
 
@@ -76,14 +101,13 @@ static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pim
 
 	if (!pimrp_addr_is_routable(&sg->source, pimrp_group_addr_len(&sg->group)))
 		return PIMRP_A_STAT_DROP_SOURCE_SCOPE;
-	if (!pimrp_path_is_attached(table, sg, at))
-		return PIMRP_A_STAT_SKIP_NOT_CONNECTED;
-	return route_to_rp(table, pimrp_group_is_ipv6(&sg->group), path);
+	return pimrp_rpf_check_connected(table, sg, at->ifindex, at->own) ?:
+	       route_to_rp(table, pimrp_group_is_ipv6(&sg->group), at, path);
 }
 
 /* Fills in @path. The caller gets the reference to its dst. */
 void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
-			struct pimrp_attachment at, struct pimrp_path *path)
+			const struct pimrp_attachment *at, struct pimrp_path *path)
 {
 	memset(path, 0, sizeof(*path));
 	path->generation = pimrp_table_generation(table);
@@ -98,11 +122,29 @@ struct pimrp_path *pimrp_path_keep(const struct pimrp_table *table,
 {
 	struct pimrp_path *path = pimrp_charged_alloc(table->pn, sizeof(*path), true);
 
-	if (path)
-		*path = *resolved;
-	else
+	if (!path) {
 		dst_release(resolved->dst);
+		return NULL;
+	}
+
+	*path = *resolved;
+	path->looked_up = pimrp_stamp();
+	if (path->dst && !pimrp_addr_is_zero(&path->rp))
+		path->watch = pimrp_churn_watch(&table->pn->churn, &path->rp,
+						path->dst->ops->family == AF_INET6);
 	return path;
+}
+
+/* For a path whose dst has failed dst_check(). One whose link or next hop has gone
+ * is marked as such. A new IPsec policy looks like any other change, and cannot wait.
+ */
+bool pimrp_path_outlasts_churn(const struct pimrp_path *path)
+{
+	const struct dst_entry *dst = path->dst;
+
+	return path->watch && pimrp_churn_spares(path->watch, path->looked_up) &&
+	       READ_ONCE(dst->obsolete) == DST_OBSOLETE_FORCE_CHK && !dst_xfrm(dst) &&
+	       !pimrp_has_ipsec_policy(dev_net(dst->dev));
 }
 
 static void path_free_rcu(struct rcu_head *head)

@@ -7,14 +7,18 @@
 
 #include "af.h"
 
+struct pimrp_watch;
+
 /**
  * struct pimrp_attachment - how a source's packets reach us
  * @ifindex: the first-hop link
  * @own: the router itself sends them out of it
+ * @daemon_source: where the PIM daemon has registered them from, or zero
  */
 struct pimrp_attachment {
 	int ifindex;
 	bool own;
+	union pimrp_addr daemon_source;
 };
 
 /**
@@ -22,6 +26,8 @@ struct pimrp_attachment {
  * @generation: of the table when it was resolved
  * @cookie: for dst_check()
  * @dst: a reference to the route to @rp, or NULL
+ * @watch: on the routes to @rp, or NULL
+ * @looked_up: a stamp of when @dst was
  * @problem: 0 if Registers can be sent; if not, the counter that says why
  * @to_self: @rp is this router
  * @register_gap: nanoseconds between Registers at the rate limit, or 0
@@ -33,6 +39,8 @@ struct pimrp_path {
 	u32 generation;
 	u32 cookie;
 	struct dst_entry *dst;
+	const struct pimrp_watch *watch;
+	unsigned long looked_up;
 	enum pimrp_stat problem;
 	bool to_self;
 	u32 register_gap;
@@ -48,22 +56,22 @@ static inline bool pimrp_path_could_register(const struct pimrp_path *path)
 	       path->problem == PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
 }
 
+bool pimrp_path_outlasts_churn(const struct pimrp_path *path);
+
 static inline bool pimrp_path_is_current(const struct pimrp_path *path, u32 generation)
 {
 	if (path->generation != generation)
 		return false;
 	if (path->dst)
-		return dst_check(path->dst, path->cookie);
+		return dst_check(path->dst, path->cookie) || pimrp_path_outlasts_churn(path);
 	/* Nothing tells us when a missing route or address appears. */
 	return pimrp_addr_is_zero(&path->rp);
 }
 
-bool pimrp_path_is_attached(const struct pimrp_table *table, const struct pimrp_sg *sg,
-			    struct pimrp_attachment at);
 enum pimrp_stat pimrp_path_route(const struct pimrp_table *table, const struct pimrp_af *af,
 				 struct pimrp_path *path);
 void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
-			struct pimrp_attachment at, struct pimrp_path *path);
+			const struct pimrp_attachment *at, struct pimrp_path *path);
 struct pimrp_path *pimrp_path_keep(const struct pimrp_table *table,
 				   const struct pimrp_path *resolved);
 void pimrp_path_free(struct pimrp_path *path);

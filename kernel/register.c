@@ -15,9 +15,12 @@
 
 static DEFINE_PER_CPU(bool, registering_own);
 
-static enum pimrp_stat prepare_piece(struct pimrp_flow *flow, const struct pimrp_path *path,
+static enum pimrp_stat prepare_piece(const struct pimrp_registration *registration,
 				     const struct pimrp_af *af, struct sk_buff *skb)
 {
+	const struct pimrp_path *path = registration->path;
+	struct pimrp_flow *flow = registration->flow;
+
 	if (skb->len > IP_MAX_MTU - pimrp_tunnel_overhead(af))
 		return PIMRP_A_STAT_DROP_TOO_BIG;
 	if (!pimrp_rate_allows(&flow->next_register, path->register_gap))
@@ -28,30 +31,38 @@ static enum pimrp_stat prepare_piece(struct pimrp_flow *flow, const struct pimrp
 	if (af->nfproto == NFPROTO_IPV6 && skb->len > IPV6_MIN_MTU)
 		pimrp_pmtu_check(flow->entry.table, skb,
 				 dst_mtu(path->dst) - pimrp_tunnel_overhead(af));
-	af->decrement_ttl(skb);
+	if (!registration->is_routed)
+		af->decrement_ttl(skb);
 	return 0;
 }
 
-static bool send_register(const struct pimrp_flow *flow, const struct pimrp_path *path,
+static bool send_register(struct pimrp_flow *flow, const struct pimrp_path *path,
 			  const struct pimrp_af *af, struct sk_buff *skb, bool is_null)
 {
 	struct pimrp_envelope envelope = PIMRP_CONTROL_ENVELOPE;
+	bool sent;
 
-	if (!is_null)
+	if (!is_null) {
 		envelope.dsfield = af->dsfield(skb);
+		envelope.mark = skb->mark;
+	}
 	pimrp_pim_push_register(af, skb, path, is_null);
-	return pimrp_tunnel_send(flow->entry.table, af, path, skb, envelope);
+	sent = pimrp_tunnel_send(flow->entry.table, af, path, skb, envelope);
+	if (unlikely(READ_ONCE(flow->is_stuck) == sent))
+		WRITE_ONCE(flow->is_stuck, !sent);
+	return sent;
 }
 
 /* Consumes @skb, and counts what became of it. */
-static void register_piece(struct pimrp_flow *flow, const struct pimrp_path *path,
+static void register_piece(const struct pimrp_registration *registration,
 			   const struct pimrp_af *af, struct sk_buff *skb)
 {
-	enum pimrp_stat outcome = prepare_piece(flow, path, af, skb);
+	enum pimrp_stat outcome = prepare_piece(registration, af, skb);
+	struct pimrp_flow *flow = registration->flow;
 
 	if (outcome) {
 		kfree_skb(skb);
-	} else if (send_register(flow, path, af, skb, false)) {
+	} else if (send_register(flow, registration->path, af, skb, false)) {
 		atomic_long_inc(&flow->registers);
 		outcome = PIMRP_A_STAT_REGISTERS_SENT;
 	} else {
@@ -84,17 +95,6 @@ static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *
 	return problem;
 }
 
-/* The size of the fragments that a packet has on its link, or 0. Conntrack
- * reassembles before our hook, and the stack fragments after it.
- */
-static unsigned int size_on_link(const struct pimrp_packet *packet)
-{
-	unsigned int size = packet->own ? dst_mtu(skb_dst(packet->skb)) :
-					  packet->af->reassembled_from(packet->skb);
-
-	return size ? max_t(unsigned int, size, packet->af->min_fragment) : 0;
-}
-
 /* A device on the way to the RP cannot finish offloaded work inside a Register,
  * and an RP cannot fragment IPv6.
  */
@@ -104,11 +104,11 @@ static bool is_as_on_wire(const struct sk_buff *skb, unsigned int size)
 	       (!size || skb->len <= size);
 }
 
-/* Consumes the packet's skb, and queues what that is on a wire. */
-static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned int size,
-				    unsigned int headroom, struct sk_buff_head *pieces)
+/* Consumes @skb, and queues what that is on a wire. */
+static enum pimrp_stat split_packet(const struct pimrp_af *af, struct sk_buff *skb,
+				    unsigned int size, unsigned int headroom,
+				    struct sk_buff_head *pieces)
 {
-	struct sk_buff *skb = packet->skb;
 	enum pimrp_stat problem = 0;
 	int err;
 
@@ -119,7 +119,7 @@ static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned 
 	} else if (finish_checksum(skb)) {
 		problem = PIMRP_A_STAT_DROP_OFFLOAD;
 	} else if (size && skb->len > size) {
-		err = packet->af->fragment(skb, size, pieces);
+		err = af->fragment(skb, size, pieces);
 		if (err)
 			problem = err == -ENOMEM ? PIMRP_A_STAT_DROP_NO_MEMORY :
 						   PIMRP_A_STAT_DROP_TOO_BIG;
@@ -132,35 +132,33 @@ static enum pimrp_stat split_packet(const struct pimrp_packet *packet, unsigned 
 	return problem;
 }
 
-static noinline void register_in_pieces(struct pimrp_flow *flow, const struct pimrp_path *path,
-					const struct pimrp_packet *packet, unsigned int size)
+static noinline void register_in_pieces(const struct pimrp_registration *registration,
+					const struct pimrp_af *af)
 {
 	struct sk_buff_head pieces;
 	enum pimrp_stat problem;
 	struct sk_buff *skb;
 
 	__skb_queue_head_init(&pieces);
-	problem = split_packet(packet, size, pimrp_tunnel_headroom(packet->af, path), &pieces);
+	problem = split_packet(af, registration->skb, registration->size_on_link,
+			       pimrp_tunnel_headroom(af, registration->path), &pieces);
 	if (problem) {
 		__skb_queue_purge(&pieces);
-		pimrp_count(packet->table, problem);
+		pimrp_count(registration->flow->entry.table, problem);
 	}
 
 	while ((skb = __skb_dequeue(&pieces)))
-		register_piece(flow, path, packet->af, skb);
+		register_piece(registration, af, skb);
 }
 
 static __always_inline void register_packet(const struct pimrp_registration *registration,
 					    const struct pimrp_packet *packet)
 {
-	unsigned int size;
-
-	packet->skb->dev = packet->dev;
-	size = size_on_link(packet);
-	if (likely(is_as_on_wire(packet->skb, size)))
-		register_piece(registration->flow, registration->path, packet->af, packet->skb);
+	registration->skb->dev = packet->dev;
+	if (likely(is_as_on_wire(registration->skb, registration->size_on_link)))
+		register_piece(registration, packet->af, registration->skb);
 	else
-		register_in_pieces(registration->flow, registration->path, packet, size);
+		register_in_pieces(registration, packet->af);
 }
 
 /* A Register can come back to us as a packet of the router's own by a way that
@@ -173,7 +171,7 @@ static noinline void register_own(const struct pimrp_registration *registration,
 	local_bh_disable();
 	if (__this_cpu_read(registering_own)) {
 		pimrp_count(packet->table, PIMRP_A_STAT_DROP_LOOP);
-		kfree_skb(packet->skb);
+		kfree_skb(registration->skb);
 	} else {
 		__this_cpu_write(registering_own, true);
 		register_packet(registration, packet);
@@ -182,19 +180,17 @@ static noinline void register_own(const struct pimrp_registration *registration,
 	local_bh_enable();
 }
 
-/* Consumes the skb of @packet, which is a clone or NULL, and counts the outcome. */
+/* Consumes the skb of @registration, and counts the outcome. That of @packet may be gone. */
 void pimrp_register_send(const struct pimrp_registration *registration,
 			 const struct pimrp_packet *packet)
 {
-	if (unlikely(!packet->skb))
-		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
-	else if (packet->own)
+	if (packet->own)
 		register_own(registration, packet);
 	else
 		register_packet(registration, packet);
 }
 
-static enum pimrp_stat send_null(const struct pimrp_flow *flow, const struct pimrp_path *path)
+static enum pimrp_stat send_null(struct pimrp_flow *flow, const struct pimrp_path *path)
 {
 	const struct pimrp_af *af = pimrp_af(pimrp_group_is_ipv6(&flow->entry.sg.group));
 	unsigned int headroom = pimrp_tunnel_headroom(af, path);

@@ -8,28 +8,15 @@
  * and gets it as a Null-Register, which ipmr leaves alone.
  */
 
-#include <net/inet_ecn.h>
+#include <linux/hash.h>
+#include <net/ipv6.h>
 
+#include "decap.h"
 #include "flow.h"
-#include "forward.h"
 #include "rate.h"
 #include "rp.h"
 #include "source.h"
 #include "tunnel.h"
-
-/**
- * struct delivery - where the packet in a Register is to go
- * @source: its state
- * @register_dev: the daemon's register interface, or NULL
- * @oil: for @ttl
- * @ttl: of the packet
- */
-struct delivery {
-	struct pimrp_source *source;
-	struct net_device *register_dev;
-	struct pimrp_oil oil;
-	u8 ttl;
-};
 
 /* Whether the Register is from our own first hop, by way of the loopback device. */
 static bool is_own(const struct pimrp_register *reg)
@@ -90,119 +77,21 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 	return drop(table, why);
 }
 
-/* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
-static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_source *source,
-				      const struct pimrp_oil *oil)
-{
-	u32 vifs, sent;
-
-	if (packet->ttl <= 1)
-		return PIMRP_A_STAT_RP_DROP_TTL;
-	if (!source || !(pimrp_oil_onward(oil) | oil->back))
-		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
-
-	vifs = pimrp_source_claim(source, packet, oil);
-	if (!vifs)
-		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
-
-	if (packet->af->shares_multicast_routes)
-		packet->way_out = pimrp_source_way_out(source, packet->af,
-						       READ_ONCE(oil->vifs->ifindex[__ffs(vifs)]));
-	sent = pimrp_forward_on(packet, packet->skb, oil->vifs, vifs);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
-	if (unlikely(sent != vifs))
-		pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT,
-				 hweight32(vifs ^ sent));
-	return 0;
-}
-
-/* Consumes @skb, which has passed the prerouting chain. That may have queued,
- * reassembled or changed it; if not, what we looked up for its Register holds.
+/* Returns the counter for why the packet in a Register is left alone, or 0. ipmr
+ * does better than we could if the daemon has no route yet, for then it asks for one,
+ * or has settled on taking Registers through ipmr. What a switch forwards we never
+ * see, so we could neither stop its twins nor tell that the source tree is up.
  */
-static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
-			  const struct delivery *known)
+static enum pimrp_stat reason_to_leave(const struct pimrp_delivery *delivery)
 {
-	struct pimrp_packet packet = {
-		.skb = skb,
-		.af = pimrp_af(skb->protocol == htons(ETH_P_IPV6)),
-		.table = table,
-		.dev = skb->dev,
-	};
-	enum pimrp_stat problem;
-	struct pimrp_oil oil;
+	const struct pimrp_oil *oil = &delivery->oil;
 
-	if (!packet.af->parse_packet(&packet)) {
-		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
-	} else if (likely(known && packet.ttl == known->ttl &&
-			  pimrp_sg_equal(&packet.sg, &known->source->entry.sg))) {
-		problem = forward_packet(&packet, known->source, &known->oil);
-	} else {
-		oil = pimrp_oil(table, &packet.sg, packet.ttl);
-		problem = forward_packet(&packet, pimrp_source_find(table, &packet.sg), &oil);
-	}
-
-	if (problem) {
-		pimrp_count(table, problem);
-		kfree_skb(skb);
-	}
-}
-
-static int forward_after_queue(struct net *net, struct sock *sk, struct sk_buff *skb)
-{
-	struct pimrp_table *table = pimrp_table_find(pimrp_net(net), skb->skb_iif);
-
-	if (table)
-		forward_inner(table, skb, NULL);
-	else
-		kfree_skb(skb);
-	return 0;
-}
-
-/* Consumes @skb, which is the Register or a clone of it or NULL. To the firewall
- * the packet comes in by the register interface, as it does with ipmr, or else by
- * the Register's link. Its DSCP stays, since FRR marks all Registers as control.
- */
-static void decapsulate(const struct pimrp_register *reg, struct sk_buff *skb,
-			const struct delivery *delivery)
-{
-	struct pimrp_table *table = reg->table;
-	const struct pimrp_af *af = reg->af;
-	struct net *net = table->pn->net;
-
-	if (!skb || !pskb_pull(skb, reg->inner_offset) || pskb_trim(skb, reg->inner_len) ||
-	    skb_ensure_writable(skb, reg->inner_header_len)) {
-		pimrp_count(table, PIMRP_A_STAT_RP_DROP_OUTPUT);
-		kfree_skb(skb);
-		return;
-	}
-
-	skb_orphan(skb);
-	skb_scrub_packet(skb, false);
-	skb_clear_hash(skb);
-	skb_reset_mac_header(skb);
-	skb_reset_network_header(skb);
-	skb_reset_mac_len(skb);
-	skb_set_transport_header(skb, reg->inner_header_len);
-	memset(skb->cb, 0, sizeof(skb->cb));
-	skb->ip_summed = CHECKSUM_NONE;
-	skb->dev = delivery->register_dev ?: skb->dev;
-	/* The register interface need not be in its VRF, so carry the VRF along. */
-	skb->skb_iif = table->vrf;
-	if (INET_ECN_is_ce(reg->message->dsfield))
-		INET_ECN_set_ce(skb);
-
-	if (nf_hook(af->nfproto, NF_INET_PRE_ROUTING, net, NULL, skb, skb->dev, NULL,
-		    forward_after_queue) == 1)
-		forward_inner(table, skb, delivery);
-}
-
-/* ipmr does better with a Register than we could if the daemon has no route yet,
- * for then it asks for one, or has settled on taking Registers through ipmr.
- */
-static bool is_for_ipmr(const struct pimrp_oil *oil)
-{
-	return !oil->vifs || (pimrp_takes_registers(oil->vifs, oil->source_route) &&
-			      pimrp_is_settled(oil->source_route));
+	if (!delivery->register_dev)
+		return 0;
+	if (!oil->vifs || (pimrp_takes_registers(oil->vifs, oil->source_route) &&
+			   pimrp_is_settled(oil->source_route)))
+		return PIMRP_A_STAT_RP_SKIP_NO_TREE;
+	return pimrp_mroute_is_offloaded(oil->source_route) ? PIMRP_A_STAT_RP_SKIP_OFFLOADED : 0;
 }
 
 /* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
@@ -219,7 +108,7 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 {
 	struct sk_buff *skb = reg->message->skb;
 	struct pimrp_source_verdict verdict;
-	struct delivery delivery;
+	struct pimrp_delivery delivery;
 	enum pimrp_stat problem;
 
 	source = source ?: pimrp_source_get(reg->table, &reg->sg, &problem);
@@ -228,27 +117,32 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 		return pass_to_daemon(reg, false);
 	}
 
-	delivery.oil = pimrp_oil(reg->table, &reg->sg, reg->inner_ttl);
-	verdict = pimrp_source_register(source, reg, set, &delivery.oil, from_member);
-	if (verdict.copy)
-		pimrp_anycast_copy(reg, set, verdict.peers);
-
 	delivery.source = source;
 	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
+	delivery.oil = pimrp_oil_at_rp(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
-	if (!reg->is_null && delivery.register_dev && is_for_ipmr(&delivery.oil))
+	delivery.registrar = hash_32(ipv6_addr_hash(&reg->message->source.ip6), 8) ?: 1;
+	problem = reg->is_null ? 0 : reason_to_leave(&delivery);
+
+	verdict = pimrp_source_register(source, reg, set, problem ? NULL : &delivery.oil,
+					from_member);
+	if (verdict.copy)
+		pimrp_anycast_copy(reg, set, verdict.peers);
+	if (problem) {
+		pimrp_count(reg->table, problem);
 		return pass_to_daemon(reg, false);
+	}
 
 	if (verdict.tell_daemon) {
 		if (!reg->is_null)
-			decapsulate(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
+			pimrp_decap(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
 		return pass_to_daemon(reg, delivery.register_dev);
 	}
 
 	if (reg->is_null)
 		consume_skb(skb);
 	else
-		decapsulate(reg, skb, &delivery);
+		pimrp_decap(reg, skb, &delivery);
 	return NF_STOLEN;
 }
 
@@ -276,9 +170,13 @@ static unsigned int check_and_serve(const struct pimrp_register *reg, struct pim
 	return serve(reg, source, &set, from_member);
 }
 
-static unsigned int leave_to_daemon(const struct pimrp_register *reg)
+static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
 {
-	return is_accepted(reg, false) ? NF_ACCEPT : refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+	if (!is_accepted(reg, false))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	pimrp_count(reg->table, why);
+	return NF_ACCEPT;
 }
 
 /* Returns the verdict for the input hook. */
@@ -306,7 +204,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
 
 	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
-		return leave_to_daemon(&reg);
+		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
 
 	source = pimrp_source_find(table, &reg.sg);
 	if (likely(source && pimrp_source_recall_rp(source, &reg)))
@@ -315,7 +213,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
 	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
-		return leave_to_daemon(&reg);
+		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_NO_MAPPING);
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
 

@@ -25,13 +25,15 @@
 #define MAX_REFRESH_GAP		30
 /* How long the daemon may take to learn that it is the group's RP. */
 #define EXPORT_TIME	(2 * HZ)
+/* A source tree that is not up after so many seconds is worth a mention. */
+#define JOIN_SECONDS	3
 
-/* kmalloc() would round a source up by more than half. */
+/* kmalloc() would round a source up by half. */
 static struct kmem_cache *source_cache __read_mostly;
 
 int pimrp_sources_init(void)
 {
-	source_cache = KMEM_CACHE(pimrp_source, SLAB_HWCACHE_ALIGN);
+	source_cache = KMEM_CACHE(pimrp_source, 0);
 	return source_cache ? 0 : -ENOMEM;
 }
 
@@ -64,9 +66,16 @@ static bool members_are_done(const struct pimrp_source *source)
 	return !source->waiting || (timeout && !pimrp_within(source->round_start, timeout * HZ));
 }
 
+/* Receivers on the source's own link have had its packets. */
+static u32 links_to_serve(const struct pimrp_source *source, const struct pimrp_oil *oil)
+{
+	return (pimrp_oil_onward(oil) | oil->back | oil->doubtful) &
+	       ~pimrp_vif_bit(oil->vifs, READ_ONCE(source->source_link));
+}
+
 static bool has_receivers(const struct pimrp_source *source, const struct pimrp_oil *oil)
 {
-	return pimrp_oil_onward(oil) & ~pimrp_vif_bit(oil->vifs, source->source_link);
+	return links_to_serve(source, oil) & pimrp_oil_onward(oil);
 }
 
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
@@ -77,12 +86,14 @@ static bool we_are_done(const struct pimrp_source *source)
 {
 	struct pimrp_oil oil;
 
-	if (source->first_native)
+	if (source->first_native || source->is_over_time)
 		return true;
 	if (!source->daemon_stopped || !pimrp_mroutes_are_known(&source->entry.table->pn->mroutes))
 		return false;
 
-	oil = pimrp_oil(source->entry.table, &source->entry.sg, U8_MAX);
+	oil = pimrp_oil_at_rp(source->entry.table, &source->entry.sg, U8_MAX);
+	if (pimrp_mroute_is_offloaded(oil.source_route))
+		return true;
 	return !has_receivers(source, &oil) &&
 	       (oil.source_route || !pimrp_within(source->round_start, EXPORT_TIME));
 }
@@ -119,8 +130,8 @@ static void arm_timer(struct pimrp_source *source)
 	unsigned long span = pimrp_option(options_of(source), ANYCAST_TIMEOUT) * HZ;
 
 	span = max_t(unsigned long, span, EXPORT_TIME);
-	pimrp_sg_arm_timer(&source->entry,
-			   !source->stop_sent && pimrp_within(source->round_start, span),
+	pimrp_sg_arm_timer(&source->entry, source->held ||
+			   (!source->stop_sent && pimrp_within(source->round_start, span)),
 			   jiffies + HZ / 4);
 }
 
@@ -136,6 +147,7 @@ static void set_way_out(struct pimrp_source *source, struct pimrp_path *path)
 static void source_kill(struct pimrp_source *source)
 {
 	set_way_out(source, NULL);
+	pimrp_held_purge(&source->held, &source->entry);
 	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
 	trace_state(source);
 	pimrp_nl_source_event(source);
@@ -148,6 +160,7 @@ static void source_timer(struct timer_list *timer)
 	struct pimrp_sg_entry *entry = &source->entry;
 
 	rcu_read_lock();
+	pimrp_held_review(&source->held, entry);
 	spin_lock_bh(&entry->lock);
 	if (!entry->dead && time_after_eq(jiffies, pimrp_sg_expires(entry)))
 		source_kill(source);
@@ -206,6 +219,36 @@ enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source)
 	return READ_ONCE(source->stop_sent) ? PIMRP_SOURCE_STOPPED : PIMRP_SOURCE_REGISTERING;
 }
 
+/* The seconds for which its packets have come only in Registers, or 0 if that is no
+ * longer than a source tree takes. Under the source's lock.
+ */
+u32 pimrp_source_registers_only(const struct pimrp_source *source)
+{
+	unsigned long last = READ_ONCE(source->last_forwarded);
+	u32 seconds = 0;
+
+	if (!source->first_forwarded)
+		return 0;
+	if (last && time_after(last, source->first_forwarded))
+		seconds = (last - source->first_forwarded) / HZ;
+	if (source->is_over_time)
+		return max(seconds, 1U);
+	return seconds >= JOIN_SECONDS && !source->stop_sent ? seconds : 0;
+}
+
+/* A filter between us and the source lets Registers through and blocks the source
+ * tree. No PIM router can tell that from a first hop with no daemon; the operator can.
+ */
+static void limit_register_time(struct pimrp_source *source)
+{
+	u32 limit = pimrp_option(options_of(source), REGISTER_TIME_LIMIT);
+
+	if (!source->first_forwarded)
+		source->first_forwarded = pimrp_stamp();
+	else if (limit && !pimrp_within(source->first_forwarded, (unsigned long)limit * HZ))
+		WRITE_ONCE(source->is_over_time, true);
+}
+
 /* How often a source has its routes looked up, and a Register shown to the daemon,
  * which needs only enough to keep its state. Among many sources, once a second
  * would be most Registers, and would swamp the daemon.
@@ -235,8 +278,8 @@ static void look_around(struct pimrp_source *source, const struct pimrp_register
 	source->waiting &= source->peers;
 
 	location = reg->af->locate(table->pn->net, table->vrf, &reg->sg.source);
-	WRITE_ONCE(source->source_link,
-		   flow ? flow->at.ifindex : location.on_link ? location.ifindex : 0);
+	WRITE_ONCE(source->rpf_link, flow ? flow->at.ifindex : location.ifindex);
+	WRITE_ONCE(source->source_link, flow || location.on_link ? source->rpf_link : 0);
 }
 
 /* Data in a Register, and none natively, means that the source tree is not up.
@@ -282,7 +325,7 @@ bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *
 	return !read_seqcount_retry(&source->selected, sequence) && is_current;
 }
 
-/* @oil is that of the packet in @reg. */
+/* @oil is that of the packet in @reg, or NULL if the packet is left to the daemon. */
 struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 						  const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
@@ -320,8 +363,11 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 	if (source->registers == 1)
 		pimrp_nl_source_event(source);
 
+	if (oil && !reg->is_null && !source->first_native && links_to_serve(source, oil))
+		limit_register_time(source);
+
 	/* The usual case, which is spared a second look at the routes. */
-	if (!source->first_native && has_receivers(source, oil))
+	if (oil && !source->first_native && !source->is_over_time && has_receivers(source, oil))
 		spin_unlock_bh(&source->entry.lock);
 	else
 		unlock_and_stop(source, true);
@@ -353,17 +399,15 @@ static bool is_long_native(const struct pimrp_source *source)
 }
 
 /* Returns the links of @oil that a packet out of a Register is to go on. */
-u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet,
+u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet, u64 digest,
 		       const struct pimrp_oil *oil)
 {
-	/* Receivers on the source's own link have had the packet. */
-	u32 vifs = (pimrp_oil_onward(oil) | oil->back) &
-		   ~pimrp_vif_bit(oil->vifs, READ_ONCE(source->source_link));
+	u32 vifs = links_to_serve(source, oil);
 
 	if (is_long_native(source))
 		return 0;
 
-	vifs = pimrp_twins_claim(packet, PIMRP_WAY_REGISTER, vifs);
+	vifs = pimrp_twins_claim(packet, digest, PIMRP_WAY_REGISTER, vifs);
 	if (vifs)
 		pimrp_touch(&source->last_forwarded);
 	return vifs;
@@ -386,7 +430,7 @@ struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct
 		return NULL;
 
 	memset(&found, 0, sizeof(found));
-	found.dst = af->route_multicast(out, &source->entry.sg.group, &found.cookie);
+	found.dst = af->route_multicast(out, &source->entry.sg.group, 0, &found.cookie);
 	path = found.dst ? pimrp_path_keep(table, &found) : NULL;
 
 	spin_lock_bh(&source->entry.lock);
@@ -402,6 +446,7 @@ static void note_first_native(struct pimrp_source *source)
 	spin_lock_bh(&source->entry.lock);
 	if (!source->first_native)
 		WRITE_ONCE(source->first_native, pimrp_stamp());
+	source->first_forwarded = 0;
 	unlock_and_stop(source, false);
 }
 
@@ -419,6 +464,7 @@ bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet 
 		return false;
 	}
 
+	pimrp_held_review(&source->held, &source->entry);
 	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
 	if (!oil.vifs || pimrp_takes_registers(oil.vifs, oil.source_route))
 		return false;

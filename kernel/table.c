@@ -273,6 +273,7 @@ static int __net_init pimrp_net_init(struct net *net)
 	xa_init_flags(&pn->tables, XA_FLAGS_ACCOUNT);
 	xa_init_flags(&pn->links, XA_FLAGS_ACCOUNT);
 	INIT_DELAYED_WORK(&pn->expiry, expire_mappings);
+	spin_lock_init(&pn->churn.lock);
 	pimrp_mroutes_init(&pn->mroutes, net);
 	return 0;
 }

@@ -9,6 +9,7 @@
 #include <linux/xarray.h>
 #include <net/netns/generic.h>
 
+#include "churn.h"
 #include "flood.h"
 #include "map.h"
 #include "mroute.h"
@@ -30,7 +31,8 @@
  * @memcg: see charge.c; may be NULL
  * @expiry: removes mappings whose holdtime is over
  * @mroutes: has its own locks
- * @hooks: for netfilter, four in each family
+ * @churn: has its own lock
+ * @hooks: for netfilter, four in each IP family and one for bridges
  * @hooked: they have been registered; it stays set as the namespace goes
  */
 struct pimrp_net {
@@ -45,7 +47,9 @@ struct pimrp_net {
 	struct mem_cgroup *memcg;
 	struct delayed_work expiry;
 	struct pimrp_mroutes mroutes;
-	struct nf_hook_ops hooks[IS_ENABLED(CONFIG_IPV6) ? 8 : 4];
+	struct pimrp_churn churn;
+	struct nf_hook_ops hooks[4 + 4 * IS_ENABLED(CONFIG_IPV6) +
+				 IS_ENABLED(CONFIG_BRIDGE_NETFILTER)];
 	bool hooked;
 };
 
@@ -73,6 +77,7 @@ struct pimrp_stats {
  * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
+ * @held_bytes: in all its sources' &struct pimrp_held
  * @steady: the tags of flows that have no handover; needs no lock
  * @flooded: needs no lock
  */
@@ -93,6 +98,7 @@ struct pimrp_table {
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
+	atomic_t held_bytes;
 	u32 steady[1 << PIMRP_STEADY_BITS];
 	struct pimrp_flood_history flooded;
 };

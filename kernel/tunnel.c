@@ -24,6 +24,7 @@ bool pimrp_tunnel_send(const struct pimrp_table *table, const struct pimrp_af *a
 	skb->ip_summed = CHECKSUM_NONE;
 	skb->encapsulation = 0;
 	skb->priority = rt_tos2priority(envelope.dsfield);
+	skb->mark = envelope.mark;
 	skb->dev = path->dst->dev;
 	skb_dst_set_noref(skb, path->dst);
 

@@ -6,6 +6,8 @@
  * A source may send the same bytes again and again. So a packet that comes a
  * second time in the same way is a new one, and takes the place of the old,
  * unless it has lost TTL: then it has been round a loop that the two trees make.
+ * Each sender of Registers is a way, as two routers on a LAN may both take
+ * themselves for its DR.
  */
 
 #include <linux/slab.h>
@@ -27,7 +29,7 @@
  * @offered: those that ipmr sent it on, or tried to
  * @period: in which it first came
  * @ttl: the least that it had when it first came in on a link
- * @registered: it came in a Register
+ * @registrar: of the Register that it came in, or 0
  */
 struct twin {
 	u32 digest;
@@ -36,7 +38,7 @@ struct twin {
 	u32 offered;
 	u16 period;
 	u8 ttl;
-	bool registered;
+	u8 registrar;
 };
 
 /* One cache line. */
@@ -60,9 +62,9 @@ struct pimrp_twins *pimrp_twins_alloc(void)
 	return twins;
 }
 
-static struct bucket *bucket_of(const struct pimrp_packet *packet, u64 digest)
+static struct bucket *bucket_of(const struct pimrp_table *table, u64 digest)
 {
-	return &packet->table->twins->buckets[upper_32_bits(digest) % BUCKETS];
+	return &table->twins->buckets[upper_32_bits(digest) % BUCKETS];
 }
 
 static void start_afresh(struct twin *twin, u32 digest)
@@ -85,22 +87,24 @@ static struct twin *recall(struct bucket *bucket, u32 digest)
 	return twin;
 }
 
-/* @packet has come by @way, and is for @vifs. Returns those that we are to send it on. */
-u32 pimrp_twins_claim(const struct pimrp_packet *packet, u32 way, u32 vifs)
+/* @packet, whose digest is @digest, has come by @way, and is for @vifs. Returns those
+ * that we are to send it on.
+ */
+u32 pimrp_twins_claim(const struct pimrp_packet *packet, u64 digest, u32 way, u32 vifs)
 {
-	u64 digest = pimrp_packet_digest(packet);
-	struct bucket *bucket = bucket_of(packet, digest);
+	struct bucket *bucket = bucket_of(packet->table, digest);
 	struct twin *twin;
 
 	spin_lock_bh(&bucket->lock);
 	twin = recall(bucket, digest);
-	if (way == PIMRP_WAY_REGISTER ? twin->registered :
+	if (way == PIMRP_WAY_REGISTER ? twin->registrar == packet->registrar :
 					twin->arrived & way && packet->ttl >= twin->ttl)
 		start_afresh(twin, digest);
 
 	if (way != PIMRP_WAY_REGISTER && !(twin->arrived & way))
 		twin->ttl = min(twin->ttl, packet->ttl);
-	twin->registered |= way == PIMRP_WAY_REGISTER;
+	if (way == PIMRP_WAY_REGISTER && !twin->registrar)
+		twin->registrar = packet->registrar;
 	twin->arrived |= way;
 	vifs &= ~(twin->arrived | twin->sent | twin->offered);
 	twin->sent |= vifs;
@@ -108,11 +112,10 @@ u32 pimrp_twins_claim(const struct pimrp_packet *packet, u32 way, u32 vifs)
 	return vifs;
 }
 
-/* We have failed to send @packet on @vifs, which we had claimed. */
-void pimrp_twins_release(const struct pimrp_packet *packet, u32 vifs)
+/* We have failed to send a packet on @vifs, which we had claimed. ipmr may do better. */
+void pimrp_twins_release(const struct pimrp_table *table, u64 digest, u32 vifs)
 {
-	u64 digest = pimrp_packet_digest(packet);
-	struct bucket *bucket = bucket_of(packet, digest);
+	struct bucket *bucket = bucket_of(table, digest);
 
 	spin_lock_bh(&bucket->lock);
 	recall(bucket, digest)->sent &= ~vifs;
@@ -123,7 +126,7 @@ void pimrp_twins_release(const struct pimrp_packet *packet, u32 vifs)
 bool pimrp_twins_admit(const struct pimrp_packet *packet, u32 vif)
 {
 	u64 digest = pimrp_packet_digest(packet);
-	struct bucket *bucket = bucket_of(packet, digest);
+	struct bucket *bucket = bucket_of(packet->table, digest);
 	struct twin *twin;
 	bool is_first;
 

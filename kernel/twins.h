@@ -14,8 +14,8 @@
 struct pimrp_twins;
 
 struct pimrp_twins *pimrp_twins_alloc(void);
-u32 pimrp_twins_claim(const struct pimrp_packet *packet, u32 way, u32 vifs);
-void pimrp_twins_release(const struct pimrp_packet *packet, u32 vifs);
+u32 pimrp_twins_claim(const struct pimrp_packet *packet, u64 digest, u32 way, u32 vifs);
+void pimrp_twins_release(const struct pimrp_table *table, u64 digest, u32 vifs);
 bool pimrp_twins_admit(const struct pimrp_packet *packet, u32 vif);
 
 #endif /* _PIMRP_TWINS_H */

@@ -5,8 +5,6 @@
 import concurrent.futures
 import random
 import signal
-import socket
-import struct
 import time
 
 from lib import guest, ksft, netlink, packets
@@ -15,12 +13,10 @@ from lib.family import FAMILIES, IPV4
 from lib.ksft import each, equal, eventually, has, stays
 from lib.net import Network, Node, veth
 from lib.netlink import DUMP, Client, attr, mapping, u32
+from lib.nfqueue import Queue
 from lib.process import Helper
 from lib.relay import Relay
 from lib.traffic import Source, Tap, of_type, send_autorp, to
-
-NETLINK_NETFILTER, NFQNL_MSG_CONFIG = 12, 0x302
-NFQA_CFG_CMD, NFQA_CFG_PARAMS, NFQNL_CFG_CMD_BIND, NFQNL_COPY_META = 1, 2, 1, 1
 
 
 def test_a_hundred_unloads():
@@ -36,20 +32,12 @@ def test_a_hundred_unloads():
 @each("prerouting", "forward")
 def test_unloading_while_a_packet_of_ours_waits_in_nfqueue(chain):
     net = Relay()
-    queue = net.rp.socket(socket.AF_NETLINK, socket.SOCK_RAW, NETLINK_NETFILTER)
-    bind = (bytes(4) + attr(NFQA_CFG_CMD, struct.pack("B3x", NFQNL_CFG_CMD_BIND)) +
-            attr(NFQA_CFG_PARAMS, struct.pack("4xB", NFQNL_COPY_META)))
-    queue.send(struct.pack("IHHII", 16 + len(bind), NFQNL_MSG_CONFIG, netlink.REQUEST, 1, 0) + bind)
-
-    def waiting():
-        with net.rp.entered(), open("/proc/thread-self/net/netfilter/nfnetlink_queue") as table:
-            return int(table.read().split()[2])
-
+    queue = Queue(net.rp)
     net.rp.nft(f"table inet t {{ chain c {{ type filter hook {chain} priority 0; "
                "meta l4proto udp queue num 0; }; }")
-    eventually(lambda: waiting() > 4)
+    eventually(lambda: queue.waiting() > 4)
     guest.unload_module()
-    equal(waiting(), 0)
+    equal(queue.waiting(), 0)
 
 
 def address_first_hop_link(net):

@@ -9,6 +9,7 @@ import time
 
 from lib import guest, packets
 from lib.captures import tshark
+from lib.churn import Churn
 from lib.family import FAMILIES, IPV4, IPV6, both_families
 from lib.firsthop import FirstHop
 from lib.ksft import contains, defer, each, equal, eventually, has
@@ -250,6 +251,18 @@ def test_a_flow_follows_the_unicast_route(family):
     net.source.send(net.group)
     equal(detour.next().source, net.dr.addr(family, "other"))
     equal(net.registers.all(), [])
+
+
+@both_families
+def test_and_does_so_at_once_while_other_routes_keep_changing(family):
+    net = FirstHop(family, topology="src-dr-rp dr-other-rp")
+    ways = {net.rp: net.registers, net.other: Tap(net.other, "dr", of_type(packets.REGISTER))}
+    churn = Churn(net.dr, family, net.rp.addr(family, "dr"), 100)
+    churn.in_background(200)
+    for neighbour in [net.rp, net.other] * 2:
+        net.dr.ip(f"route replace {net.rp_address} via {neighbour.addr(family, 'dr')}")
+        sent = net.source.send(net.group, 10, gap=0.02)
+        equal(data_of(ways[neighbour].wait(10)), sent)
 
 
 def test_the_outer_source_is_global_or_there_is_no_register():

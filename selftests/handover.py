@@ -117,7 +117,7 @@ def test_the_firewall_and_rp_filter_still_apply():
     net.send(net.old, 1)
     eventually(net.receiver.numbers, [1])
     equal(net.receiver2.numbers(), [])
-    has(net.r.stats(), handover_forwarded=1, handover_drop_output=1)
+    has(net.r.stats(), handover_forwarded=1, handover_drop_output=1, skip_rp_filter=1)
 
 
 @both_families

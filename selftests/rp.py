@@ -9,25 +9,14 @@ import time
 from lib import guest, packets
 from lib.captures import capture, tshark
 from lib.family import FAMILIES, IPV4, IPV6, both_families
-from lib.ksft import each, equal, eventually, has, stays
+from lib.ksft import contains, each, equal, eventually, has, stays
 from lib.net import Network
 from lib.packets import Packet
-from lib.rp import SOURCE_SUBNET, Daemon, Dr
-from lib.traffic import PimSocket, Receiver, Source, Tap, inject, to
+from lib.rp import SOURCE_SUBNET, Daemon, rp_with_receivers
+from lib.traffic import PimSocket, Source, Tap, inject, to
 
 SETTLED = 1.1
 AUTHENTICATION, OPTIONS = 51, 60
-
-
-def rp_with_receivers(family, *commands):
-    net = Network("dr-rp-rcv rp-rcv2")
-    address = net.rp.loopback(family)
-    net.rp.ip(f"route add {family.subnet(SOURCE_SUBNET)} via {net.dr.addr(family)}")
-    net.rp.pimrp(f"map add {family.all_groups} rp {address}", *commands)
-    net.daemon, net.sender = Daemon(net.rp, family), Dr(net.dr, family, address)
-    net.daemon.shared_tree(family.group(), "rcv", "rcv2")
-    net.receivers = [Receiver(host, family.group()) for host in (net.rcv, net.rcv2)]
-    return net, net.sender
 
 
 def join_source_tree(net, *outgoing):
@@ -195,6 +184,7 @@ def test_with_no_route_ipmr_gets_the_packet_and_asks_the_daemon(family):
     dr.register(2)
     check_delivered(net, range(3))
     equal(dr.stops.all(), [])
+    has(net.rp.stats(), rp_skip_no_tree=2)
 
 
 def test_stops_a_register_that_is_not_ours():
@@ -224,6 +214,7 @@ def test_a_group_with_no_mapping_is_the_daemons(family):
     dr.register(0)
     equal(net.daemon.registers.next()[8:], dr.packet(0))
     equal(dr.stops.all(), [])
+    has(net.rp.stats(), rp_skip_no_mapping=1)
     net.daemon.sock.close()
     dr.register(1)
     dr.stops.wait()
@@ -349,7 +340,7 @@ def test_what_ipsec_forbids_is_not_acted_on(family):
     unverified = bytes([packets.PIM, 2]) + bytes(14) + Packet(register).payload
     inject(net.dr, register, packets.ip(dr.address, dr.rp, AUTHENTICATION, unverified),
            packets.register_stop(dr.address, dr.rp, dr.source, dr.group))
-    has(net.rp.stats(), rp_registers=0, stops_wrong_rp=0)
+    has(net.rp.stats(), rp_registers=0, stops_wrong_rp=0, input_drop_ipsec=2)
 
     net.rp.ip(f"xfrm policy delete {policy}")
     dr.register(1)
@@ -372,19 +363,64 @@ def test_a_full_size_packet_comes_in_fragments_and_leaves_whole(family):
     has(net.rp.stats(), rp_forwarded=3)
 
 
+def register_for(dr, seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        dr.register(0)
+        time.sleep(0.1)
+
+
 @both_families
-def test_the_firewall_sees_the_inner_packet(family):
+def test_a_flow_that_comes_only_in_registers_is_named_until_it_comes_natively(family):
     net, dr = rp_with_receivers(family)
-    net.rp.nft(f"""table inet t {{
-        chain in {{ type filter hook prerouting priority 0;
-                    iifname "{family.pick('pimreg', 'pim6reg')}" meta length > 500 drop; }}
-        chain on {{ type filter hook forward priority 0; policy drop;
-                    oifname "rcv" ct state new accept; }}
-    }}""")
-    dr.register(0, size=600)
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(0)
+    has(net.rp.show("flow show")[0], registers_only=None)
+    register_for(dr, 3.3)
+    flow = net.rp.show("flow show")[0]
+    assert flow["registers_only"] >= 3 and flow["state"] == "registering"
+    contains(net.rp.cli("check").stdout, "warning: registers-only: ", dr.source, "still does")
+    equal(dr.stops.all(), [])
+
+    dr.forward(1)
+    dr.stops.wait()
+    has(net.rp.show("flow show")[0], registers_only=None, state="native")
+
+
+@both_families
+def test_the_time_limit_ends_such_a_flow_for_good(family):
+    net, dr = rp_with_receivers(family, "option set register-time-limit 1")
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(0)
+    check_delivered(net, [0])
+    time.sleep(SETTLED)
     dr.register(1)
-    net.rp.wait_for_stats(rp_forwarded=1, rp_drop_output=1)
-    equal([receiver.numbers() for receiver in net.receivers], [[1], []])
+    dr.stops.wait()
+    has(net.rp.show("flow show")[0], state="stopped", problem="rp-drop-time-limit")
+
+    for again in (dr.probe, lambda: dr.register(2)):
+        time.sleep(SETTLED)
+        again()
+        dr.stops.wait()
+    dr.forward(3)
+    check_delivered(net, [0, 3])
+    has(net.rp.stats(), rp_drop_time_limit=2)
+
+
+@both_families
+def test_a_flow_that_a_switch_forwards_is_left_to_the_daemon(family):
+    net, dr = rp_with_receivers(family)
+    guest.load_mock_switch(net.rp)
+    dr.register(0)
+    check_delivered(net, [0])
+    net.daemon.registers.wait()
+
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(1)
+    equal(net.daemon.registers.next()[8:], dr.packet(1))
+    daemon_stops(net)
+    dr.stops.wait()
+    has(net.rp.stats(), rp_skip_offloaded=1, rp_forwarded=2)
 
 
 @both_families

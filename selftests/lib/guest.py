@@ -54,6 +54,22 @@ def load_module():
         subprocess.run(["insmod", os.environ["PIMRP_MODULE"]], check=True)
 
 
+def modprobe(name):
+    """For a module that would change the cases after this one."""
+    if not Path("/sys/module", name).exists():
+        subprocess.run(["modprobe", name], check=True)
+        ksft.defer(subprocess.run, ["rmmod", name])
+
+
+def load_mock_switch(node):
+    """It marks the node's multicast routes as offloaded, until the case ends."""
+    path = Path(os.environ.get("PIMRP_MODULE", "/")).parent / "switch" / "mock_switch.ko"
+    if not in_our_guest() or not path.exists():
+        raise ksft.Skip("needs the module of selftests/switch, in the guest")
+    node.run(["insmod", path])
+    ksft.defer(subprocess.run, ["rmmod", "mock_switch"])
+
+
 def main(namespace):
     if os.geteuid() != 0 or not module_is_loaded():
         ksft.skip_program("needs root and the module; \"make test\" gives both, in a guest")

@@ -96,6 +96,11 @@ class Node:
     def nft(self, ruleset):
         self.run(["nft", "-f", "-"], ruleset + "\n")
 
+    def iptables(self, family, *commands):
+        for command in commands:
+            self.run([family.pick("iptables-legacy", "ip6tables-legacy"), "--wait",
+                      *shlex.split(command)])
+
     def cli(self, arguments, **options):
         return self.run([ksft.program("pimrp"), *shlex.split(arguments)], **options)
 
@@ -247,8 +252,12 @@ class Network:
                 yield f"address add {node.addr(family, link)}/{family.pick(24, 64)} dev {link}"
             yield from self._routes(node, family)
 
+    def _customise_links(self):
+        """For a subclass, before the links get their addresses."""
+
     def _bring_up(self):
         (self._switch or next(iter(self.nodes.values()))).ip(*self._wiring)
+        self._customise_links()
         for node in self.nodes.values():
             node.ip(*self._commands(node))
         for node in self.nodes.values():

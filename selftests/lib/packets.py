@@ -48,6 +48,21 @@ def udp(source, destination, payload, port=PORT, **fields):
     return ip(source, destination, UDP, datagram, **fields)
 
 
+def fragments(raw, size):
+    """Of at most so many bytes each."""
+    whole = Packet(raw)
+    step = (size - whole.family.pick(20, 48)) & ~7
+    for at in range(0, len(whole.payload), step):
+        piece, more = whole.payload[at:at + step], at + step < len(whole.payload)
+        if whole.family.is6:
+            yield ip(whole.source, whole.destination, FRAGMENT,
+                     struct.pack("!BxHI", whole.protocol, at | more, 7) + piece)
+        else:
+            header = struct.pack("!BBHHHBBH8s", 0x45, 0, 20 + len(piece), 7, more << 13 | at // 8,
+                                 whole.ttl, whole.protocol, 0, raw[12:20])
+            yield _with_checksum(header, 10) + piece
+
+
 def tcp(source, destination, sequence, payload):
     """For IPv4 it has DF, without which GRO wants IDs that count up."""
     segment = struct.pack("!HHIIBBH4x", PORT, PORT, sequence, 1, 0x50, 0x10, 1000) + payload

@@ -47,8 +47,10 @@ class Frr:
     The pathspace is the node's name. start() lets several come up together.
     """
 
-    def __init__(self, node, family=IPV4, peer=FRR, config=(), zebra=True):
+    def __init__(self, node, family=IPV4, peer=FRR, config=(), zebra=True, hello="1 20",
+                 loopback="lo"):
         self.node, self.family, self.peer, self.config = node, family, peer, config
+        self.hello, self.loopback = hello, loopback
         self.ip, self.daemon = family.pick("ip", "ipv6"), family.pick("pimd", "pim6d")
         self.dir = Path("/var/run/frr", node.name)
         self.vty = None
@@ -67,9 +69,9 @@ class Frr:
             ksft.defer(shutil.rmtree, "/var/lib/pimrp", True)
             self._spawn("zebra")
 
-    def _spawn(self, name):
+    def _spawn(self, name, config="/dev/null"):
         return Process(self.node, [peer_program(self.peer, name), "-N", self.node.name, "-P", "0",
-                                   "-f", "/dev/null", "--log", "stdout"])
+                                   "-f", config, "--log", "stdout"])
 
     def launch(self):
         ksft.eventually((self.dir / "zserv.api").exists, deadline=STARTUP)
@@ -84,19 +86,26 @@ class Frr:
         ksft.eventually(self._connect, deadline=STARTUP)
         self.command("enable")
         lines = []
-        for link in ["lo", *self.node.subnets]:
+        for link in [self.loopback, *self.node.subnets]:
             lines += self.interface(link)
         self.configure_at_once(*lines)
         self.configure(*self.config)
 
     def interface(self, link):
-        lines = [f"interface {link}", f"{self.ip} pim", f"{self.ip} pim hello 1 20"]
-        if link != "lo":
+        lines = [f"interface {link}", f"{self.ip} pim", f"{self.ip} pim hello {self.hello}"]
+        if link != self.loopback:
             lines.append(self.family.pick("ip igmp", "ipv6 mld"))
         return [*lines, "exit"]
 
-    def restart(self):
-        self.process.stop(signal.SIGKILL)
+    def start_ospf(self):
+        config = self.dir / "ospfd.conf"
+        config.write_text("".join(f"interface {link}\n ip ospf network point-to-point\n"
+                                  " ip ospf hello-interval 1\n" for link in self.node.subnets) +
+                          "router ospf\n network 10.0.0.0/8 area 0\n")
+        self._spawn("ospfd", config)
+
+    def restart(self, signum=signal.SIGKILL):
+        self.process.stop(signum)
         self.launch()
         self.set_up()
 
@@ -157,13 +166,16 @@ def start(*daemons):
     return daemons
 
 
+def wait_for_neighbours(network, nodes, vrf=""):
+    for node in nodes:
+        wanted = sum(other in nodes and other is not node
+                     for segment in network.segments if node in segment for other in segment)
+        ksft.eventually(lambda: node.frr.neighbours(vrf) >= wanted, deadline=STARTUP)
+
+
 def frr_on(network, nodes, family=IPV4, peer=FRR, config=()):
     """Starts FRR on the nodes, and waits until they are neighbours."""
     for node in nodes:
         node.frr = Frr(node, family, peer, config)
     start(*(node.frr for node in nodes))
-    for node in nodes:
-        wanted = sum(other in nodes and other is not node
-                     for segment in network.segments if node in segment for other in segment)
-        ksft.eventually(lambda node=node, wanted=wanted: node.frr.neighbours() >= wanted,
-                        deadline=STARTUP)
+    wait_for_neighbours(network, nodes)

@@ -5,7 +5,8 @@ import struct
 
 from . import packets
 from .mroute import Ipmr
-from .traffic import PimSocket, Tap, inject, of_type
+from .net import Network
+from .traffic import PimSocket, Receiver, Tap, inject, of_type
 
 SOURCE_SUBNET = 77
 
@@ -13,9 +14,9 @@ SOURCE_SUBNET = 77
 class Daemon(Ipmr):
     """Has the routes that FRR would, and sees the Registers that reach a daemon."""
 
-    def __init__(self, node, family):
+    def __init__(self, node, family, table=None):
         node.subnets["lo"] = None
-        super().__init__(node, family)
+        super().__init__(node, family, table)
         del node.subnets["lo"]
         self.node = node
         self.registers = PimSocket(node, family, packets.REGISTER)
@@ -54,3 +55,14 @@ class Dr:
     def forward(self, *numbers):
         """Sends the packets natively, as it would once the RP has joined."""
         inject(self.node, *(self.packet(number) for number in numbers), link=self.link)
+
+
+def rp_with_receivers(family, *commands):
+    net = Network("dr-rp-rcv rp-rcv2")
+    address = net.rp.loopback(family)
+    net.rp.ip(f"route add {family.subnet(SOURCE_SUBNET)} via {net.dr.addr(family)}")
+    net.rp.pimrp(f"map add {family.all_groups} rp {address}", *commands)
+    net.daemon, net.sender = Daemon(net.rp, family), Dr(net.dr, family, address)
+    net.daemon.shared_tree(family.group(), "rcv", "rcv2")
+    net.receivers = [Receiver(host, family.group()) for host in (net.rcv, net.rcv2)]
+    return net, net.sender

@@ -7,6 +7,8 @@ static const struct names selection_names = NAMES([PIMRP_SELECTION_RFC6226] = "r
 						  [PIMRP_SELECTION_DRAFT] = "draft");
 static const struct names negative_names = NAMES([PIMRP_NEGATIVE_LONGEST] = "longest",
 						 [PIMRP_NEGATIVE_FIRST] = "first");
+static const struct names iif_names = NAMES([PIMRP_REGISTER_IIF_RPF] = "rpf",
+					    [PIMRP_REGISTER_IIF_PIMREG] = "pimreg");
 
 #define TIMER		.min = 1, .max = PIMRP_MAX_TIMER
 #define TABLE_SIZE	.min = 1, .max = PIMRP_MAX_TABLE_SIZE
@@ -30,6 +32,8 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = { "anycast-timeout", .max = PIMRP_MAX_TIMER },
 	[PIMRP_A_OPTION_STOP_RATE] = { "stop-rate", .max = PIMRP_MAX_RATE },
 	[PIMRP_A_OPTION_HANDOVER_TIME] = { "handover-time", TIMER },
+	[PIMRP_A_OPTION_REGISTER_IIF] = { "register-iif", .names = &iif_names },
+	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = { "register-time-limit", .max = PIMRP_MAX_TIMER },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

@@ -28,6 +28,8 @@ static const struct symptom {
 	{ PIMRP_A_STAT_SKIP_NOT_CONNECTED, WARNING, "source",
 	  "packets came from sources that are not directly connected",
 	  "if they are on the link, add a route to them with no gateway" },
+	{ PIMRP_A_STAT_SKIP_RP_FILTER, PROBLEM, "rp-filter", "rp_filter refused packets",
+	  "set it to 2 on their link, or route their source by that link" },
 	{ PIMRP_A_STAT_DROP_SOURCE_SCOPE, PROBLEM, "source",
 	  "packets came from link-local sources", "have the sender bind to a routable address" },
 	{ PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS, PROBLEM, "route",
@@ -37,6 +39,20 @@ static const struct symptom {
 	  "route the RP outside the tunnel that sends to its group" },
 	{ PIMRP_A_STAT_DROP_OUTPUT, PROBLEM, "firewall", "Registers could not leave",
 	  "let IP protocol 103 out of the firewall" },
+	{ PIMRP_A_STAT_SKIP_FIREWALL, PROBLEM, "firewall",
+	  "the firewall drops packets on their way to the RP",
+	  "let them through the forward and postrouting chains, unless that is intended" },
+	{ PIMRP_A_STAT_SKIP_NFQUEUE, WARNING, "firewall",
+	  "packets that the firewall queues are not registered",
+	  "they flow once the PIM daemon has a source tree; accept them sooner to lose none" },
+	{ PIMRP_A_STAT_SKIP_NAT, WARNING, "firewall", "packets that NAT changes are not registered",
+	  "they flow once the PIM daemon has a source tree; exempt them from NAT to lose none" },
+	{ PIMRP_A_STAT_SKIP_IPSEC, WARNING, "ipsec",
+	  "packets that an IPsec policy covers are not registered",
+	  "they flow once the PIM daemon has a source tree; see \"ip xfrm policy\"" },
+	{ PIMRP_A_STAT_RP_DROP_PREROUTING, PROBLEM, "firewall",
+	  "this RP's prerouting chain dropped packets from Registers",
+	  "let them in on the link toward their source, unless that is intended" },
 	{ PIMRP_A_STAT_RP_DROP_OUTPUT, PROBLEM, "firewall", "this RP could not forward packets",
 	  "let them through the firewall's forward chain" },
 	{ PIMRP_A_STAT_RP_DROP_NOT_OURS, PROBLEM, "rp",
@@ -68,11 +84,21 @@ struct unanswered {
 	struct addr source;
 };
 
-/* @group is the check's. */
+/* The flows that this RP gets only in Registers: their number, and the oldest. */
+struct registers_only {
+	size_t count;
+	struct addr source;
+	struct addr group;
+	uint64_t seconds;
+};
+
+/* @ended are those that register-time-limit has ended, and @lasting the others. */
 struct sample {
-	const struct addr *group;
+	const struct check *check;
 	struct stats stats;
 	DECLARE_VECTOR(struct unanswered, flows);
+	struct registers_only lasting;
+	struct registers_only ended;
 };
 
 static int compare_flows(const void *a, const void *b)
@@ -80,19 +106,43 @@ static int compare_flows(const void *a, const void *b)
 	return memcmp(a, b, sizeof(struct unanswered));
 }
 
+static void note_registers_only(struct registers_only *flows, const struct nl_attrs *attrs)
+{
+	uint64_t seconds = nl_number(attrs, PIMRP_A_FLOW_REGISTERS_ONLY);
+
+	flows->count++;
+	if (seconds <= flows->seconds)
+		return;
+	flows->source = nl_addr(attrs, PIMRP_A_FLOW_SOURCE);
+	flows->group = nl_addr(attrs, PIMRP_A_FLOW_GROUP);
+	flows->seconds = seconds;
+}
+
+static bool is_asked_about(const struct check *check, const struct addr *group)
+{
+	return command_wants_family(check->command, group->family) &&
+	       (!check->group.family || addr_equal(&check->group, group));
+}
+
 static void note_flow(const struct nlmsghdr *message, void *context)
 {
 	struct sample *sample = context;
 	struct unanswered flow;
 	struct nl_attrs attrs;
+	bool has_problem;
 
 	family_parse_object(&attrs, message, PIMRP_A_FLOW);
 	flow = (struct unanswered){ nl_addr(&attrs, PIMRP_A_FLOW_RP),
 				    nl_addr(&attrs, PIMRP_A_FLOW_GROUP),
 				    nl_addr(&attrs, PIMRP_A_FLOW_SOURCE) };
+	if (!is_asked_about(sample->check, &flow.group))
+		return;
+
+	has_problem = attrs.attr[PIMRP_A_FLOW_PROBLEM];
+	if (attrs.attr[PIMRP_A_FLOW_REGISTERS_ONLY])
+		note_registers_only(has_problem ? &sample->ended : &sample->lasting, &attrs);
 	if (nl_number(&attrs, PIMRP_A_FLOW_STATE) == PIMRP_FLOW_JOIN &&
-	    nl_number(&attrs, PIMRP_A_FLOW_REGISTERS) && !attrs.attr[PIMRP_A_FLOW_PROBLEM] &&
-	    (!sample->group->family || addr_equal(sample->group, &flow.group)))
+	    nl_number(&attrs, PIMRP_A_FLOW_REGISTERS) && !has_problem)
 		*vector_add(&sample->flows) = flow;
 }
 
@@ -101,8 +151,6 @@ static int take_sample(struct check *check, struct sample *sample)
 	if (stats_get(check->command->nl, check->command->vrf, &sample->stats) ||
 	    check_dump(check, PIMRP_CMD_FLOW_GET, note_flow, sample))
 		return -1;
-	vector_remove_if(flow, &sample->flows,
-			 !command_wants_family(check->command, flow->group.family));
 	vector_sort(&sample->flows, compare_flows);
 	return 0;
 }
@@ -157,11 +205,36 @@ static void compare_samples(struct check *check, const struct sample *before,
 	}
 }
 
+static void report_registers_only(struct check *check, const struct registers_only *flows,
+				  const char *fate, const char *mend)
+{
+	if (flows->count)
+		check_report(check, WARNING, "registers-only", mend,
+			     "(%s, %s) came only in Registers for %" PRIu64 " seconds, and %s (%zu such flow%s in all)",
+			     addr_str(&flows->source), addr_str(&flows->group), flows->seconds,
+			     fate, flows->count, flows->count == 1 ? "" : "s");
+}
+
+/* What one look shows. */
+static void report_state(struct check *check, const struct sample *sample)
+{
+	if (sample->stats.value[PIMRP_A_STAT_ROUTES_UNKNOWN])
+		check_report(check, WARNING, "mroutes",
+			     "none is needed: it tries every 5 seconds, and succeeds once the unicast routes pause",
+			     "the module has not yet copied the multicast routes, and leaves Registers to the PIM daemon");
+	report_registers_only(check, &sample->lasting, "still does",
+			      "a filter or TTL stops its source tree, or its first hop has no PIM daemon; to end such flows, set the option register-time-limit");
+	report_registers_only(check, &sample->ended, "register-time-limit has ended it",
+			      "if it should flow, find what stops its source tree between the first hop and here");
+}
+
 int check_traffic(struct check *check)
 {
-	struct sample before = { &check->group }, after = { &check->group };
+	struct sample before = { check }, after = { check };
 	int err = take_sample(check, &before);
 
+	if (!err)
+		report_state(check, &before);
 	if (!err && is_suspect(&before)) {
 		sleep(1);
 		err = take_sample(check, &after);

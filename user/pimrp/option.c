@@ -11,7 +11,8 @@ static const char usage[] =
 	"               [register-suppress SECONDS] [register-probe SECONDS]\n"
 	"               [keepalive SECONDS] [max-mappings N] [max-rps N] [max-flows N]\n"
 	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
-	"               [handover-time SECONDS]\n"
+	"               [handover-time SECONDS] [register-iif rpf|pimreg]\n"
+	"               [register-time-limit SECONDS]\n"
 	"       pimrp option show\n";
 
 static int option_set(struct command *command)

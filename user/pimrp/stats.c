@@ -71,6 +71,23 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE] = "handover-drop-duplicate",
 	[PIMRP_A_STAT_HANDOVER_DROP_OUTPUT] = "handover-drop-output",
 	[PIMRP_A_STAT_DROP_LOOP] = "drop-loop",
+	[PIMRP_A_STAT_SKIP_FIREWALL] = "skip-firewall",
+	[PIMRP_A_STAT_SKIP_NFQUEUE] = "skip-nfqueue",
+	[PIMRP_A_STAT_SKIP_NAT] = "skip-nat",
+	[PIMRP_A_STAT_SKIP_IPSEC] = "skip-ipsec",
+	[PIMRP_A_STAT_DAEMON_REGISTERS_LEFT] = "daemon-registers-left",
+	[PIMRP_A_STAT_RP_DROP_PREROUTING] = "rp-drop-prerouting",
+	[PIMRP_A_STAT_SKIP_NOT_DR] = "skip-not-dr",
+	[PIMRP_A_STAT_SKIP_RP_FILTER] = "skip-rp-filter",
+	[PIMRP_A_STAT_RP_DROP_TIME_LIMIT] = "rp-drop-time-limit",
+	[PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN] = "rp-skip-routes-unknown",
+	[PIMRP_A_STAT_RP_SKIP_NO_MAPPING] = "rp-skip-no-mapping",
+	[PIMRP_A_STAT_RP_SKIP_NO_TREE] = "rp-skip-no-tree",
+	[PIMRP_A_STAT_RP_SKIP_OFFLOADED] = "rp-skip-offloaded",
+	[PIMRP_A_STAT_HANDOVER_SKIP_OFFLOADED] = "handover-skip-offloaded",
+	[PIMRP_A_STAT_FLOOD_SKIP_OWN] = "flood-skip-own",
+	[PIMRP_A_STAT_INPUT_DROP_IPSEC] = "input-drop-ipsec",
+	[PIMRP_A_STAT_ROUTES_UNKNOWN] = "routes-unknown",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };

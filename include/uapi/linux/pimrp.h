@@ -224,6 +224,12 @@ enum pimrp_negative_rule {
 	PIMRP_NEGATIVE_FIRST,
 };
 
+/* The link that the firewall at an RP sees the packet in a Register come in on. */
+enum pimrp_register_iif {
+	PIMRP_REGISTER_IIF_RPF,		/* the one toward its source */
+	PIMRP_REGISTER_IIF_PIMREG,	/* the PIM daemon's register interface */
+};
+
 /* Each is a u32 but for the two addresses, where all zeros means "automatic". */
 enum {
 	PIMRP_A_OPTION_UNSPEC,
@@ -245,6 +251,8 @@ enum {
 	PIMRP_A_OPTION_ANYCAST_TIMEOUT,		/* seconds; 0 for ever */
 	PIMRP_A_OPTION_STOP_RATE,		/* a second; 0 for any */
 	PIMRP_A_OPTION_HANDOVER_TIME,		/* seconds */
+	PIMRP_A_OPTION_REGISTER_IIF,		/* enum pimrp_register_iif */
+	PIMRP_A_OPTION_REGISTER_TIME_LIMIT,	/* seconds; 0 for none */
 	__PIMRP_A_OPTION_MAX
 };
 
@@ -292,6 +300,8 @@ enum {
 	PIMRP_A_FLOW_STOP_TIMER,	/* u32: seconds of Register-Stop Timer */
 	PIMRP_A_FLOW_DELETED,		/* flag */
 	PIMRP_A_FLOW_RP_STATE,		/* u8: enum pimrp_source_state */
+	/* u32: seconds for which an RP has forwarded it only out of Registers */
+	PIMRP_A_FLOW_REGISTERS_ONLY,
 	__PIMRP_A_FLOW_MAX
 };
 
@@ -410,6 +420,23 @@ enum pimrp_stat {
 	PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE,
 	PIMRP_A_STAT_HANDOVER_DROP_OUTPUT,
 	PIMRP_A_STAT_DROP_LOOP,
+	PIMRP_A_STAT_SKIP_FIREWALL,
+	PIMRP_A_STAT_SKIP_NFQUEUE,
+	PIMRP_A_STAT_SKIP_NAT,
+	PIMRP_A_STAT_SKIP_IPSEC,
+	PIMRP_A_STAT_DAEMON_REGISTERS_LEFT,
+	PIMRP_A_STAT_RP_DROP_PREROUTING,
+	PIMRP_A_STAT_SKIP_NOT_DR,
+	PIMRP_A_STAT_SKIP_RP_FILTER,
+	PIMRP_A_STAT_RP_DROP_TIME_LIMIT,
+	PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN,
+	PIMRP_A_STAT_RP_SKIP_NO_MAPPING,
+	PIMRP_A_STAT_RP_SKIP_NO_TREE,
+	PIMRP_A_STAT_RP_SKIP_OFFLOADED,
+	PIMRP_A_STAT_HANDOVER_SKIP_OFFLOADED,
+	PIMRP_A_STAT_FLOOD_SKIP_OWN,
+	PIMRP_A_STAT_INPUT_DROP_IPSEC,
+	PIMRP_A_STAT_ROUTES_UNKNOWN,
 	__PIMRP_A_STAT_MAX
 };
 
