@@ -2,7 +2,7 @@
 
 obj-m := pimrp.o
 
-pimrp-y := main.o table.o option.o link.o records.o charge.o
+pimrp-y := main.o netns.o commit.o netdev.o table.o option.o records.o charge.o
 pimrp-y += addr.o trie.o map.o select.o
 pimrp-y += hooks.o ipv4.o inner.o pim.o rpf.o path.o churn.o sg_table.o
 pimrp-y += tunnel.o forward.o policy.o

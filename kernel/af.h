@@ -10,8 +10,8 @@
 #include "addr.h"
 
 struct pimrp_af;
-struct pimrp_path;
 struct pimrp_table;
+struct pimrp_watch;
 
 struct pimrp_sg {
 	union pimrp_addr source;
@@ -99,6 +99,34 @@ struct pimrp_location {
 	u8 prefix_len;
 	bool on_link;
 	bool local;
+};
+
+/**
+ * struct pimrp_path - the way to an RP; never changed once a flow has it, only replaced
+ * @generation: of the table when it was resolved
+ * @cookie: for dst_check()
+ * @dst: a reference to the route to @rp, or NULL
+ * @watch: on the routes to @rp, or NULL
+ * @looked_up: a stamp of when @dst was
+ * @problem: 0 if Registers can be sent; if not, the counter that says why
+ * @to_self: @rp is this router
+ * @register_gap: nanoseconds between Registers at the rate limit, or 0
+ * @rp: zero unless the group is sparse
+ * @source: the Registers' source address
+ * @rcu: for freeing
+ */
+struct pimrp_path {
+	u32 generation;
+	u32 cookie;
+	struct dst_entry *dst;
+	const struct pimrp_watch *watch;
+	unsigned long looked_up;
+	enum pimrp_stat problem;
+	bool to_self;
+	u32 register_gap;
+	union pimrp_addr rp;
+	union pimrp_addr source;
+	struct rcu_head rcu;
 };
 
 /**

@@ -5,31 +5,6 @@
 #include "table.h"
 #include "tunnel.h"
 
-/* The members for @address; there are none if it is not an anycast address. */
-struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
-					   const union pimrp_addr *address, unsigned int addr_len)
-{
-	struct pimrp_anycast_set set = {};
-	const struct pimrp_record *record;
-
-	pimrp_records_for_each(record, records)
-		if (record->addr_len == addr_len &&
-		    pimrp_addr_equal(&record->anycast.address, address) && !set.count++)
-			set.members = record;
-	return set;
-}
-
-/* 0 if @member is not one. */
-u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member)
-{
-	unsigned int i;
-
-	for (i = 0; i < set->count; i++)
-		if (pimrp_addr_equal(&set->members[i].anycast.member, member))
-			return BIT_ULL(i);
-	return 0;
-}
-
 /* The members that are not this router. Each has the same list, itself included. */
 u64 pimrp_anycast_peers(const struct pimrp_table *table, const struct pimrp_af *af,
 			const struct pimrp_anycast_set *set)

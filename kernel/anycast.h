@@ -6,15 +6,6 @@
 #include "pim.h"
 #include "records.h"
 
-/* A run of a table's records, valid under RCU. Masks have a bit for each. */
-struct pimrp_anycast_set {
-	const struct pimrp_record *members;
-	unsigned int count;
-};
-
-struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
-					   const union pimrp_addr *address, unsigned int addr_len);
-u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member);
 u64 pimrp_anycast_peers(const struct pimrp_table *table, const struct pimrp_af *af,
 			const struct pimrp_anycast_set *set);
 void pimrp_anycast_free_paths(struct pimrp_table *table);

@@ -3,7 +3,7 @@
 
 #include "daemon.h"
 #include "flow.h"
-#include "netlink.h"
+#include "notify.h"
 #include "source.h"
 #include "tunnel.h"
 
@@ -53,7 +53,7 @@ static bool take_register_stop(struct pimrp_table *table, const struct pimrp_af 
 
 	if (pimrp_pim_parse_register_stop(af, message, &sg))
 		source = pimrp_source_find(table, &sg);
-	if (!source || !pimrp_mroutes_are_known(&table->pn->mroutes))
+	if (!source || !pimrp_mroutes_are_known(table->pn->mroutes))
 		return false;
 
 	pimrp_source_daemon_stop(source);
@@ -67,7 +67,7 @@ bool pimrp_daemon_output(struct pimrp_table *table, const struct pimrp_af *af,
 {
 	switch (pimrp_pim_type(message)) {
 	case PIM_TYPE_HELLO:
-		pimrp_nl_message_event(table, PIMRP_CMD_HELLO_NTF, af, message, out->ifindex);
+		pimrp_notify->hello(table, af, message, out->ifindex);
 		return false;
 	case PIM_TYPE_REGISTER:
 		return take_register(table, af, message);

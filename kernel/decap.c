@@ -8,6 +8,7 @@
 
 #include "decap.h"
 #include "forward.h"
+#include "twins.h"
 
 static void send_on(const struct pimrp_packet *packet, struct sk_buff *skb, u64 digest,
 		    const struct pimrp_vifs *vifs, u32 links)

@@ -4,10 +4,10 @@
 #include <linux/netdevice.h>
 
 #include "firsthop.h"
+#include "oil.h"
 #include "policy.h"
 #include "rate.h"
 #include "rpf.h"
-#include "source.h"
 
 #define WILDCARDS_PER_SECOND	100
 #define ANNOUNCE_GAP		(HZ / 10)
@@ -201,15 +201,9 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	problem = take_copy(packet, registration);
 	if (unlikely(READ_ONCE(flow->withheld) != problem))
 		WRITE_ONCE(flow->withheld, problem);
-	if (problem) {
+	if (problem)
 		announce_source(flow, path);
-		return problem;
-	}
-
-	/* ipmr will forward this packet before its Register has looped back to us. */
-	if (path->to_self)
-		pimrp_source_get(packet->table, &packet->sg, &problem);
-	return 0;
+	return problem;
 }
 
 /* A router is the first hop of its own sources, even on a link whose DR is another.

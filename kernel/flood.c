@@ -13,6 +13,7 @@
 #include <linux/jhash.h>
 #include <net/l3mdev.h>
 
+#include "flood.h"
 #include "forward.h"
 #include "link.h"
 #include "rpf.h"
@@ -42,9 +43,9 @@ static u16 packet_sender(const struct pimrp_packet *packet)
 
 static atomic64_t *history_slot(const struct pimrp_packet *packet, u64 digest)
 {
-	struct pimrp_flood_history *history = &packet->table->flooded;
+	struct pimrp_table *table = packet->table;
 
-	return &history->slots[(u32)(digest >> 24) % ARRAY_SIZE(history->slots)];
+	return &table->flooded[(u32)(digest >> 24) % ARRAY_SIZE(table->flooded)];
 }
 
 /* Returns the slot's word if it recalls this packet from the last second, or 0. */

@@ -5,14 +5,6 @@
 
 #include "af.h"
 
-/**
- * struct pimrp_flood_history - the packets that were flooded lately
- * @slots: by digest; a newer packet overwrites an older one
- */
-struct pimrp_flood_history {
-	atomic64_t slots[1024];
-};
-
 bool pimrp_flood_covers(const struct pimrp_packet *packet);
 void pimrp_flood(const struct pimrp_packet *packet);
 bool pimrp_flood_has_sent(const struct pimrp_packet *packet);

@@ -12,7 +12,7 @@
 #include "charge.h"
 #include "compat.h"
 #include "flow.h"
-#include "netlink.h"
+#include "notify.h"
 #include "register.h"
 #include "share.h"
 #include "stamp.h"
@@ -35,7 +35,7 @@ static void flow_announce(const struct pimrp_flow *flow)
 {
 	trace_pimrp_first_hop_state(flow->entry.table->vrf, &flow->entry,
 				    &flow_locked_path(flow)->rp, flow->state);
-	pimrp_nl_flow_event(flow);
+	pimrp_notify->flow(&flow->entry);
 }
 
 static void flow_enter(struct pimrp_flow *flow, enum pimrp_flow_state state)

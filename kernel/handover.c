@@ -37,7 +37,7 @@ struct handover {
 static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
 					 const struct pimrp_vifs *vifs, unsigned long slack)
 {
-	struct pimrp_mroutes *mroutes = &packet->table->pn->mroutes;
+	struct pimrp_mroutes *mroutes = packet->table->pn->mroutes;
 	enum pimrp_mroute_kind kind;
 	struct pimrp_mroute *route;
 

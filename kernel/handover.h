@@ -7,8 +7,10 @@
 #include <linux/ip.h>
 #include <net/ipv6.h>
 
+#include "mroute.h"
 #include "stamp.h"
 #include "table.h"
+#include "twins.h"
 
 /* From a new (S,G) route until its Join has brought packets, at most. */
 #define PIMRP_SWITCH_TIME (3 * HZ)
@@ -20,7 +22,7 @@ static __always_inline u32 pimrp_handover_tag(const struct pimrp_table *table,
 					      const struct sk_buff *skb, u8 nfproto)
 {
 	/* Pairs with routes_changed(): the routes read next are at least this new. */
-	u32 tag = __hash_32(smp_load_acquire(&table->pn->mroutes.generation));
+	u32 tag = __hash_32(smp_load_acquire(&table->pn->mroutes->generation));
 
 	if (nfproto == NFPROTO_IPV6)
 		return __hash_32(__hash_32(tag + ipv6_addr_hash(&ipv6_hdr(skb)->saddr)) +
@@ -32,7 +34,7 @@ static __always_inline u32 pimrp_handover_tag(const struct pimrp_table *table,
 static __always_inline bool pimrp_handover_is_possible(const struct pimrp_table *table,
 						       const struct sk_buff *skb, u8 nfproto)
 {
-	const struct pimrp_mroutes *mroutes = &table->pn->mroutes;
+	const struct pimrp_mroutes *mroutes = table->pn->mroutes;
 	u32 tag;
 
 	if (!READ_ONCE(mroutes->watched) &&

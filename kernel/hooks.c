@@ -12,6 +12,7 @@
 #include "daemon.h"
 #include "decap.h"
 #include "firsthop.h"
+#include "flood.h"
 #include "handover.h"
 #include "hooks.h"
 #include "link.h"
@@ -113,6 +114,7 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 	unsigned long roles = pimrp_link_roles(table->pn, dev->ifindex);
 	struct pimrp_registration registration;
 	struct pimrp_packet packet;
+	enum pimrp_stat no_room;
 	bool registers = false;
 
 	if (!is_data(&packet, table, skb, state, dev))
@@ -136,6 +138,10 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
 	    (packet.own && pimrp_firsthop_claims_own(&packet)))
 		registers = pimrp_firsthop_data(&packet, &registration);
+
+	/* If we are the RP too, ipmr will forward this packet before its Register is back. */
+	if (registers && registration.path->to_self)
+		pimrp_source_get(table, &packet.sg, &no_room);
 	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
 	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;

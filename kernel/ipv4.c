@@ -8,9 +8,7 @@
 #include <net/route.h>
 
 #include "af.h"
-#include "forward.h"
 #include "inner.h"
-#include "path.h"
 
 static bool ipv4_parse_packet(struct pimrp_packet *packet)
 {
@@ -121,7 +119,7 @@ static bool ipv4_accepts_source(const struct pimrp_packet *packet)
 		return false;
 
 	skb_dst_drop(probe);
-	probe->dev = pimrp_routed_dev(packet);
+	probe->dev = l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
 	accepted = !ip_route_input_noref(probe, packet->sg.group.ip4, packet->sg.source.ip4, 0,
 					 packet->dev);
 	consume_skb(probe);

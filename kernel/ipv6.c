@@ -12,7 +12,6 @@
 #include "af.h"
 #include "compat.h"
 #include "inner.h"
-#include "path.h"
 
 /* MLD reports go to the group that they report, from a link-local address. */
 static bool is_mld(const struct ipv6hdr *ip)

@@ -39,8 +39,4 @@ static inline unsigned long pimrp_link_roles(struct pimrp_net *pn, int ifindex)
 	return xa_to_value(xa_load(&pn->links, ifindex));
 }
 
-int pimrp_links_init(void);
-void pimrp_links_exit(void);
-int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long roles);
-
 #endif /* _PIMRP_LINK_H */

@@ -5,8 +5,9 @@
 
 #include "compat.h"
 #include "hash.h"
-#include "link.h"
+#include "netdev.h"
 #include "netlink.h"
+#include "netns.h"
 #include "source.h"
 
 #define CREATE_TRACE_POINTS
@@ -19,12 +20,13 @@ static int __init pimrp_init(void)
 	int err;
 
 	get_random_bytes(pimrp_hash_key, sizeof(pimrp_hash_key));
+	pimrp_notify = &pimrp_nl_listener;
 
 	err = pimrp_sources_init();
 	if (err)
 		return err;
 
-	err = pimrp_tables_init();
+	err = pimrp_netns_init();
 	if (err)
 		goto err_sources;
 
@@ -40,7 +42,7 @@ static int __init pimrp_init(void)
 err_links:
 	pimrp_links_exit();
 err_tables:
-	pimrp_tables_exit();
+	pimrp_netns_exit();
 err_sources:
 	pimrp_sources_exit();
 	return err;
@@ -50,7 +52,7 @@ static void __exit pimrp_exit(void)
 {
 	pimrp_nl_exit();
 	pimrp_links_exit();
-	pimrp_tables_exit();
+	pimrp_netns_exit();
 	pimrp_sources_exit();
 }
 

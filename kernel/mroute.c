@@ -11,6 +11,7 @@
 #include <net/ip6_fib.h>
 
 #include "hash.h"
+#include "mroute.h"
 #include "stamp.h"
 #include "table.h"
 
@@ -249,7 +250,7 @@ static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute
 void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group)
 {
 	u32 seconds = pimrp_option(pimrp_table_options(table), HANDOVER_TIME);
-	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
+	struct pimrp_mroutes *mroutes = table->pn->mroutes;
 	const struct pimrp_mroute *route;
 	const struct pimrp_vifs *vifs;
 	unsigned int sources = 0;
@@ -452,9 +453,9 @@ const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv
 {
 	u32 table_id = table->vrf_table_id ?: ipv6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
 
-	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
+	if (!pimrp_mroutes_are_known(table->pn->mroutes))
 		return NULL;
-	return find_vifs(&table->pn->mroutes, ipv6, table_id);
+	return find_vifs(table->pn->mroutes, ipv6, table_id);
 }
 
 /* Only a PIM daemon makes one, so NULL also means that none is running. */

@@ -7,7 +7,9 @@
 #include <linux/module.h>
 
 #include "compat.h"
+#include "mroute.h"
 #include "netlink.h"
+#include "netns.h"
 
 /* Enough for the largest event of fixed size, which is a changed IPv6 mapping. */
 #define EVENT_SIZE 512
@@ -102,7 +104,7 @@ int pimrp_nl_change(struct genl_info *info,
 	struct pimrp_table *table;
 	int vrf, err;
 
-	pimrp_mroutes_follow(&pn->mroutes);
+	pimrp_mroutes_follow(pn->mroutes);
 	mutex_lock(&pn->lock);
 	vrf = pimrp_nl_get_vrf(pn->net, info->attrs, info->extack);
 	table = vrf < 0 ? ERR_PTR(vrf) : pimrp_table_get(pn, vrf);
@@ -280,6 +282,15 @@ static struct genl_family family __ro_after_init = {
 	.n_ops = ARRAY_SIZE(ops),
 	.mcgrps = groups,
 	.n_mcgrps = ARRAY_SIZE(groups),
+};
+
+const struct pimrp_listener pimrp_nl_listener = {
+	.mapping = pimrp_nl_map_event,
+	.options = pimrp_nl_option_event,
+	.link = pimrp_nl_link_event,
+	.flow = pimrp_nl_flow_event,
+	.source = pimrp_nl_source_event,
+	.hello = pimrp_nl_hello_event,
 };
 
 int __init pimrp_nl_init(void)

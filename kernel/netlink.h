@@ -5,10 +5,7 @@
 
 #include <net/genetlink.h>
 
-#include "table.h"
-
-struct pimrp_flow;
-struct pimrp_source;
+#include "notify.h"
 
 #define PIMRP_ADDR_POLICY \
 	NLA_POLICY_RANGE(NLA_BINARY, sizeof(struct in_addr), sizeof(struct in6_addr))
@@ -27,6 +24,8 @@ extern const struct nla_policy pimrp_link_policy[PIMRP_A_LINK_MAX + 1];
 extern const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1];
 extern const struct nla_policy pimrp_anycast_policy[PIMRP_A_ANYCAST_MEMBER + 1];
 extern const struct nla_policy pimrp_accept_policy[PIMRP_A_ACCEPT_GROUP_LEN + 1];
+
+extern const struct pimrp_listener pimrp_nl_listener;
 
 int pimrp_nl_init(void);
 void pimrp_nl_exit(void);
@@ -75,14 +74,14 @@ void pimrp_nl_option_event(const struct pimrp_table *table);
 
 int pimrp_nl_flow_flush(struct sk_buff *skb, struct genl_info *info);
 int pimrp_nl_flow_dump(struct sk_buff *skb, struct netlink_callback *cb);
-void pimrp_nl_flow_event(const struct pimrp_flow *flow);
-void pimrp_nl_source_event(const struct pimrp_source *source);
+void pimrp_nl_flow_event(const struct pimrp_sg_entry *entry);
+void pimrp_nl_source_event(const struct pimrp_sg_entry *entry);
 
 int pimrp_nl_records_apply(struct sk_buff *skb, struct genl_info *info);
 int pimrp_nl_records_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
-void pimrp_nl_message_event(const struct pimrp_table *table, u8 cmd, const struct pimrp_af *af,
-			    const struct pimrp_message *message, int ifindex);
+void pimrp_nl_hello_event(const struct pimrp_table *table, const struct pimrp_af *af,
+			  const struct pimrp_message *message, int ifindex);
 
 int pimrp_nl_stats_get(struct sk_buff *skb, struct genl_info *info);
 

@@ -154,12 +154,12 @@ static void entry_event(const struct pimrp_sg_entry *entry, pimrp_nl_fill_t *fil
 		       GFP_ATOMIC);
 }
 
-void pimrp_nl_flow_event(const struct pimrp_flow *flow)
+void pimrp_nl_flow_event(const struct pimrp_sg_entry *entry)
 {
-	entry_event(&flow->entry, fill_flow);
+	entry_event(entry, fill_flow);
 }
 
-void pimrp_nl_source_event(const struct pimrp_source *source)
+void pimrp_nl_source_event(const struct pimrp_sg_entry *entry)
 {
-	entry_event(&source->entry, fill_source);
+	entry_event(entry, fill_source);
 }

@@ -5,8 +5,10 @@
 #include <net/l3mdev.h>
 
 #include "compat.h"
-#include "link.h"
+#include "mroute.h"
+#include "netdev.h"
 #include "netlink.h"
+#include "netns.h"
 
 const struct nla_policy pimrp_link_policy[PIMRP_A_LINK_MAX + 1] = {
 	[PIMRP_A_LINK_IFINDEX] = { .type = NLA_U32 },
@@ -77,7 +79,7 @@ int pimrp_nl_link_set(struct sk_buff *skb, struct genl_info *info)
 	if (!tb[PIMRP_A_LINK_IFINDEX])
 		return pimrp_nl_invalid(info->extack, nest, "the link's ifindex is missing");
 
-	pimrp_mroutes_follow(&pn->mroutes);
+	pimrp_mroutes_follow(pn->mroutes);
 	rtnl_lock();
 	mutex_lock(&pn->lock);
 	err = set_link(pn, tb, info);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink: mappings and selection. */
 
+#include "commit.h"
 #include "compat.h"
 #include "netlink.h"
 

@@ -37,12 +37,12 @@ static int fill_message(struct sk_buff *skb, const void *object)
 }
 
 /* Under RCU. */
-void pimrp_nl_message_event(const struct pimrp_table *table, u8 cmd, const struct pimrp_af *af,
-			    const struct pimrp_message *message, int ifindex)
+void pimrp_nl_hello_event(const struct pimrp_table *table, const struct pimrp_af *af,
+			  const struct pimrp_message *message, int ifindex)
 {
 	struct relayed relayed = { af, message, ifindex };
 
 	if (pim_len(message) <= MAX_RELAYED)
-		pimrp_nl_sized_event(table->pn->net, cmd, table->vrf, fill_message, &relayed,
-				     pim_len(message), GFP_ATOMIC);
+		pimrp_nl_sized_event(table->pn->net, PIMRP_CMD_HELLO_NTF, table->vrf, fill_message,
+				     &relayed, pim_len(message), GFP_ATOMIC);
 }

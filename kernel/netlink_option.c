@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink: options. */
 
+#include "commit.h"
 #include "netlink.h"
 
 static struct netlink_range_validation rate_range = { .max = PIMRP_MAX_RATE };

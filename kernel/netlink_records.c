@@ -2,6 +2,7 @@
 /* Netlink: the members of anycast sets, and the accept rules. */
 
 #include "anycast.h"
+#include "commit.h"
 #include "compat.h"
 #include "netlink.h"
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Netlink: counters. */
 
+#include "mroute.h"
 #include "netlink.h"
 
 static u64 stat_value(const struct pimrp_table *table, enum pimrp_stat stat)
@@ -17,7 +18,7 @@ static u64 stat_value(const struct pimrp_table *table, enum pimrp_stat stat)
 		return READ_ONCE(table->sources.count);
 	if (stat == PIMRP_A_STAT_ROUTES_UNKNOWN)
 		return READ_ONCE(table->pn->hooked) &&
-		       !pimrp_mroutes_are_known(&table->pn->mroutes);
+		       !pimrp_mroutes_are_known(table->pn->mroutes);
 
 	for_each_possible_cpu(cpu)
 		sum += READ_ONCE(per_cpu_ptr(table->stats, cpu)->count[stat]);

@@ -44,7 +44,7 @@ static __always_inline struct pimrp_oil find_oil(const struct pimrp_table *table
 						 const struct pimrp_sg *sg, u8 ttl, bool at_rp)
 {
 	const struct pimrp_vifs *vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(&sg->group));
-	struct pimrp_mroutes *mroutes = &table->pn->mroutes;
+	struct pimrp_mroutes *mroutes = table->pn->mroutes;
 	struct pimrp_oil oil = {};
 	bool is_settled;
 	u32 shared;

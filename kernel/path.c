@@ -4,6 +4,7 @@
 #include <net/l3mdev.h>
 
 #include "charge.h"
+#include "mroute.h"
 #include "path.h"
 #include "policy.h"
 #include "rate.h"

@@ -4,7 +4,6 @@
 #include <linux/skbuff.h>
 
 #include "inner.h"
-#include "path.h"
 #include "pim.h"
 
 #define NATIVE_ENCODING 0

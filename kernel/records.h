@@ -48,4 +48,14 @@ int pimrp_records_add(struct pimrp_records *draft, const struct pimrp_record *re
 int pimrp_records_delete(struct pimrp_records *draft, const struct pimrp_record *record);
 struct pimrp_records *pimrp_records_trim(const struct pimrp_records *draft);
 
+/* A run of a table's records, valid under RCU. Masks have a bit for each. */
+struct pimrp_anycast_set {
+	const struct pimrp_record *members;
+	unsigned int count;
+};
+
+struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
+					   const union pimrp_addr *address, unsigned int addr_len);
+u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member);
+
 #endif /* _PIMRP_RECORDS_H */

@@ -203,7 +203,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	pimrp_count(table,
 		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
 
-	if (!pimrp_mroutes_are_known(&table->pn->mroutes))
+	if (!pimrp_mroutes_are_known(table->pn->mroutes))
 		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
 
 	source = pimrp_source_find(table, &reg.sg);

@@ -12,11 +12,12 @@
 
 #include "charge.h"
 #include "flow.h"
-#include "netlink.h"
+#include "notify.h"
 #include "source.h"
 #include "stamp.h"
 #include "trace.h"
 #include "tunnel.h"
+#include "twins.h"
 
 /* The least time between rounds, and between Register-Stops. */
 #define MIN_GAP		(HZ / 10)
@@ -37,7 +38,7 @@ int pimrp_sources_init(void)
 	return source_cache ? 0 : -ENOMEM;
 }
 
-/* After pimrp_tables_exit(), which waits for source_free_rcu(). */
+/* After pimrp_netns_exit(), which waits for source_free_rcu(). */
 void pimrp_sources_exit(void)
 {
 	kmem_cache_destroy(source_cache);
@@ -88,7 +89,7 @@ static bool we_are_done(const struct pimrp_source *source)
 
 	if (source->first_native || source->is_over_time)
 		return true;
-	if (!source->daemon_stopped || !pimrp_mroutes_are_known(&source->entry.table->pn->mroutes))
+	if (!source->daemon_stopped || !pimrp_mroutes_are_known(source->entry.table->pn->mroutes))
 		return false;
 
 	oil = pimrp_oil_at_rp(source->entry.table, &source->entry.sg, U8_MAX);
@@ -150,7 +151,7 @@ static void source_kill(struct pimrp_source *source)
 	pimrp_held_purge(&source->held, &source->entry);
 	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
 	trace_state(source);
-	pimrp_nl_source_event(source);
+	pimrp_notify->source(&source->entry);
 	call_rcu(&source->entry.rcu, source_free_rcu);
 }
 
@@ -361,7 +362,7 @@ struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
 
 	WRITE_ONCE(source->registers, source->registers + 1);
 	if (source->registers == 1)
-		pimrp_nl_source_event(source);
+		pimrp_notify->source(&source->entry);
 
 	if (oil && !reg->is_null && !source->first_native && links_to_serve(source, oil))
 		limit_register_time(source);

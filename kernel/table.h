@@ -4,19 +4,22 @@
 #define _PIMRP_TABLE_H
 
 #include <linux/jiffies.h>
+#include <linux/mutex.h>
+#include <linux/netfilter.h>
 #include <linux/percpu.h>
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 #include <net/netns/generic.h>
 
 #include "churn.h"
-#include "flood.h"
 #include "map.h"
-#include "mroute.h"
 #include "records.h"
 #include "select.h"
 #include "sg_table.h"
-#include "twins.h"
+
+struct pimrp_mroutes;
+struct pimrp_path;
+struct pimrp_twins;
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -46,7 +49,7 @@ struct pimrp_net {
 	unsigned int first_hop_links;
 	struct mem_cgroup *memcg;
 	struct delayed_work expiry;
-	struct pimrp_mroutes mroutes;
+	struct pimrp_mroutes *mroutes;
 	struct pimrp_churn churn;
 	struct nf_hook_ops hooks[4 + 4 * IS_ENABLED(CONFIG_IPV6) +
 				 IS_ENABLED(CONFIG_BRIDGE_NETFILTER)];
@@ -79,7 +82,7 @@ struct pimrp_stats {
  * @next_wildcard: that of the limit on wildcard Register-Stops
  * @held_bytes: in all its sources' &struct pimrp_held
  * @steady: the tags of flows that have no handover; needs no lock
- * @flooded: needs no lock
+ * @flooded: the packets that were flooded lately, by digest; needs no lock
  */
 struct pimrp_table {
 	struct pimrp_net *pn;
@@ -100,7 +103,7 @@ struct pimrp_table {
 	atomic64_t next_wildcard;
 	atomic_t held_bytes;
 	u32 steady[1 << PIMRP_STEADY_BITS];
-	struct pimrp_flood_history flooded;
+	atomic64_t flooded[1024];
 };
 
 extern unsigned int pimrp_net_id;
@@ -173,17 +176,7 @@ static inline u32 pimrp_seconds_until(unsigned long deadline)
 	return left > 0 ? DIV_ROUND_UP(left, HZ) : 0;
 }
 
-int pimrp_tables_init(void);
-void pimrp_tables_exit(void);
-struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf);
-struct pimrp_table *pimrp_table_for_reading(struct pimrp_net *pn, int vrf);
 void pimrp_table_select(const struct pimrp_table *table, const union pimrp_addr *group,
 			struct pimrp_selection *result);
-void pimrp_table_remove(struct pimrp_net *pn, int vrf);
-void pimrp_table_begin(struct pimrp_table *table, struct pimrp_txn *txn);
-int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err);
-int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_options *options);
-int pimrp_table_set_records(struct pimrp_table *table, enum pimrp_record_kind kind,
-			    const struct pimrp_records *draft);
 
 #endif /* _PIMRP_TABLE_H */

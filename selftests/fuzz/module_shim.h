@@ -56,7 +56,6 @@ struct ipv6hdr {
 struct net;
 struct sock;
 struct sk_buff_head;
-struct dst_entry *dst_check(struct dst_entry *dst, u32 cookie);
 
 /**
  * struct sk_buff - a packet in two allocations, so that ASan sees a read past its

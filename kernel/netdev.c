@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The roles of links. A link keeps them as it moves between VRFs. */
+/* Giving links their roles. A link keeps them as it moves between VRFs. */
 
 #include <linux/netdevice.h>
 #include <linux/rtnetlink.h>
 #include <net/l3mdev.h>
 
 #include "flow.h"
-#include "link.h"
-#include "netlink.h"
+#include "netdev.h"
+#include "netns.h"
+#include "notify.h"
 
 /* A NIC filters out the groups that the router has not joined. */
 static bool needs_allmulti(unsigned long roles)
@@ -79,7 +80,7 @@ int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long r
 	if (old & ~roles & PIMRP_LINK_FIRST_HOP)
 		flush_link_flows(pn, dev, old & ~roles);
 	if ((old ^ roles) & PIMRP_LINK_ROLES)
-		pimrp_nl_link_event(dev, roles);
+		pimrp_notify->link(dev, roles);
 	return 0;
 }
 
