@@ -2,23 +2,27 @@
 
 obj-m := pimrp.o
 
-pimrp-y := main.o netns.o commit.o netdev.o table.o option.o records.o charge.o
-pimrp-y += addr.o trie.o map.o select.o
-pimrp-y += hooks.o ipv4.o inner.o pim.o rpf.o path.o churn.o sg_table.o
-pimrp-y += tunnel.o forward.o policy.o
-pimrp-y += firsthop.o flow.o share.o register.o daemon.o flood.o
-pimrp-y += rp.o decap.o held.o source.o anycast.o
-pimrp-y += mroute.o oil.o handover.o twins.o
-pimrp-y += netlink.o $(addprefix netlink_,flow.o link.o map.o message.o option.o records.o stats.o)
-pimrp-y += $(if $(CONFIG_IPV6),ipv6.o pmtu.o)
-pimrp-y += $(if $(CONFIG_BRIDGE_NETFILTER),bridge.o)
-pimrp-y += $(if $(CONFIG_NF_CONNTRACK),conntrack.o)
+# From the top layer down: see Documentation/architecture.rst.
+pimrp-y := main.o
+pimrp-y += $(addprefix netlink/,family.o flow.o hello.o link.o map.o option.o ruleset.o stats.o)
+pimrp-y += $(addprefix control/,commit.o netdev.o netns.o)
+pimrp-y += $(addprefix netfilter/,daemon.o hooks.o $(if $(CONFIG_BRIDGE_NETFILTER),bridge.o))
+pimrp-y += $(addprefix tree/,flood.o handover.o)
+pimrp-y += $(addprefix rp/,anycast.o decap.o held.o rp.o rp_sg.o)
+pimrp-y += $(addprefix dr/,dr.o dr_sg.o link_quota.o register.o $(if $(CONFIG_IPV6),pmtu.o))
+pimrp-y += $(addprefix tunnel/,path.o tunnel.o)
+pimrp-y += $(addprefix fwd/,dedup.o forward.o mroute.o olist.o policy.o)
+pimrp-y += $(if $(CONFIG_NF_CONNTRACK),fwd/conntrack.o)
+pimrp-y += $(addprefix core/,churn.o memcg.o rpf.o ruleset.o sg_table.o table.o)
+pimrp-y += $(addprefix rpmap/,map.o option.o select.o trie.o)
+pimrp-y += $(addprefix inet/,inner.o ipv4.o pim.o $(if $(CONFIG_IPV6),ipv6.o))
+pimrp-y += lib/addr.o
 pimrp-y := $(addprefix kernel/,$(pimrp-y))
 
 ccflags-y := -I$(src)/include/uapi -I$(src)/kernel -DPIMRP_VERSION='"$(file <$(src)/VERSION)"'
 
 # $(call probe,MACRO,WORD,HEADER) defines MACRO if the kernel's HEADER has WORD.
-# Only kernel/compat.h tests these.
+# Only kernel/lib/compat.h tests these.
 probe = $(shell grep -qsw $(2) $(srctree)/include/$(3) && echo -D$(1))
 
 ccflags-y += $(call probe,HAVE_GENL_INFO_DUMP,genl_info_dump,net/genetlink.h)

@@ -3,15 +3,15 @@
 
 #include <linux/module.h>
 
-#include "compat.h"
-#include "hash.h"
-#include "netdev.h"
-#include "netlink.h"
-#include "netns.h"
-#include "source.h"
+#include "control/netdev.h"
+#include "control/netns.h"
+#include "lib/compat.h"
+#include "lib/hash.h"
+#include "netlink/family.h"
+#include "rp/rp_sg.h"
 
 #define CREATE_TRACE_POINTS
-#include "trace.h"
+#include "core/trace.h"
 
 u32 pimrp_hash_key[PIMRP_HASH_MAX_WORDS] __ro_after_init;
 

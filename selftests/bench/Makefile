@@ -12,5 +12,5 @@ $(BUILD)/bench/blast: selftests/bench/blast.c
 	$(compile_bench)
 
 $(BUILD)/bench/lookup: selftests/bench/lookup.c selftests/unit/shim.c $(MODULE_SOURCES) \
-		$(wildcard kernel/*.h) | $(SHIM_HEADERS)
+		$(wildcard kernel/*/*.h) | $(SHIM_HEADERS)
 	$(call compile_bench,$(SHIM_FLAGS))

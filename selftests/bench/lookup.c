@@ -19,8 +19,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "map.h"
-#include "select.h"
+#include "rpmap/map.h"
+#include "rpmap/select.h"
 
 #define GROUPS	200
 #define REPEATS	100

@@ -10,8 +10,8 @@ fuzzed = $(patsubst %.c,$(FUZZ)/obj/%.o,$(1))
 
 # What is named module*.c is built, like the module's own files, against a shim.
 FUZZ_SHIM_HEADERS := $(addprefix $(FUZZ)/shim/,$(filter-out linux/pimrp.h,$(sort \
-	$(shell sed -n 's/^.include <\(.*\)>/\1/p' kernel/*.[ch]))))
-FUZZ_SHIMMED := $(call fuzzed,$(addprefix kernel/,addr.c inner.c pim.c) \
+	$(shell sed -n 's/^.include <\(.*\)>/\1/p' kernel/lib/*.[ch] kernel/inet/*.[ch]))))
+FUZZ_SHIMMED := $(call fuzzed,$(addprefix kernel/,lib/addr.c inet/inner.c inet/pim.c) \
 	$(wildcard selftests/fuzz/module*.c))
 
 # To save time, what has to do with sockets and commands is not built.

@@ -5,9 +5,9 @@
  */
 
 #include "fuzz.h"
-#include "inner.h"
-#include "path.h"
-#include "pim.h"
+#include "inet/inner.h"
+#include "inet/pim.h"
+#include "tunnel/path.h"
 
 enum { IS_IPV6 = 1, SEAL_HEADER = 2, SEAL_WHOLE = 4, IS_MULTICAST = 8 };
 

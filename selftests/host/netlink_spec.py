@@ -68,7 +68,7 @@ def test_types_are_those_of_the_headers_comments():
 
 
 def test_requests_are_those_that_the_module_takes():
-    source = (ksft.TOP / "kernel/netlink.c").read_text()
+    source = (ksft.TOP / "kernel/netlink/family.c").read_text()
     policies = {name: set(re.findall(r"\[(PIMRP_A_\w+)\]", body)) for name, body in
                 re.findall(r"nla_policy (\w+)\[\] = \{(.*?)^\};", source, re.M | re.S)}
     taken = {command: ("dump" if "dumpit" in rest else "do", "CHANGE" in rest, policies[policy])

@@ -10,7 +10,7 @@ UNIT := $(BUILD)/unit
 SHIM_HEADERS := $(addprefix $(UNIT)/shim/linux/,$(addsuffix .h,bitops in in6 jiffies list \
 	minmax mutex overflow rbtree rcupdate sched seqlock slab string types))
 SHIM_FLAGS := -I$(UNIT)/shim -Ikernel -include selftests/unit/shim.h -Wno-sign-compare
-MODULE_SOURCES := $(addprefix kernel/,addr.c map.c option.c select.c trie.c)
+MODULE_SOURCES := kernel/lib/addr.c $(wildcard kernel/rpmap/*.c)
 
 # Any other test links to what it needs of the helper.
 HELPER_TESTS := $(filter-out map_test,$(basename $(notdir $(wildcard selftests/unit/*_test.c))))
@@ -49,4 +49,4 @@ $(UNIT)/obj/%.o: %.c VERSION
 	@mkdir -p $(@D)
 	$(call quiet,CC) $(CC) $(WARNINGS) $(UNIT_FLAGS) $(USER_FLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
 
--include $(wildcard $(UNIT)/obj/*/*.d $(UNIT)/obj/*/*/*.d)
+-include $(wildcard $(UNIT)/obj/*/*.d $(UNIT)/obj/*/*/*.d $(UNIT)/obj/*/*/*/*.d)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The module's trie, transactions and selection against a naive model. */
 
-#include "map.h"
 #include "model.h"
+#include "rpmap/map.h"
 #include "unit.h"
 
 #define SEEDS		12

@@ -3,7 +3,7 @@
 #ifndef PIMRP_MODEL_H
 #define PIMRP_MODEL_H
 
-#include "select.h"
+#include "rpmap/select.h"
 
 #define MODEL_SIZE 512
 

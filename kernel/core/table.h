@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of a namespace, and of each VRF in it. */
+#ifndef _PIMRP_CORE_TABLE_H
+#define _PIMRP_CORE_TABLE_H
+
+#include <linux/jiffies.h>
+#include <linux/mutex.h>
+#include <linux/netfilter.h>
+#include <linux/percpu.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
+#include <net/netns/generic.h>
+
+#include "core/churn.h"
+#include "core/ruleset.h"
+#include "core/sg_table.h"
+#include "rpmap/map.h"
+#include "rpmap/select.h"
+
+struct pimrp_mroutes;
+struct pimrp_path;
+struct pimrp_twins;
+
+/**
+ * struct pimrp_net - the state of a network namespace
+ * @net: the namespace
+ * @lock: held by whoever changes configuration here; nests inside RTNL
+ * @tables: &struct pimrp_table by VRF; read under RCU
+ * @default_table: the one for no VRF, once there is one; it lasts as long as @net
+ * @links: the roles of links, as values, by ifindex; changes need RTNL too
+ * @role_hints: see pimrp_link_hint(); of the links that have any role
+ * @filter_hints: of those with a role that limits what ipmr sends
+ * @first_hop_links: their number, in all VRFs
+ * @memcg: see memcg.c; may be NULL
+ * @expiry: removes mappings whose holdtime is over
+ * @mroutes: has its own locks
+ * @churn: has its own lock
+ * @hooks: for netfilter, four in each IP family and one for bridges
+ * @hooked: they have been registered; it stays set as the namespace goes
+ */
+struct pimrp_net {
+	struct net *net;
+	struct mutex lock;	/* see above */
+	struct xarray tables;
+	struct pimrp_table *default_table;
+	struct xarray links;
+	unsigned long role_hints;
+	unsigned long filter_hints;
+	unsigned int first_hop_links;
+	struct mem_cgroup *memcg;
+	struct delayed_work expiry;
+	struct pimrp_mroutes *mroutes;
+	struct pimrp_churn churn;
+	struct nf_hook_ops hooks[4 + 4 * IS_ENABLED(CONFIG_IPV6) +
+				 IS_ENABLED(CONFIG_BRIDGE_NETFILTER)];
+	bool hooked;
+};
+
+#define PIMRP_STEADY_BITS 10
+
+struct pimrp_stats {
+	unsigned long count[PIMRP_A_STAT_MAX + 1];
+};
+
+/**
+ * struct pimrp_table - the state of one VRF
+ * @pn: its namespace, whose lock covers @generation, @options, @records and @map
+ * @vrf: ifindex of the VRF device, or 0
+ * @vrf_table_id: the number of its routing table, or 0
+ * @generation: grows after each change that a flow's cached path depends on
+ * @options: never NULL
+ * @records: by &enum pimrp_record_kind
+ * @stats: per CPU
+ * @twins: has its own locks
+ * @last_handover: a stamp of when a packet last had one
+ * @map: the mappings
+ * @flows: &struct pimrp_flow, at the first hop; has its own locks
+ * @sources: &struct pimrp_source, at the RP; likewise
+ * @shares: the number of @flows, as a value, by ifindex; under its own lock
+ * @member_paths: the routes that anycast copies last took; changed by xchg()
+ * @next_refusal: the state of the stop-rate limit
+ * @next_wildcard: that of the limit on wildcard Register-Stops
+ * @held_bytes: in all its sources' &struct pimrp_held
+ * @steady: the tags of flows that have no handover; needs no lock
+ * @flooded: the packets that were flooded lately, by digest; needs no lock
+ */
+struct pimrp_table {
+	struct pimrp_net *pn;
+	int vrf;
+	u32 vrf_table_id;
+	u32 generation;
+	struct pimrp_options __rcu *options;
+	struct pimrp_records __rcu *records[PIMRP_RECORD_KINDS];
+	struct pimrp_stats __percpu *stats;
+	struct pimrp_twins *twins;
+	unsigned long last_handover;
+	struct pimrp_map map;
+	struct pimrp_sg_table flows;
+	struct pimrp_sg_table sources;
+	struct xarray shares;
+	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
+	atomic64_t next_refusal;
+	atomic64_t next_wildcard;
+	atomic_t held_bytes;
+	u32 steady[1 << PIMRP_STEADY_BITS];
+	atomic64_t flooded[1024];
+};
+
+extern unsigned int pimrp_net_id;
+
+static inline struct pimrp_net *pimrp_net(const struct net *net)
+{
+	return net_generic(net, pimrp_net_id);
+}
+
+/* Under RCU or the namespace's lock. */
+static inline struct pimrp_table *pimrp_table_find(struct pimrp_net *pn, int vrf)
+{
+	/* Pairs with pimrp_table_get(). */
+	return vrf ? xa_load(&pn->tables, vrf) : smp_load_acquire(&pn->default_table);
+}
+
+static inline struct pimrp_options *pimrp_table_options(const struct pimrp_table *table)
+{
+	return rcu_dereference_check(table->options, lockdep_is_held(&table->pn->lock));
+}
+
+static inline struct pimrp_records *pimrp_table_records(const struct pimrp_table *table,
+							enum pimrp_record_kind kind)
+{
+	return rcu_dereference_check(table->records[kind], lockdep_is_held(&table->pn->lock));
+}
+
+static inline u32 pimrp_table_generation(const struct pimrp_table *table)
+{
+	/* Pairs with table_changed(): what is read next is at least this new. */
+	return smp_load_acquire(&table->generation);
+}
+
+/* Under RCU. */
+static inline struct pimrp_query pimrp_table_query(const struct pimrp_table *table,
+						   const union pimrp_addr *group)
+{
+	return (struct pimrp_query){
+		.root = rcu_dereference(table->map.root),
+		.options = pimrp_table_options(table),
+		.group = group,
+	};
+}
+
+static inline void pimrp_count(const struct pimrp_table *table, enum pimrp_stat stat)
+{
+	this_cpu_inc(table->stats->count[stat]);
+}
+
+static inline void pimrp_count_many(const struct pimrp_table *table, enum pimrp_stat stat,
+				    unsigned int count)
+{
+	this_cpu_add(table->stats->count[stat], count);
+}
+
+/* The timer wheel may fire an eighth of the delay late, which is 16 s of a
+ * three-minute holdtime. So wake early, and arm again for what is left.
+ */
+static inline unsigned long pimrp_delay_until(unsigned long deadline)
+{
+	long left = deadline - jiffies;
+
+	return left > 0 ? left - left / 8 : 0;
+}
+
+static inline u32 pimrp_seconds_until(unsigned long deadline)
+{
+	long left = deadline - jiffies;
+
+	return left > 0 ? DIV_ROUND_UP(left, HZ) : 0;
+}
+
+void pimrp_table_select(const struct pimrp_table *table, const union pimrp_addr *group,
+			struct pimrp_selection *result);
+
+#endif /* _PIMRP_CORE_TABLE_H */

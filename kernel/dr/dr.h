@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a first-hop router does with a packet. */
+#ifndef _PIMRP_DR_DR_H
+#define _PIMRP_DR_DR_H
+
+#include "dr/register.h"
+
+bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet);
+bool pimrp_firsthop_data(const struct pimrp_packet *packet,
+			 struct pimrp_registration *registration);
+enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    const union pimrp_addr *rp);
+
+#endif /* _PIMRP_DR_DR_H */

@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The per-(S,G) Register state machine of a DR: RFC 7761 section 4.4.1.
+ *
+ * Nobody tells a flow that its RP or its route has changed. It finds that its
+ * path is out of date when it next has a packet, a timer or a Register-Stop to
+ * act on, and takes the "RP changed" and "CouldRegister" events then.
+ */
+
+#include <linux/slab.h>
+
+#include "core/memcg.h"
+#include "core/notify.h"
+#include "core/trace.h"
+#include "dr/dr_sg.h"
+#include "dr/link_quota.h"
+#include "dr/register.h"
+#include "lib/compat.h"
+#include "lib/stamp.h"
+
+/* See stop_timer(). */
+#define NEW_RP_GRACE (2 * HZ)
+
+static struct pimrp_path *flow_locked_path(const struct pimrp_flow *flow)
+{
+	return rcu_dereference_protected(flow->path, lockdep_is_held(&flow->entry.lock));
+}
+
+static void flow_arm_timer(struct pimrp_flow *flow)
+{
+	pimrp_sg_arm_timer(&flow->entry, pimrp_flow_is_pruned(flow->state), flow->stop_expires);
+}
+
+static void flow_announce(const struct pimrp_flow *flow)
+{
+	trace_pimrp_first_hop_state(flow->entry.table->vrf, &flow->entry,
+				    &flow_locked_path(flow)->rp, flow->state);
+	pimrp_notify->flow(&flow->entry);
+}
+
+static void flow_enter(struct pimrp_flow *flow, enum pimrp_flow_state state)
+{
+	WRITE_ONCE(flow->state, state);
+	flow_announce(flow);
+}
+
+static void flow_enter_timed(struct pimrp_flow *flow, enum pimrp_flow_state state,
+			     unsigned long stop_timer)
+{
+	WRITE_ONCE(flow->stop_expires, jiffies + stop_timer);
+	flow_enter(flow, state);
+	flow_arm_timer(flow);
+}
+
+static enum pimrp_flow_state initial_state(const struct pimrp_path *path)
+{
+	return pimrp_path_could_register(path) ? PIMRP_FLOW_JOIN : PIMRP_FLOW_NOINFO;
+}
+
+/* Returns the new path, or NULL if there is no memory for it. */
+static const struct pimrp_path *flow_resolve(struct pimrp_flow *flow)
+{
+	struct pimrp_path *old = flow_locked_path(flow), *new, resolved;
+
+	pimrp_path_resolve(flow->entry.table, &flow->entry.sg, &flow->at, &resolved);
+	if (!resolved.dst && resolved.problem == old->problem &&
+	    resolved.generation == old->generation)
+		return old;
+
+	new = pimrp_path_keep(flow->entry.table, &resolved);
+	if (!new)
+		return NULL;
+	rcu_assign_pointer(flow->path, new);
+
+	if (!pimrp_addr_equal(&old->rp, &new->rp))
+		flow->rp_changed = pimrp_stamp();
+	if (!pimrp_addr_equal(&old->rp, &new->rp) || initial_state(old) != initial_state(new))
+		flow_enter(flow, initial_state(new));
+	pimrp_path_free(old);
+	return new;
+}
+
+/* Returns the current path, or NULL if there is no memory for it. */
+static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
+{
+	const struct pimrp_path *path = flow_locked_path(flow);
+
+	if (pimrp_path_is_current(path, pimrp_table_generation(flow->entry.table)))
+		return path;
+	return flow_resolve(flow);
+}
+
+/* As flow_refresh(), but takes no lock unless something has changed. */
+const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
+{
+	const struct pimrp_path *path = rcu_dereference(flow->path);
+
+	if (likely(pimrp_path_is_current(path, pimrp_table_generation(flow->entry.table))))
+		return path;
+
+	spin_lock_bh(&flow->entry.lock);
+	path = flow->entry.dead ? NULL : flow_refresh(flow);
+	spin_unlock_bh(&flow->entry.lock);
+	return path;
+}
+
+/* The PIM daemon has registered the flow from @source, which its settings may have chosen. */
+void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *source)
+{
+	spin_lock_bh(&flow->entry.lock);
+	if (!flow->entry.dead && !pimrp_addr_equal(&flow->at.daemon_source, source)) {
+		flow->at.daemon_source = *source;
+		flow_resolve(flow);
+	}
+	spin_unlock_bh(&flow->entry.lock);
+}
+
+/* A new RP that has not heard of the change yet stops us, and section 4.4.2
+ * accepts a minute of silence for that. We ask it again shortly instead.
+ */
+static unsigned long stop_timer(const struct pimrp_flow *flow)
+{
+	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
+	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
+
+	if (pimrp_within(flow->rp_changed, NEW_RP_GRACE))
+		return NEW_RP_GRACE;
+	return suppress / 2 + get_random_u32_below(suppress) -
+	       pimrp_option(options, REGISTER_PROBE) * HZ;
+}
+
+/* A Register-Stop came from @rp. */
+void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
+{
+	const struct pimrp_path *path;
+
+	spin_lock_bh(&flow->entry.lock);
+	path = flow->entry.dead ? NULL : flow_refresh(flow);
+	if (path && pimrp_addr_equal(&path->rp, rp) &&
+	    (flow->state == PIMRP_FLOW_JOIN || flow->state == PIMRP_FLOW_JOIN_PENDING)) {
+		WRITE_ONCE(flow->withheld, 0);
+		flow_enter_timed(flow, PIMRP_FLOW_PRUNE, stop_timer(flow));
+	}
+	spin_unlock_bh(&flow->entry.lock);
+}
+
+static void flow_kill(struct pimrp_flow *flow)
+{
+	pimrp_sg_kill(&flow->entry.table->flows, &flow->entry);
+	pimrp_share_return(flow->entry.table, flow->at.ifindex);
+	flow_enter(flow, PIMRP_FLOW_NOINFO);
+	pimrp_path_free(flow_locked_path(flow));
+	kfree_rcu(flow, entry.rcu);
+}
+
+/* Deletes the flow if it is on the link @ifindex, or if that is 0. */
+void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex)
+{
+	struct pimrp_flow *flow = pimrp_flow_of(entry);
+
+	spin_lock_bh(&entry->lock);
+	if (!entry->dead && (!ifindex || ifindex == flow->at.ifindex))
+		flow_kill(flow);
+	spin_unlock_bh(&entry->lock);
+}
+
+/* Returns the path on which a Null-Register is due, if one is. */
+static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
+{
+	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
+	const struct pimrp_path *path;
+
+	if (time_after_eq(jiffies, pimrp_sg_expires(&flow->entry))) {
+		pimrp_count(flow->entry.table, PIMRP_A_STAT_FLOWS_EXPIRED);
+		flow_kill(flow);
+		return NULL;
+	}
+
+	path = flow_refresh(flow);
+	if (pimrp_flow_is_pruned(flow->state) && time_after_eq(jiffies, flow->stop_expires)) {
+		if (flow->state == PIMRP_FLOW_PRUNE) {
+			flow_enter_timed(flow, PIMRP_FLOW_JOIN_PENDING,
+					 pimrp_option(options, REGISTER_PROBE) * HZ);
+			return path;
+		}
+		flow_enter(flow, PIMRP_FLOW_JOIN);
+	}
+	flow_arm_timer(flow);
+	return NULL;
+}
+
+static void flow_timer(struct timer_list *timer)
+{
+	struct pimrp_flow *flow = container_of(timer, struct pimrp_flow, entry.timer);
+	const struct pimrp_path *probe;
+
+	rcu_read_lock();
+	spin_lock(&flow->entry.lock);
+	probe = flow->entry.dead ? NULL : flow_run_timers(flow);
+	spin_unlock(&flow->entry.lock);
+
+	if (probe)
+		pimrp_register_send_null(flow, probe);
+	rcu_read_unlock();
+}
+
+static int flow_insert(struct pimrp_flow *flow)
+{
+	struct pimrp_table *table = flow->entry.table;
+	int err;
+
+	spin_lock_bh(&flow->entry.lock);
+	err = pimrp_sg_insert(&table->flows, &flow->entry);
+	if (!err) {
+		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
+		flow_announce(flow);
+	}
+	spin_unlock_bh(&flow->entry.lock);
+	return err;
+}
+
+/* Consumes the reference to the dst of @resolved. */
+static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp_sg *sg,
+				   const struct pimrp_attachment *at,
+				   const struct pimrp_path *resolved)
+{
+	struct pimrp_flow *flow;
+	struct pimrp_path *path;
+	int err;
+
+	err = pimrp_share_take(table, at->ifindex);
+	if (err) {
+		dst_release(resolved->dst);
+		return ERR_PTR(err);
+	}
+
+	err = -ENOMEM;
+	path = pimrp_path_keep(table, resolved);
+	if (!path)
+		goto err_share;
+	flow = pimrp_charged_alloc(table->pn, sizeof(*flow), false);
+	if (!flow)
+		goto err_path;
+
+	pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
+	flow->at = *at;
+	flow->state = initial_state(path);
+	RCU_INIT_POINTER(flow->path, path);
+	err = flow_insert(flow);
+	if (!err)
+		return flow;
+
+	kfree(flow);
+err_path:
+	dst_release(path->dst);
+	kfree(path);
+err_share:
+	pimrp_share_return(table, at->ifindex);
+	return ERR_PTR(err);
+}
+
+/* Makes the flow for a first packet, if its group is sparse and its source is
+ * ours to register. Otherwise returns NULL, and says why in @problem.
+ */
+struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
+				     const struct pimrp_attachment *at, enum pimrp_stat *problem)
+{
+	struct pimrp_path resolved;
+	struct pimrp_flow *flow;
+
+	pimrp_path_resolve(table, sg, at, &resolved);
+	*problem = resolved.problem;
+	if (!pimrp_path_could_register(&resolved))
+		return NULL;
+
+	flow = flow_add(table, sg, at, &resolved);
+	if (!IS_ERR(flow))
+		return flow;
+
+	*problem = PTR_ERR(flow) == -ENOSPC ? PIMRP_A_STAT_DROP_FLOW_LIMIT :
+					      PIMRP_A_STAT_DROP_NO_MEMORY;
+	return PTR_ERR(flow) == -EEXIST ? pimrp_flow_find(table, sg) : NULL;
+}

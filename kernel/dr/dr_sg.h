@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* First-hop flows: one for each (S,G) of a directly connected source. */
+#ifndef _PIMRP_DR_DR_SG_H
+#define _PIMRP_DR_DR_SG_H
+
+#include "core/table.h"
+#include "tunnel/path.h"
+
+/**
+ * struct pimrp_flow - the Register state machine of one (S,G)
+ * @entry: in &pimrp_table.flows
+ * @at: where the source is; only the daemon's source changes, under the lock
+ * @state: changed under the entry's lock, read without it
+ * @path: never NULL; replaced under the lock
+ * @next_register: when the rate limit's budget is whole again, in nanoseconds
+ * @packets: seen
+ * @registers: sent
+ * @stop_expires: the Register-Stop Timer, in Prune and Join-Pending; under the lock
+ * @rp_changed: when the RP last changed, or 0; under the lock
+ * @announced: when a Null-Register last stood in for a packet, or 0; needs no lock
+ * @withheld: the counter for why the operator's policy kept the last packet out of
+ *	a Register, or 0; needs no lock
+ * @is_stuck: our last Register could not be sent; needs no lock
+ */
+struct pimrp_flow {
+	struct pimrp_sg_entry entry;
+	struct pimrp_attachment at;
+	enum pimrp_flow_state state;
+	struct pimrp_path __rcu *path;
+	atomic64_t next_register;
+	atomic_long_t packets;
+	atomic_long_t registers;
+	unsigned long stop_expires;
+	unsigned long rp_changed;
+	unsigned long announced;
+	enum pimrp_stat withheld;
+	bool is_stuck;
+};
+
+static inline bool pimrp_flow_is_pruned(enum pimrp_flow_state state)
+{
+	return state == PIMRP_FLOW_PRUNE || state == PIMRP_FLOW_JOIN_PENDING;
+}
+
+static inline struct pimrp_flow *pimrp_flow_of(const struct pimrp_sg_entry *entry)
+{
+	return entry ? container_of(entry, struct pimrp_flow, entry) : NULL;
+}
+
+/* All under RCU. */
+static inline struct pimrp_flow *pimrp_flow_find(struct pimrp_table *table,
+						 const struct pimrp_sg *sg)
+{
+	return pimrp_flow_of(pimrp_sg_find(&table->flows, sg));
+}
+
+struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
+				     const struct pimrp_attachment *at, enum pimrp_stat *problem);
+void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex);
+const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow);
+void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *source);
+void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp);
+
+#endif /* _PIMRP_DR_DR_SG_H */

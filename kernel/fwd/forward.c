@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
+
+#include <linux/if_vlan.h>
+#include <linux/netdevice.h>
+#include <linux/udp.h>
+#include <net/dst.h>
+
+#include "core/table.h"
+#include "fwd/conntrack.h"
+#include "fwd/forward.h"
+#include "fwd/mrule.h"
+#include "lib/hash.h"
+
+#define SG_BYTES	sizeof(struct pimrp_sg)
+#define DIGESTED_BYTES	48
+
+static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
+		      struct net_device *out)
+{
+	const struct pimrp_af *af = packet->af;
+	u32 cookie;
+
+	skb_dst_drop(skb);
+	if (packet->way_out && packet->way_out->dev == out)
+		skb_dst_set_noref(skb, packet->way_out);
+	else
+		skb_dst_set(skb, af->route_multicast(out, &packet->sg.group, af->dsfield(skb),
+						     &cookie));
+	return skb_dst(skb);
+}
+
+/* Makes @skb, which is the packet's own or a clone, what ipmr hands to the forward
+ * chain for @out. Returns -EPERM if a multicast routing rule refuses it, and
+ * -ENETUNREACH if IPsec's policy or the link does.
+ */
+int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb,
+			  struct net_device *out)
+{
+	if (pimrp_mrules_block(pimrp_routed_dev(packet), packet->af->nfproto, skb->mark))
+		return -EPERM;
+	if (!set_route(packet, skb, out))
+		return -ENETUNREACH;
+	if (skb_cow(skb, LL_RESERVED_SPACE(skb_dst(skb)->dev) + skb_dst(skb)->header_len))
+		return -ENOMEM;
+
+	/* A bridge shows us packets that still have their tag. */
+	__vlan_hwaccel_clear_tag(skb);
+	skb_forward_csum(skb);
+	skb_clear_tstamp(skb);
+	skb->dev = pimrp_routed_dev(packet);
+	packet->af->note_arrival(skb, packet->dev);
+	packet->af->decrement_ttl(skb);
+	return 0;
+}
+
+/* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would: through
+ * the forward and postrouting chains. Consumes it, and returns whether it went.
+ */
+bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
+{
+	bool is_clone = skb != packet->skb;
+	int err;
+
+	if (!skb || skb_warn_if_lro(skb) || pimrp_forward_prepare(packet, skb, out)) {
+		kfree_skb(skb);
+		return false;
+	}
+
+	err = NF_HOOK(packet->af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, skb->dev,
+		      skb_dst(skb)->dev, packet->af->finish_forward);
+
+	/* NFQUEUE silently drops a clone of a new connection's packet. One that has
+	 * gone out has confirmed the connection.
+	 */
+	return !net_xmit_eval(err) && !(is_clone && pimrp_conntrack_is_new(packet->skb));
+}
+
+/* As pimrp_forward(), on each link in @mask, which is not 0. Returns those that it went on.
+ * The order is ipmr's, as the first link decides a new connection's NAT for them all.
+ */
+u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+		     const struct pimrp_vifs *vifs, u32 mask)
+{
+	u32 sent = 0;
+
+	while (skb && mask) {
+		unsigned int vif = __fls(mask);
+		struct net_device *out;
+		struct sk_buff *copy;
+
+		mask &= ~BIT(vif);
+		copy = mask ? skb_clone(skb, GFP_ATOMIC) : skb;
+		out = dev_get_by_index_rcu(packet->table->pn->net, READ_ONCE(vifs->ifindex[vif]));
+		if (!out)
+			kfree_skb(copy);
+		else if (pimrp_forward(packet, copy, out))
+			sent |= BIT(vif);
+	}
+	return sent;
+}
+
+/* The same for each copy of a packet. So it leaves out the IP header, and UDP's,
+ * whose checksum is unfinished in a copy that has not crossed a real device.
+ */
+u64 pimrp_packet_digest(const struct pimrp_packet *packet)
+{
+	const struct sk_buff *skb = packet->skb;
+	unsigned int start = min_t(unsigned int, packet->af->header_len + sizeof(struct udphdr),
+				   skb->len);
+	unsigned int len = min_t(unsigned int, skb->len - start, DIGESTED_BYTES);
+	const u8 *head = skb->data + start, *tail = skb->data + skb->len - len;
+	u8 buffer[2][DIGESTED_BYTES];
+
+	if (unlikely(len < DIGESTED_BYTES || skb_is_nonlinear(skb))) {
+		memset(buffer, 0, sizeof(buffer));
+		skb_copy_bits(skb, start, buffer[0], len);
+		skb_copy_bits(skb, skb->len - len, buffer[1], len);
+		head = buffer[0];
+		tail = buffer[1];
+	}
+	return pimrp_hash_finish(skb->len + pimrp_hash_part(&packet->sg, 0, SG_BYTES) +
+				 pimrp_hash_part(head, SG_BYTES, DIGESTED_BYTES) +
+				 pimrp_hash_part(tail, SG_BYTES + DIGESTED_BYTES, DIGESTED_BYTES));
+}

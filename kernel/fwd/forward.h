@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
+#ifndef _PIMRP_FWD_FORWARD_H
+#define _PIMRP_FWD_FORWARD_H
+
+#include <linux/if_arp.h>
+#include <net/l3mdev.h>
+
+#include "fwd/mroute.h"
+
+/* The link that a packet is from once the stack routes it: in a VRF, the VRF's device.
+ * The register interface keeps its name, which is what the option register-iif is for.
+ */
+static inline struct net_device *pimrp_routed_dev(const struct pimrp_packet *packet)
+{
+	if (likely(!netif_is_l3_slave(packet->dev)) || packet->dev->type == ARPHRD_PIMREG)
+		return packet->dev;
+	return l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
+}
+
+int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb,
+			  struct net_device *out);
+bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out);
+u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+		     const struct pimrp_vifs *vifs, u32 mask);
+u64 pimrp_packet_digest(const struct pimrp_packet *packet);
+
+#endif /* _PIMRP_FWD_FORWARD_H */

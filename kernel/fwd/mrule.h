@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The rules of "ip mrule" that keep packets from ipmr. Under RCU. */
+#ifndef _PIMRP_FWD_MRULE_H
+#define _PIMRP_FWD_MRULE_H
+
+#include <linux/netfilter.h>
+#include <net/fib_rules.h>
+#include <net/l3mdev.h>
+
+static inline struct fib_rules_ops *pimrp_mrules(const struct net *net, u8 nfproto)
+{
+#ifdef CONFIG_IP_MROUTE_MULTIPLE_TABLES
+	if (nfproto == NFPROTO_IPV4)
+		return net->ipv4.mr_rules_ops;
+#endif
+#ifdef CONFIG_IPV6_MROUTE_MULTIPLE_TABLES
+	if (nfproto == NFPROTO_IPV6)
+		return net->ipv6.mr6_rules_ops;
+#endif
+	return NULL;
+}
+
+/* Most routers have one rule, or two with VRFs, and those only pick a table. */
+static inline bool pimrp_mrules_may_block(const struct net *net, u8 nfproto)
+{
+	const struct fib_rules_ops *ops = pimrp_mrules(net, nfproto);
+	const struct fib_rule *rule;
+
+	if (!ops)
+		return false;
+
+	list_for_each_entry_rcu(rule, &ops->rules_list, list)
+		if (rule->action != FR_ACT_TO_TBL)
+			return true;
+	return false;
+}
+
+/* For a packet with @mark that the stack routes from @dev. The rules match nothing else. */
+static inline bool pimrp_mrules_block(struct net_device *dev, u8 nfproto, u32 mark)
+{
+	struct mr_table *table;
+	struct fib_lookup_arg lookup = { .result = &table, .flags = FIB_LOOKUP_NOREF };
+	struct net *net = dev_net(dev);
+	struct flowi key;
+
+	if (likely(!pimrp_mrules_may_block(net, nfproto)))
+		return false;
+
+	key = (struct flowi){ .flowi_iif = dev->ifindex, .flowi_mark = mark };
+	l3mdev_update_flow(net, &key);
+	return fib_rules_lookup(pimrp_mrules(net, nfproto), &key, 0, &lookup) < 0;
+}
+
+#endif /* _PIMRP_FWD_MRULE_H */

@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Taking the packet out of a Register, and sending it down the shared tree. The
+ * firewall sees it as it will see the packets of the source tree. Under RCU.
+ */
+
+#include <net/inet_ecn.h>
+
+#include "fwd/dedup.h"
+#include "fwd/forward.h"
+#include "rp/decap.h"
+
+static void send_on(const struct pimrp_packet *packet, struct sk_buff *skb, u64 digest,
+		    const struct pimrp_vifs *vifs, u32 links)
+{
+	u32 sent = pimrp_forward_on(packet, skb, vifs, links);
+
+	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
+	if (likely(sent == links))
+		return;
+
+	pimrp_twins_release(packet->table, digest, links ^ sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(links ^ sent));
+}
+
+/* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
+static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_source *source,
+				      const struct pimrp_oil *oil)
+{
+	u32 vifs, now;
+	u64 digest;
+
+	if (packet->ttl <= 1)
+		return PIMRP_A_STAT_RP_DROP_TTL;
+	if (!source || !(pimrp_oil_onward(oil) | oil->back))
+		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
+	if (READ_ONCE(source->is_over_time))
+		return PIMRP_A_STAT_RP_DROP_TIME_LIMIT;
+
+	pimrp_held_review(&source->held, &source->entry);
+	digest = pimrp_packet_digest(packet);
+	vifs = pimrp_source_claim(source, packet, digest, oil);
+	if (!vifs)
+		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
+
+	now = vifs & ~oil->doubtful;
+	if (now && packet->af->shares_multicast_routes)
+		packet->way_out = pimrp_source_way_out(source, packet->af,
+						       READ_ONCE(oil->vifs->ifindex[__fls(now)]));
+	if (likely(now == vifs)) {
+		send_on(packet, packet->skb, digest, oil->vifs, now);
+		return 0;
+	}
+
+	if (now)
+		send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), digest, oil->vifs, now);
+	if (pimrp_held_add(&source->held, &source->entry, packet))
+		return 0;
+	pimrp_twins_release(packet->table, digest, oil->doubtful);
+	return PIMRP_A_STAT_RP_DROP_OUTPUT;
+}
+
+/* Consumes @skb, which has passed the prerouting chain. That may have queued,
+ * reassembled or changed it; if not, what we looked up for its Register holds.
+ */
+static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
+			  const struct pimrp_delivery *known)
+{
+	struct pimrp_packet packet = {
+		.skb = skb,
+		.af = pimrp_af(skb->protocol == htons(ETH_P_IPV6)),
+		.table = table,
+		.dev = skb->dev,
+		.registrar = known ? known->registrar : 1,
+	};
+	enum pimrp_stat problem;
+	struct pimrp_oil oil;
+
+	if (!packet.af->parse_packet(&packet)) {
+		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
+	} else if (likely(known && packet.ttl == known->ttl &&
+			  pimrp_sg_equal(&packet.sg, &known->source->entry.sg))) {
+		problem = forward_packet(&packet, known->source, &known->oil);
+	} else {
+		oil = pimrp_oil_at_rp(table, &packet.sg, packet.ttl);
+		problem = forward_packet(&packet, pimrp_source_find(table, &packet.sg), &oil);
+	}
+
+	if (problem) {
+		pimrp_count(table, problem);
+		kfree_skb(skb);
+	}
+}
+
+/* For a packet that has waited in the prerouting chain. */
+int pimrp_decap_resume(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	struct pimrp_table *table = pimrp_table_find(pimrp_net(net), skb->skb_iif);
+
+	if (table)
+		forward_inner(table, skb, NULL);
+	else
+		kfree_skb(skb);
+	return 0;
+}
+
+/* The link that the source tree comes in on, or NULL. The daemon's route says so
+ * once it no longer follows the shared tree.
+ */
+static struct net_device *link_toward_source(const struct pimrp_delivery *delivery)
+{
+	const struct pimrp_source *source = delivery->source;
+	const struct pimrp_oil *oil = &delivery->oil;
+	u32 vif = pimrp_mroute_incoming(oil->source_route);
+	int ifindex = READ_ONCE(source->rpf_link);
+
+	if (vif && vif != pimrp_mroute_incoming(oil->shared_route) &&
+	    !pimrp_takes_registers(oil->vifs, oil->source_route))
+		ifindex = READ_ONCE(oil->vifs->ifindex[__ffs(vif)]);
+	return dev_get_by_index_rcu(source->entry.table->pn->net, ifindex);
+}
+
+/* With no better link, the packet is from the Register's. */
+static void set_arrival(const struct pimrp_register *reg, struct sk_buff *skb,
+			const struct pimrp_delivery *delivery)
+{
+	const struct pimrp_options *options = pimrp_table_options(reg->table);
+
+	if (pimrp_option(options, REGISTER_IIF) == PIMRP_REGISTER_IIF_PIMREG) {
+		skb->dev = delivery->register_dev ?: skb->dev;
+	} else {
+		skb->dev = link_toward_source(delivery) ?: skb->dev;
+		skb->pkt_type = PACKET_MULTICAST;
+		skb->mark = 0;
+	}
+	/* The register interface need not be in its VRF, so carry the VRF along. */
+	skb->skb_iif = reg->table->vrf;
+}
+
+/* Consumes @skb, which is the Register or a clone of it or NULL. The packet's DSCP
+ * stays, since FRR marks all Registers as control.
+ */
+void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,
+		 const struct pimrp_delivery *delivery)
+{
+	struct pimrp_table *table = reg->table;
+	int verdict;
+
+	if (!skb || !pskb_pull(skb, reg->inner_offset) || pskb_trim(skb, reg->inner_len) ||
+	    skb_ensure_writable(skb, reg->inner_header_len)) {
+		pimrp_count(table, PIMRP_A_STAT_RP_DROP_OUTPUT);
+		kfree_skb(skb);
+		return;
+	}
+
+	skb_orphan(skb);
+	skb_scrub_packet(skb, false);
+	skb_clear_hash(skb);
+	skb_reset_mac_header(skb);
+	skb_reset_network_header(skb);
+	skb_reset_mac_len(skb);
+	skb_set_transport_header(skb, reg->inner_header_len);
+	memset(skb->cb, 0, sizeof(skb->cb));
+	skb->ip_summed = CHECKSUM_NONE;
+	set_arrival(reg, skb, delivery);
+	if (INET_ECN_is_ce(reg->message->dsfield))
+		INET_ECN_set_ce(skb);
+
+	verdict = nf_hook(reg->af->nfproto, NF_INET_PRE_ROUTING, table->pn->net, NULL, skb,
+			  skb->dev, NULL, pimrp_decap_resume);
+	if (verdict == 1)
+		forward_inner(table, skb, delivery);
+	else if (verdict < 0)
+		pimrp_count(table, PIMRP_A_STAT_RP_DROP_PREROUTING);
+}

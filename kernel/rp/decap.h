@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Taking the packet out of a Register, and sending it down the shared tree. */
+#ifndef _PIMRP_RP_DECAP_H
+#define _PIMRP_RP_DECAP_H
+
+#include "rp/rp_sg.h"
+
+/**
+ * struct pimrp_delivery - where the packet in a Register is to go
+ * @source: its state
+ * @register_dev: the daemon's register interface, or NULL
+ * @oil: for @ttl
+ * @ttl: of the packet
+ * @registrar: see &struct pimrp_packet
+ */
+struct pimrp_delivery {
+	struct pimrp_source *source;
+	struct net_device *register_dev;
+	struct pimrp_oil oil;
+	u8 ttl;
+	u8 registrar;
+};
+
+void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,
+		 const struct pimrp_delivery *delivery);
+int pimrp_decap_resume(struct net *net, struct sock *sk, struct sk_buff *skb);
+
+#endif /* _PIMRP_RP_DECAP_H */

@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What an RP does with a Register: RFC 7761 section 4.4.2. Under RCU.
+ *
+ * The PIM daemon points its (S,G) route at the source at once, so ipmr would
+ * drop whatever it decapsulated. We forward the inner packet along the daemon's
+ * routes instead. The daemon gets the occasional Register, to keep its state,
+ * and gets it as a Null-Register, which ipmr leaves alone.
+ */
+
+#include <linux/hash.h>
+#include <net/ipv6.h>
+
+#include "dr/dr_sg.h"
+#include "lib/rate.h"
+#include "rp/decap.h"
+#include "rp/rp.h"
+#include "rp/rp_sg.h"
+#include "tunnel/tunnel.h"
+
+/* Whether the Register is from our own first hop, by way of the loopback device. */
+static bool is_own(const struct pimrp_register *reg)
+{
+	const struct pimrp_flow *flow = pimrp_flow_find(reg->table, &reg->sg);
+
+	return flow &&
+	       pimrp_addr_equal(&rcu_dereference(flow->path)->source, &reg->message->source);
+}
+
+/* A Register needs no deny rule to match, and a permit rule if its family has
+ * any. A member has checked the DR for us, and we trust ourselves.
+ */
+static bool is_accepted(const struct pimrp_register *reg, bool trusted_sender)
+{
+	const struct pimrp_records *rules = pimrp_table_records(reg->table, PIMRP_RECORDS_ACCEPT);
+	bool needs_permit = false, permitted = false;
+	const struct pimrp_record *rule;
+
+	pimrp_records_for_each(rule, rules) {
+		bool permit = rule->accept.permit, dr_matches;
+
+		if (rule->addr_len != reg->af->addr_len)
+			continue;
+		needs_permit |= permit;
+
+		dr_matches = trusted_sender ? permit || !rule->accept.dr.len :
+			     pimrp_prefix_has(&rule->accept.dr, &reg->message->source);
+		if (!dr_matches || !pimrp_prefix_has(&rule->accept.source, &reg->sg.source) ||
+		    !pimrp_prefix_has(&rule->accept.group, &reg->sg.group))
+			continue;
+		if (!permit)
+			return false;
+		permitted = true;
+	}
+	return permitted || !needs_permit;
+}
+
+static unsigned int drop(struct pimrp_table *table, enum pimrp_stat why)
+{
+	pimrp_count(table, why);
+	return NF_DROP;
+}
+
+/* These Register-Stops have no state to limit them, so they share one rate. */
+static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why)
+{
+	struct pimrp_table *table = reg->table;
+	u32 gap = pimrp_rate_gap(pimrp_option(pimrp_table_options(table), STOP_RATE));
+	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
+
+	if (!pimrp_rate_allows(&table->next_refusal, gap))
+		outcome = PIMRP_A_STAT_RP_STOPS_LIMITED;
+	else if (!pimrp_tunnel_send_stop(table, &reg->sg, &reg->message->destination,
+					 &reg->message->source, false))
+		outcome = PIMRP_A_STAT_RP_STOPS_FAILED;
+	pimrp_count(table, outcome);
+	return drop(table, why);
+}
+
+/* Returns the counter for why the packet in a Register is left alone, or 0. ipmr
+ * does better than we could if the daemon has no route yet, for then it asks for one,
+ * or has settled on taking Registers through ipmr. What a switch forwards we never
+ * see, so we could neither stop its twins nor tell that the source tree is up.
+ */
+static enum pimrp_stat reason_to_leave(const struct pimrp_delivery *delivery)
+{
+	const struct pimrp_oil *oil = &delivery->oil;
+
+	if (!delivery->register_dev)
+		return 0;
+	if (!oil->vifs || (pimrp_takes_registers(oil->vifs, oil->source_route) &&
+			   pimrp_is_settled(oil->source_route)))
+		return PIMRP_A_STAT_RP_SKIP_NO_TREE;
+	return pimrp_mroute_is_offloaded(oil->source_route) ? PIMRP_A_STAT_RP_SKIP_OFFLOADED : 0;
+}
+
+/* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
+static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool as_null)
+{
+	if (!as_null && pimrp_addr_equal(&reg->message->destination, &reg->rp))
+		return NF_ACCEPT;
+	return pimrp_pim_rewrite_register(reg, &reg->rp, as_null) ? NF_DROP : NF_ACCEPT;
+}
+
+/* @source is NULL if this is its first Register. */
+static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source *source,
+			  const struct pimrp_anycast_set *set, bool from_member)
+{
+	struct sk_buff *skb = reg->message->skb;
+	struct pimrp_source_verdict verdict;
+	struct pimrp_delivery delivery;
+	enum pimrp_stat problem;
+
+	source = source ?: pimrp_source_get(reg->table, &reg->sg, &problem);
+	if (!source) {
+		pimrp_count(reg->table, problem);
+		return pass_to_daemon(reg, false);
+	}
+
+	delivery.source = source;
+	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
+	delivery.oil = pimrp_oil_at_rp(reg->table, &reg->sg, reg->inner_ttl);
+	delivery.ttl = reg->inner_ttl;
+	delivery.registrar = hash_32(ipv6_addr_hash(&reg->message->source.ip6), 8) ?: 1;
+	problem = reg->is_null ? 0 : reason_to_leave(&delivery);
+
+	verdict = pimrp_source_register(source, reg, set, problem ? NULL : &delivery.oil,
+					from_member);
+	if (verdict.copy)
+		pimrp_anycast_copy(reg, set, verdict.peers);
+	if (problem) {
+		pimrp_count(reg->table, problem);
+		return pass_to_daemon(reg, false);
+	}
+
+	if (verdict.tell_daemon) {
+		if (!reg->is_null)
+			pimrp_decap(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
+		return pass_to_daemon(reg, delivery.register_dev);
+	}
+
+	if (reg->is_null)
+		consume_skb(skb);
+	else
+		pimrp_decap(reg, skb, &delivery);
+	return NF_STOLEN;
+}
+
+/* For a Register whose group is sparse, and has the RP that @reg says. */
+static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_source *source)
+{
+	const struct pimrp_message *message = reg->message;
+	struct pimrp_anycast_set set = {};
+	const struct pimrp_records *members;
+	bool is_local, from_member;
+
+	members = pimrp_table_records(reg->table, PIMRP_RECORDS_ANYCAST);
+	if (members)
+		set = pimrp_anycast_set(members, &reg->rp, reg->af->addr_len);
+	is_local = is_own(reg);
+	from_member = !is_local && set.count && pimrp_anycast_bit(&set, &message->source);
+
+	/* RFC 4610 section 3: only a member may use our member address. */
+	if (!pimrp_addr_equal(&message->destination, &reg->rp) &&
+	    !(from_member && pimrp_anycast_bit(&set, &message->destination)))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	if (!is_accepted(reg, is_local || from_member))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	return serve(reg, source, &set, from_member);
+}
+
+static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
+{
+	if (!is_accepted(reg, false))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	pimrp_count(reg->table, why);
+	return NF_ACCEPT;
+}
+
+/* Returns the verdict for the input hook. */
+unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af *af,
+			       const struct pimrp_message *message)
+{
+	struct pimrp_register reg = {
+		.table = table,
+		.af = af,
+		.message = message,
+		.generation = pimrp_table_generation(table),
+	};
+	struct pimrp_selection selection;
+	struct pimrp_source *source;
+	enum pimrp_stat problem;
+
+	/* Nothing merges PIM, so only a virtual machine's lie makes a Register GSO. */
+	if (unlikely(skb_is_gso(message->skb)))
+		return drop(table, PIMRP_A_STAT_RP_DROP_MALFORMED);
+
+	problem = pimrp_pim_parse_register(&reg);
+	if (problem)
+		return drop(table, problem);
+	pimrp_count(table,
+		    reg.is_null ? PIMRP_A_STAT_RP_NULL_REGISTERS : PIMRP_A_STAT_RP_REGISTERS);
+
+	if (!pimrp_mroutes_are_known(table->pn->mroutes))
+		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
+
+	source = pimrp_source_find(table, &reg.sg);
+	if (likely(source && pimrp_source_recall_rp(source, &reg)))
+		return check_and_serve(&reg, source);
+
+	/* A daemon may have mappings of its own for what we know nothing of. */
+	pimrp_table_select(table, &reg.sg.group, &selection);
+	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
+		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_NO_MAPPING);
+	if (selection.mode != PIMRP_MODE_SPARSE)
+		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+
+	reg.rp = selection.rp;
+	return check_and_serve(&reg, source);
+}
+
+/* Returns whether a Register-Stop is from a member of the anycast set of @rp. */
+bool pimrp_rp_member_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+			  const union pimrp_addr *rp, const union pimrp_addr *sender)
+{
+	const struct pimrp_records *records = pimrp_table_records(table, PIMRP_RECORDS_ANYCAST);
+	struct pimrp_anycast_set set =
+		pimrp_anycast_set(records, rp, pimrp_group_addr_len(&sg->group));
+	u64 member = pimrp_anycast_bit(&set, sender);
+	struct pimrp_source *source = member ? pimrp_source_find(table, sg) : NULL;
+
+	if (source)
+		pimrp_source_member_stop(source, member);
+	return member;
+}
