@@ -22,7 +22,7 @@ static int __init pimrp_init(void)
 	get_random_bytes(pimrp_hash_key, sizeof(pimrp_hash_key));
 	pimrp_notify = &pimrp_nl_listener;
 
-	err = pimrp_sources_init();
+	err = pimrp_rp_sg_cache_init();
 	if (err)
 		return err;
 
@@ -44,7 +44,7 @@ err_links:
 err_tables:
 	pimrp_netns_exit();
 err_sources:
-	pimrp_sources_exit();
+	pimrp_rp_sg_cache_exit();
 	return err;
 }
 
@@ -53,7 +53,7 @@ static void __exit pimrp_exit(void)
 	pimrp_nl_exit();
 	pimrp_links_exit();
 	pimrp_netns_exit();
-	pimrp_sources_exit();
+	pimrp_rp_sg_cache_exit();
 }
 
 module_init(pimrp_init);

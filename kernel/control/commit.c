@@ -37,18 +37,18 @@ int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_option
 	return 0;
 }
 
-int pimrp_table_set_records(struct pimrp_table *table, enum pimrp_record_kind kind,
-			    const struct pimrp_records *draft)
+int pimrp_table_set_ruleset(struct pimrp_table *table, enum pimrp_ruleset_kind kind,
+			    const struct pimrp_ruleset *draft)
 {
-	struct pimrp_records *old = pimrp_table_records(table, kind);
-	struct pimrp_records *new = pimrp_records_trim(draft);
+	struct pimrp_ruleset *old = pimrp_table_ruleset(table, kind);
+	struct pimrp_ruleset *new = pimrp_ruleset_trim(draft);
 
 	if (IS_ERR(new))
 		return PTR_ERR(new);
 
 	if (new)
 		new->generation = table->generation;
-	rcu_assign_pointer(table->records[kind], new);
+	rcu_assign_pointer(table->rulesets[kind], new);
 	table_changed(table);
 	if (old)
 		kfree_rcu(old, rcu);

@@ -26,10 +26,10 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 	synchronize_net();
 	xa_for_each(&pn->tables, vrf, table) {
 		if (lost_roles & PIMRP_LINK_FIRST_HOP4)
-			pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, dev->ifindex,
+			pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, dev->ifindex,
 					     sizeof(struct in_addr));
 		if (lost_roles & PIMRP_LINK_FIRST_HOP6)
-			pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, dev->ifindex,
+			pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, dev->ifindex,
 					     sizeof(struct in6_addr));
 	}
 }

@@ -42,7 +42,7 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	if (pimrp_sg_table_init(&table->sources))
 		goto err_flows;
 
-	pimrp_shares_init(table);
+	pimrp_quota_init(table);
 	table->pn = pn;
 	table->vrf = vrf;
 	table->vrf_table_id = l3mdev_fib_table_by_index(pn->net, vrf);
@@ -51,7 +51,7 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	return table;
 
 err_flows:
-	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
+	pimrp_sg_table_destroy(&table->flows, pimrp_dr_sg_flush);
 err_map:
 	pimrp_map_destroy(&table->map);
 err_free:
@@ -66,14 +66,14 @@ static void table_free(struct pimrp_table *table)
 {
 	int kind;
 
-	pimrp_sg_table_destroy(&table->flows, pimrp_flow_flush);
-	pimrp_sg_table_destroy(&table->sources, pimrp_source_flush);
-	xa_destroy(&table->shares);
+	pimrp_sg_table_destroy(&table->flows, pimrp_dr_sg_flush);
+	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
+	xa_destroy(&table->quotas);
 	pimrp_anycast_free_paths(table);
-	for (kind = 0; kind < PIMRP_RECORD_KINDS; kind++)
-		kfree(rcu_dereference_protected(table->records[kind], true));
+	for (kind = 0; kind < PIMRP_RULESET_KINDS; kind++)
+		kfree(rcu_dereference_protected(table->rulesets[kind], true));
 	pimrp_map_destroy(&table->map);
-	kvfree(table->twins);
+	kvfree(table->dedup);
 	free_percpu(table->stats);
 	kfree(rcu_dereference_protected(table->options, true));
 	kvfree(table);
@@ -89,7 +89,7 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (table)
 		return table;
 
-	pimrp_charge_current(pn);
+	pimrp_memcg_adopt_current(pn);
 	err = pimrp_hooks_register(pn);
 	if (err)
 		return ERR_PTR(err);
@@ -98,8 +98,8 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (!table)
 		return ERR_PTR(-ENOMEM);
 
-	table->twins = pimrp_twins_alloc();
-	err = table->twins ? xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT) : -ENOMEM;
+	table->dedup = pimrp_dedup_alloc();
+	err = table->dedup ? xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT) : -ENOMEM;
 	if (err) {
 		table_free(table);
 		return ERR_PTR(err);
@@ -162,7 +162,7 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	pimrp_mroutes_destroy(pn->mroutes);
 	xa_destroy(&pn->tables);
 	xa_destroy(&pn->links);
-	pimrp_charge_exit(pn);
+	pimrp_memcg_exit(pn);
 	mutex_destroy(&pn->lock);
 }
 

@@ -13,7 +13,7 @@
 #include "core/table.h"
 
 /* The first call decides, and is made before any packet can reach @pn. */
-void pimrp_charge_current(struct pimrp_net *pn)
+void pimrp_memcg_adopt_current(struct pimrp_net *pn)
 {
 	lockdep_assert_held(&pn->lock);
 
@@ -21,7 +21,7 @@ void pimrp_charge_current(struct pimrp_net *pn)
 		pn->memcg = get_mem_cgroup_from_mm(current->mm);
 }
 
-void pimrp_charge_exit(struct pimrp_net *pn)
+void pimrp_memcg_exit(struct pimrp_net *pn)
 {
 	mem_cgroup_put(pn->memcg);
 }
@@ -35,7 +35,7 @@ static gfp_t flags_for(const struct pimrp_net *pn, bool past_limit)
 }
 
 /* @past_limit is for what an existing flow needs to go on, and has only one of. */
-void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size, bool past_limit)
+void *pimrp_memcg_alloc(const struct pimrp_net *pn, size_t size, bool past_limit)
 {
 	struct mem_cgroup *previous = set_active_memcg(pn->memcg);
 	void *object = kzalloc(size, flags_for(pn, past_limit));
@@ -44,7 +44,7 @@ void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size, bool past_lim
 	return object;
 }
 
-void *pimrp_charged_cache_alloc(const struct pimrp_net *pn, struct kmem_cache *cache)
+void *pimrp_memcg_cache_alloc(const struct pimrp_net *pn, struct kmem_cache *cache)
 {
 	struct mem_cgroup *previous = set_active_memcg(pn->memcg);
 	void *object = kmem_cache_zalloc(cache, flags_for(pn, false));

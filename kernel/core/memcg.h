@@ -8,11 +8,11 @@
 struct kmem_cache;
 struct pimrp_net;
 
-void pimrp_charge_current(struct pimrp_net *pn);
-void pimrp_charge_exit(struct pimrp_net *pn);
+void pimrp_memcg_adopt_current(struct pimrp_net *pn);
+void pimrp_memcg_exit(struct pimrp_net *pn);
 
 /* In any context. The memory is zeroed. */
-void *pimrp_charged_alloc(const struct pimrp_net *pn, size_t size, bool past_limit);
-void *pimrp_charged_cache_alloc(const struct pimrp_net *pn, struct kmem_cache *cache);
+void *pimrp_memcg_alloc(const struct pimrp_net *pn, size_t size, bool past_limit);
+void *pimrp_memcg_cache_alloc(const struct pimrp_net *pn, struct kmem_cache *cache);
 
 #endif /* _PIMRP_CORE_MEMCG_H */

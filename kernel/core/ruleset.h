@@ -7,14 +7,14 @@
 
 #include "lib/addr.h"
 
-enum pimrp_record_kind {
-	PIMRP_RECORDS_ANYCAST,
-	PIMRP_RECORDS_ACCEPT,
-	PIMRP_RECORD_KINDS
+enum pimrp_ruleset_kind {
+	PIMRP_RULESET_ANYCAST,
+	PIMRP_RULESET_ACCEPT,
+	PIMRP_RULESET_KINDS
 };
 
 /* All that comes before @managed is the key, padding included: start from zeros. */
-struct pimrp_record {
+struct pimrp_rule {
 	u8 addr_len;
 	union {
 		struct {
@@ -32,29 +32,29 @@ struct pimrp_record {
 };
 
 /* Sorted by key. It never changes once published, and NULL is the empty list. */
-struct pimrp_records {
+struct pimrp_ruleset {
 	struct rcu_head rcu;
 	u32 generation;	/* of the table before it, which tells it from other lists */
 	unsigned int count;
-	struct pimrp_record record[];
+	struct pimrp_rule rule[];
 };
 
-#define pimrp_records_for_each(each, records) \
-	for (each = (records) ? (records)->record : NULL; \
-	     each && each < (records)->record + (records)->count; each++)
+#define pimrp_ruleset_for_each(each, ruleset) \
+	for (each = (ruleset) ? (ruleset)->rule : NULL; \
+	     each && each < (ruleset)->rule + (ruleset)->count; each++)
 
-struct pimrp_records *pimrp_records_draft(const struct pimrp_records *old, bool keep_managed);
-int pimrp_records_add(struct pimrp_records *draft, const struct pimrp_record *record);
-int pimrp_records_delete(struct pimrp_records *draft, const struct pimrp_record *record);
-struct pimrp_records *pimrp_records_trim(const struct pimrp_records *draft);
+struct pimrp_ruleset *pimrp_ruleset_draft(const struct pimrp_ruleset *old, bool keep_managed);
+int pimrp_ruleset_add(struct pimrp_ruleset *draft, const struct pimrp_rule *rule);
+int pimrp_ruleset_delete(struct pimrp_ruleset *draft, const struct pimrp_rule *rule);
+struct pimrp_ruleset *pimrp_ruleset_trim(const struct pimrp_ruleset *draft);
 
-/* A run of a table's records, valid under RCU. Masks have a bit for each. */
+/* A run of a table's rules, valid under RCU. Masks have a bit for each. */
 struct pimrp_anycast_set {
-	const struct pimrp_record *members;
+	const struct pimrp_rule *members;
 	unsigned int count;
 };
 
-struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_records *records,
+struct pimrp_anycast_set pimrp_anycast_set(const struct pimrp_ruleset *ruleset,
 					   const union pimrp_addr *address, unsigned int addr_len);
 u64 pimrp_anycast_bit(const struct pimrp_anycast_set *set, const union pimrp_addr *member);
 

@@ -19,7 +19,7 @@
 
 struct pimrp_mroutes;
 struct pimrp_path;
-struct pimrp_twins;
+struct pimrp_dedup;
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -64,19 +64,19 @@ struct pimrp_stats {
 
 /**
  * struct pimrp_table - the state of one VRF
- * @pn: its namespace, whose lock covers @generation, @options, @records and @map
+ * @pn: its namespace, whose lock covers @generation, @options, @ruleset and @map
  * @vrf: ifindex of the VRF device, or 0
  * @vrf_table_id: the number of its routing table, or 0
  * @generation: grows after each change that a flow's cached path depends on
  * @options: never NULL
- * @records: by &enum pimrp_record_kind
+ * @rulesets: by &enum pimrp_ruleset_kind
  * @stats: per CPU
- * @twins: has its own locks
+ * @dedup: has its own locks
  * @last_handover: a stamp of when a packet last had one
  * @map: the mappings
- * @flows: &struct pimrp_flow, at the first hop; has its own locks
- * @sources: &struct pimrp_source, at the RP; likewise
- * @shares: the number of @flows, as a value, by ifindex; under its own lock
+ * @flows: &struct pimrp_dr_sg, at the first hop; has its own locks
+ * @sources: &struct pimrp_rp_sg, at the RP; likewise
+ * @quotas: the number of @flows, as a value, by ifindex; under its own lock
  * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
@@ -90,14 +90,14 @@ struct pimrp_table {
 	u32 vrf_table_id;
 	u32 generation;
 	struct pimrp_options __rcu *options;
-	struct pimrp_records __rcu *records[PIMRP_RECORD_KINDS];
+	struct pimrp_ruleset __rcu *rulesets[PIMRP_RULESET_KINDS];
 	struct pimrp_stats __percpu *stats;
-	struct pimrp_twins *twins;
+	struct pimrp_dedup *dedup;
 	unsigned long last_handover;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
-	struct xarray shares;
+	struct xarray quotas;
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
@@ -125,10 +125,10 @@ static inline struct pimrp_options *pimrp_table_options(const struct pimrp_table
 	return rcu_dereference_check(table->options, lockdep_is_held(&table->pn->lock));
 }
 
-static inline struct pimrp_records *pimrp_table_records(const struct pimrp_table *table,
-							enum pimrp_record_kind kind)
+static inline struct pimrp_ruleset *pimrp_table_ruleset(const struct pimrp_table *table,
+							enum pimrp_ruleset_kind kind)
 {
-	return rcu_dereference_check(table->records[kind], lockdep_is_held(&table->pn->lock));
+	return rcu_dereference_check(table->rulesets[kind], lockdep_is_held(&table->pn->lock));
 }
 
 static inline u32 pimrp_table_generation(const struct pimrp_table *table)

@@ -16,7 +16,7 @@
  * moves when the route to the source does. If both links will do, as any does for
  * the router's own packets, it moves only once the old link is quiet.
  */
-static bool flow_should_move(const struct pimrp_flow *flow, const struct pimrp_packet *packet)
+static bool flow_should_move(const struct pimrp_dr_sg *flow, const struct pimrp_packet *packet)
 {
 	const struct pimrp_table *table = packet->table;
 
@@ -26,8 +26,9 @@ static bool flow_should_move(const struct pimrp_flow *flow, const struct pimrp_p
 	       pimrp_rpf_check_connected(table, &packet->sg, flow->at.ifindex, flow->at.own);
 }
 
-static noinline struct pimrp_flow *new_flow(const struct pimrp_packet *packet,
-					    struct pimrp_flow *elsewhere, enum pimrp_stat *problem)
+static noinline struct pimrp_dr_sg *new_flow(const struct pimrp_packet *packet,
+					     struct pimrp_dr_sg *elsewhere,
+					     enum pimrp_stat *problem)
 {
 	struct pimrp_attachment at = { .ifindex = packet->dev->ifindex, .own = packet->own };
 
@@ -36,14 +37,14 @@ static noinline struct pimrp_flow *new_flow(const struct pimrp_packet *packet,
 			*problem = PIMRP_A_STAT_SKIP_OTHER_LINK;
 			return NULL;
 		}
-		pimrp_flow_flush(&elsewhere->entry, 0);
+		pimrp_dr_sg_flush(&elsewhere->entry, 0);
 	}
-	return pimrp_flow_create(packet->table, &packet->sg, &at, problem);
+	return pimrp_dr_sg_create(packet->table, &packet->sg, &at, problem);
 }
 
-static struct pimrp_flow *flow_for(const struct pimrp_packet *packet, enum pimrp_stat *problem)
+static struct pimrp_dr_sg *flow_for(const struct pimrp_packet *packet, enum pimrp_stat *problem)
 {
-	struct pimrp_flow *flow = pimrp_flow_find(packet->table, &packet->sg);
+	struct pimrp_dr_sg *flow = pimrp_dr_sg_find(packet->table, &packet->sg);
 
 	if (likely(flow && flow->at.ifindex == packet->dev->ifindex && flow->at.own == packet->own))
 		return flow;
@@ -92,7 +93,7 @@ static enum pimrp_stat rehearse_to_members(const struct pimrp_packet *packet,
 	enum pimrp_stat problem = 0;
 	unsigned int i;
 
-	set = pimrp_anycast_set(pimrp_table_records(table, PIMRP_RECORDS_ANYCAST), rp,
+	set = pimrp_anycast_set(pimrp_table_ruleset(table, PIMRP_RULESET_ANYCAST), rp,
 				packet->af->addr_len);
 	for (i = 0; i < set.count && !problem; i++) {
 		struct pimrp_location member;
@@ -109,10 +110,10 @@ static enum pimrp_stat rehearse_to_members(const struct pimrp_packet *packet,
 
 static bool source_tree_takes(const struct pimrp_packet *packet, const struct net_device *out)
 {
-	struct pimrp_oil oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
+	struct pimrp_olist olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
 
-	return pimrp_is_settled(oil.source_route) &&
-	       oil.listed & pimrp_vif_bit(oil.vifs, out->ifindex);
+	return pimrp_is_settled(olist.source_route) &&
+	       olist.listed & pimrp_vif_bit(olist.vifs, out->ifindex);
 }
 
 /* A Register may carry only what the source tree to the RP would. */
@@ -160,7 +161,7 @@ static enum pimrp_stat take_copy(const struct pimrp_packet *packet,
 }
 
 /* The RP must still hear of the source. It joins, and the flow fares as it would without us. */
-static void announce_source(struct pimrp_flow *flow, const struct pimrp_path *path)
+static void announce_source(struct pimrp_dr_sg *flow, const struct pimrp_path *path)
 {
 	if (pimrp_within(READ_ONCE(flow->announced), ANNOUNCE_GAP))
 		return;
@@ -175,7 +176,7 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 {
 	const struct pimrp_path *path;
 	enum pimrp_stat problem;
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_DROP_TTL;
@@ -187,10 +188,10 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	WRITE_ONCE(flow->entry.last_seen, jiffies);
 	atomic_long_inc(&flow->packets);
 
-	path = pimrp_flow_path(flow);
+	path = pimrp_dr_sg_path(flow);
 	if (!path)
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
-	if (pimrp_flow_is_pruned(READ_ONCE(flow->state)))
+	if (pimrp_dr_sg_is_pruned(READ_ONCE(flow->state)))
 		return PIMRP_A_STAT_REGISTERS_SUPPRESSED;
 	if (path->problem)
 		return path->problem;
@@ -209,7 +210,7 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 /* A router is the first hop of its own sources, even on a link whose DR is another.
  * But that DR takes an address on the link's subnet for its own to register.
  */
-bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet)
+bool pimrp_dr_claims_own(const struct pimrp_packet *packet)
 {
 	if (!packet->af->is_on_subnet(packet->dev, &packet->sg.source))
 		return true;
@@ -221,8 +222,8 @@ bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet)
 /* Returns whether a multicast packet whose first hop we are is to be registered. If so,
  * the caller must hand @registration to pimrp_register_send().
  */
-bool pimrp_firsthop_data(const struct pimrp_packet *packet,
-			 struct pimrp_registration *registration)
+bool pimrp_dr_data(const struct pimrp_packet *packet,
+		   struct pimrp_registration *registration)
 {
 	enum pimrp_stat problem = check_packet(packet, registration);
 
@@ -242,29 +243,29 @@ static enum pimrp_stat stop_all_sources(struct pimrp_table *table, const union p
 		return PIMRP_A_STAT_STOPS_LIMITED;
 
 	hlist_for_each_entry_rcu(entry, pimrp_sg_chain(&table->flows, group), group_node) {
-		struct pimrp_flow *flow = pimrp_flow_of(entry);
+		struct pimrp_dr_sg *flow = pimrp_dr_sg_of(entry);
 
 		if (!pimrp_addr_equal(&entry->sg.group, group))
 			continue;
 		if (READ_ONCE(flow->state) != PIMRP_FLOW_PRUNE)
-			pimrp_flow_stop(flow, rp);
+			pimrp_dr_sg_stop(flow, rp);
 		outcome = PIMRP_A_STAT_STOPS_RECEIVED;
 	}
 	return outcome;
 }
 
 /* A zero source stands for all that exist now. Returns the counter for the outcome. */
-enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
-				    const union pimrp_addr *rp)
+enum pimrp_stat pimrp_dr_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+			      const union pimrp_addr *rp)
 {
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 
 	if (pimrp_addr_is_zero(&sg->source))
 		return stop_all_sources(table, &sg->group, rp);
 
-	flow = pimrp_flow_find(table, sg);
+	flow = pimrp_dr_sg_find(table, sg);
 	if (!flow)
 		return PIMRP_A_STAT_STOPS_NO_FLOW;
-	pimrp_flow_stop(flow, rp);
+	pimrp_dr_sg_stop(flow, rp);
 	return PIMRP_A_STAT_STOPS_RECEIVED;
 }

@@ -5,10 +5,10 @@
 
 #include "dr/register.h"
 
-bool pimrp_firsthop_claims_own(const struct pimrp_packet *packet);
-bool pimrp_firsthop_data(const struct pimrp_packet *packet,
-			 struct pimrp_registration *registration);
-enum pimrp_stat pimrp_firsthop_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
-				    const union pimrp_addr *rp);
+bool pimrp_dr_claims_own(const struct pimrp_packet *packet);
+bool pimrp_dr_data(const struct pimrp_packet *packet,
+		   struct pimrp_registration *registration);
+enum pimrp_stat pimrp_dr_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
+			      const union pimrp_addr *rp);
 
 #endif /* _PIMRP_DR_DR_H */

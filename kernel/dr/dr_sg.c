@@ -21,30 +21,30 @@
 /* See stop_timer(). */
 #define NEW_RP_GRACE (2 * HZ)
 
-static struct pimrp_path *flow_locked_path(const struct pimrp_flow *flow)
+static struct pimrp_path *flow_locked_path(const struct pimrp_dr_sg *flow)
 {
 	return rcu_dereference_protected(flow->path, lockdep_is_held(&flow->entry.lock));
 }
 
-static void flow_arm_timer(struct pimrp_flow *flow)
+static void flow_arm_timer(struct pimrp_dr_sg *flow)
 {
-	pimrp_sg_arm_timer(&flow->entry, pimrp_flow_is_pruned(flow->state), flow->stop_expires);
+	pimrp_sg_arm_timer(&flow->entry, pimrp_dr_sg_is_pruned(flow->state), flow->stop_expires);
 }
 
-static void flow_announce(const struct pimrp_flow *flow)
+static void flow_announce(const struct pimrp_dr_sg *flow)
 {
 	trace_pimrp_first_hop_state(flow->entry.table->vrf, &flow->entry,
 				    &flow_locked_path(flow)->rp, flow->state);
 	pimrp_notify->flow(&flow->entry);
 }
 
-static void flow_enter(struct pimrp_flow *flow, enum pimrp_flow_state state)
+static void flow_enter(struct pimrp_dr_sg *flow, enum pimrp_flow_state state)
 {
 	WRITE_ONCE(flow->state, state);
 	flow_announce(flow);
 }
 
-static void flow_enter_timed(struct pimrp_flow *flow, enum pimrp_flow_state state,
+static void flow_enter_timed(struct pimrp_dr_sg *flow, enum pimrp_flow_state state,
 			     unsigned long stop_timer)
 {
 	WRITE_ONCE(flow->stop_expires, jiffies + stop_timer);
@@ -58,7 +58,7 @@ static enum pimrp_flow_state initial_state(const struct pimrp_path *path)
 }
 
 /* Returns the new path, or NULL if there is no memory for it. */
-static const struct pimrp_path *flow_resolve(struct pimrp_flow *flow)
+static const struct pimrp_path *flow_resolve(struct pimrp_dr_sg *flow)
 {
 	struct pimrp_path *old = flow_locked_path(flow), *new, resolved;
 
@@ -81,7 +81,7 @@ static const struct pimrp_path *flow_resolve(struct pimrp_flow *flow)
 }
 
 /* Returns the current path, or NULL if there is no memory for it. */
-static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
+static const struct pimrp_path *flow_refresh(struct pimrp_dr_sg *flow)
 {
 	const struct pimrp_path *path = flow_locked_path(flow);
 
@@ -91,7 +91,7 @@ static const struct pimrp_path *flow_refresh(struct pimrp_flow *flow)
 }
 
 /* As flow_refresh(), but takes no lock unless something has changed. */
-const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
+const struct pimrp_path *pimrp_dr_sg_path(struct pimrp_dr_sg *flow)
 {
 	const struct pimrp_path *path = rcu_dereference(flow->path);
 
@@ -105,7 +105,7 @@ const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow)
 }
 
 /* The PIM daemon has registered the flow from @source, which its settings may have chosen. */
-void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *source)
+void pimrp_dr_sg_adopt_source(struct pimrp_dr_sg *flow, const union pimrp_addr *source)
 {
 	spin_lock_bh(&flow->entry.lock);
 	if (!flow->entry.dead && !pimrp_addr_equal(&flow->at.daemon_source, source)) {
@@ -118,7 +118,7 @@ void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *so
 /* A new RP that has not heard of the change yet stops us, and section 4.4.2
  * accepts a minute of silence for that. We ask it again shortly instead.
  */
-static unsigned long stop_timer(const struct pimrp_flow *flow)
+static unsigned long stop_timer(const struct pimrp_dr_sg *flow)
 {
 	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
 	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
@@ -130,7 +130,7 @@ static unsigned long stop_timer(const struct pimrp_flow *flow)
 }
 
 /* A Register-Stop came from @rp. */
-void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
+void pimrp_dr_sg_stop(struct pimrp_dr_sg *flow, const union pimrp_addr *rp)
 {
 	const struct pimrp_path *path;
 
@@ -144,19 +144,19 @@ void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp)
 	spin_unlock_bh(&flow->entry.lock);
 }
 
-static void flow_kill(struct pimrp_flow *flow)
+static void flow_kill(struct pimrp_dr_sg *flow)
 {
 	pimrp_sg_kill(&flow->entry.table->flows, &flow->entry);
-	pimrp_share_return(flow->entry.table, flow->at.ifindex);
+	pimrp_quota_return(flow->entry.table, flow->at.ifindex);
 	flow_enter(flow, PIMRP_FLOW_NOINFO);
 	pimrp_path_free(flow_locked_path(flow));
 	kfree_rcu(flow, entry.rcu);
 }
 
 /* Deletes the flow if it is on the link @ifindex, or if that is 0. */
-void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex)
+void pimrp_dr_sg_flush(struct pimrp_sg_entry *entry, int ifindex)
 {
-	struct pimrp_flow *flow = pimrp_flow_of(entry);
+	struct pimrp_dr_sg *flow = pimrp_dr_sg_of(entry);
 
 	spin_lock_bh(&entry->lock);
 	if (!entry->dead && (!ifindex || ifindex == flow->at.ifindex))
@@ -165,7 +165,7 @@ void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex)
 }
 
 /* Returns the path on which a Null-Register is due, if one is. */
-static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
+static const struct pimrp_path *flow_run_timers(struct pimrp_dr_sg *flow)
 {
 	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
 	const struct pimrp_path *path;
@@ -177,7 +177,7 @@ static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
 	}
 
 	path = flow_refresh(flow);
-	if (pimrp_flow_is_pruned(flow->state) && time_after_eq(jiffies, flow->stop_expires)) {
+	if (pimrp_dr_sg_is_pruned(flow->state) && time_after_eq(jiffies, flow->stop_expires)) {
 		if (flow->state == PIMRP_FLOW_PRUNE) {
 			flow_enter_timed(flow, PIMRP_FLOW_JOIN_PENDING,
 					 pimrp_option(options, REGISTER_PROBE) * HZ);
@@ -191,7 +191,7 @@ static const struct pimrp_path *flow_run_timers(struct pimrp_flow *flow)
 
 static void flow_timer(struct timer_list *timer)
 {
-	struct pimrp_flow *flow = container_of(timer, struct pimrp_flow, entry.timer);
+	struct pimrp_dr_sg *flow = container_of(timer, struct pimrp_dr_sg, entry.timer);
 	const struct pimrp_path *probe;
 
 	rcu_read_lock();
@@ -204,7 +204,7 @@ static void flow_timer(struct timer_list *timer)
 	rcu_read_unlock();
 }
 
-static int flow_insert(struct pimrp_flow *flow)
+static int flow_insert(struct pimrp_dr_sg *flow)
 {
 	struct pimrp_table *table = flow->entry.table;
 	int err;
@@ -220,15 +220,15 @@ static int flow_insert(struct pimrp_flow *flow)
 }
 
 /* Consumes the reference to the dst of @resolved. */
-static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp_sg *sg,
-				   const struct pimrp_attachment *at,
+static struct pimrp_dr_sg *flow_add(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    const struct pimrp_attachment *at,
 				   const struct pimrp_path *resolved)
 {
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 	struct pimrp_path *path;
 	int err;
 
-	err = pimrp_share_take(table, at->ifindex);
+	err = pimrp_quota_take(table, at->ifindex);
 	if (err) {
 		dst_release(resolved->dst);
 		return ERR_PTR(err);
@@ -238,7 +238,7 @@ static struct pimrp_flow *flow_add(struct pimrp_table *table, const struct pimrp
 	path = pimrp_path_keep(table, resolved);
 	if (!path)
 		goto err_share;
-	flow = pimrp_charged_alloc(table->pn, sizeof(*flow), false);
+	flow = pimrp_memcg_alloc(table->pn, sizeof(*flow), false);
 	if (!flow)
 		goto err_path;
 
@@ -255,18 +255,18 @@ err_path:
 	dst_release(path->dst);
 	kfree(path);
 err_share:
-	pimrp_share_return(table, at->ifindex);
+	pimrp_quota_return(table, at->ifindex);
 	return ERR_PTR(err);
 }
 
 /* Makes the flow for a first packet, if its group is sparse and its source is
  * ours to register. Otherwise returns NULL, and says why in @problem.
  */
-struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
-				     const struct pimrp_attachment *at, enum pimrp_stat *problem)
+struct pimrp_dr_sg *pimrp_dr_sg_create(struct pimrp_table *table, const struct pimrp_sg *sg,
+				       const struct pimrp_attachment *at, enum pimrp_stat *problem)
 {
 	struct pimrp_path resolved;
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 
 	pimrp_path_resolve(table, sg, at, &resolved);
 	*problem = resolved.problem;
@@ -279,5 +279,5 @@ struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pim
 
 	*problem = PTR_ERR(flow) == -ENOSPC ? PIMRP_A_STAT_DROP_FLOW_LIMIT :
 					      PIMRP_A_STAT_DROP_NO_MEMORY;
-	return PTR_ERR(flow) == -EEXIST ? pimrp_flow_find(table, sg) : NULL;
+	return PTR_ERR(flow) == -EEXIST ? pimrp_dr_sg_find(table, sg) : NULL;
 }

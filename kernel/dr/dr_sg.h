@@ -7,7 +7,7 @@
 #include "tunnel/path.h"
 
 /**
- * struct pimrp_flow - the Register state machine of one (S,G)
+ * struct pimrp_dr_sg - the Register state machine of one (S,G)
  * @entry: in &pimrp_table.flows
  * @at: where the source is; only the daemon's source changes, under the lock
  * @state: changed under the entry's lock, read without it
@@ -22,7 +22,7 @@
  *	a Register, or 0; needs no lock
  * @is_stuck: our last Register could not be sent; needs no lock
  */
-struct pimrp_flow {
+struct pimrp_dr_sg {
 	struct pimrp_sg_entry entry;
 	struct pimrp_attachment at;
 	enum pimrp_flow_state state;
@@ -37,28 +37,28 @@ struct pimrp_flow {
 	bool is_stuck;
 };
 
-static inline bool pimrp_flow_is_pruned(enum pimrp_flow_state state)
+static inline bool pimrp_dr_sg_is_pruned(enum pimrp_flow_state state)
 {
 	return state == PIMRP_FLOW_PRUNE || state == PIMRP_FLOW_JOIN_PENDING;
 }
 
-static inline struct pimrp_flow *pimrp_flow_of(const struct pimrp_sg_entry *entry)
+static inline struct pimrp_dr_sg *pimrp_dr_sg_of(const struct pimrp_sg_entry *entry)
 {
-	return entry ? container_of(entry, struct pimrp_flow, entry) : NULL;
+	return entry ? container_of(entry, struct pimrp_dr_sg, entry) : NULL;
 }
 
 /* All under RCU. */
-static inline struct pimrp_flow *pimrp_flow_find(struct pimrp_table *table,
-						 const struct pimrp_sg *sg)
+static inline struct pimrp_dr_sg *pimrp_dr_sg_find(struct pimrp_table *table,
+						   const struct pimrp_sg *sg)
 {
-	return pimrp_flow_of(pimrp_sg_find(&table->flows, sg));
+	return pimrp_dr_sg_of(pimrp_sg_find(&table->flows, sg));
 }
 
-struct pimrp_flow *pimrp_flow_create(struct pimrp_table *table, const struct pimrp_sg *sg,
-				     const struct pimrp_attachment *at, enum pimrp_stat *problem);
-void pimrp_flow_flush(struct pimrp_sg_entry *entry, int ifindex);
-const struct pimrp_path *pimrp_flow_path(struct pimrp_flow *flow);
-void pimrp_flow_adopt_source(struct pimrp_flow *flow, const union pimrp_addr *source);
-void pimrp_flow_stop(struct pimrp_flow *flow, const union pimrp_addr *rp);
+struct pimrp_dr_sg *pimrp_dr_sg_create(struct pimrp_table *table, const struct pimrp_sg *sg,
+				       const struct pimrp_attachment *at, enum pimrp_stat *problem);
+void pimrp_dr_sg_flush(struct pimrp_sg_entry *entry, int ifindex);
+const struct pimrp_path *pimrp_dr_sg_path(struct pimrp_dr_sg *flow);
+void pimrp_dr_sg_adopt_source(struct pimrp_dr_sg *flow, const union pimrp_addr *source);
+void pimrp_dr_sg_stop(struct pimrp_dr_sg *flow, const union pimrp_addr *rp);
 
 #endif /* _PIMRP_DR_DR_SG_H */

@@ -10,9 +10,9 @@
 
 #define RESERVE_DIVISOR 8
 
-void pimrp_shares_init(struct pimrp_table *table)
+void pimrp_quota_init(struct pimrp_table *table)
 {
-	xa_init(&table->shares);
+	xa_init(&table->quotas);
 }
 
 /* Some link has filled the rest of the table, so the reserve is split among the others. */
@@ -27,16 +27,16 @@ static bool may_add(const struct pimrp_table *table, unsigned long held)
 	return held < max(reserve / (links - 1), 1U);
 }
 
-static int store(struct xarray *shares, int ifindex, unsigned long held)
+static int store(struct xarray *quotas, int ifindex, unsigned long held)
 {
-	return xa_err(__xa_store(shares, ifindex, held ? xa_mk_value(held) : NULL,
+	return xa_err(__xa_store(quotas, ifindex, held ? xa_mk_value(held) : NULL,
 				 GFP_ATOMIC | __GFP_NOWARN));
 }
 
 /* Counts a new flow on a link. Returns -ENOSPC if the table is full, or the link
  * has had its share.
  */
-int pimrp_share_take(struct pimrp_table *table, int ifindex)
+int pimrp_quota_take(struct pimrp_table *table, int ifindex)
 {
 	unsigned long held;
 	int err = -ENOSPC;
@@ -44,18 +44,18 @@ int pimrp_share_take(struct pimrp_table *table, int ifindex)
 	if (pimrp_sg_is_full(&table->flows, table))
 		return err;
 
-	xa_lock_bh(&table->shares);
-	held = xa_to_value(xa_load(&table->shares, ifindex));
+	xa_lock_bh(&table->quotas);
+	held = xa_to_value(xa_load(&table->quotas, ifindex));
 	if (may_add(table, held))
-		err = store(&table->shares, ifindex, held + 1);
-	xa_unlock_bh(&table->shares);
+		err = store(&table->quotas, ifindex, held + 1);
+	xa_unlock_bh(&table->quotas);
 	return err;
 }
 
 /* The entry exists, so this allocates nothing. */
-void pimrp_share_return(struct pimrp_table *table, int ifindex)
+void pimrp_quota_return(struct pimrp_table *table, int ifindex)
 {
-	xa_lock_bh(&table->shares);
-	store(&table->shares, ifindex, xa_to_value(xa_load(&table->shares, ifindex)) - 1);
-	xa_unlock_bh(&table->shares);
+	xa_lock_bh(&table->quotas);
+	store(&table->quotas, ifindex, xa_to_value(xa_load(&table->quotas, ifindex)) - 1);
+	xa_unlock_bh(&table->quotas);
 }

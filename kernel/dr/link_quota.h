@@ -5,10 +5,10 @@
 
 struct pimrp_table;
 
-void pimrp_shares_init(struct pimrp_table *table);
+void pimrp_quota_init(struct pimrp_table *table);
 
 /* Under RCU. */
-int pimrp_share_take(struct pimrp_table *table, int ifindex);
-void pimrp_share_return(struct pimrp_table *table, int ifindex);
+int pimrp_quota_take(struct pimrp_table *table, int ifindex);
+void pimrp_quota_return(struct pimrp_table *table, int ifindex);
 
 #endif /* _PIMRP_DR_LINK_QUOTA_H */

@@ -33,7 +33,7 @@ static bool quotes_our_register(struct pimrp_table *table, const struct sk_buff 
 {
 	struct ipv6hdr outer, inner;
 	const struct pimrp_path *path;
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 	struct pimrp_sg sg;
 	__be16 fragment;
 
@@ -46,7 +46,7 @@ static bool quotes_our_register(struct pimrp_table *table, const struct sk_buff 
 
 	sg.source.ip6 = inner.saddr;
 	sg.group.ip6 = inner.daddr;
-	flow = pimrp_flow_find(table, &sg);
+	flow = pimrp_dr_sg_find(table, &sg);
 	if (!flow)
 		return false;
 

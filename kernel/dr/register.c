@@ -19,7 +19,7 @@ static enum pimrp_stat prepare_piece(const struct pimrp_registration *registrati
 				     const struct pimrp_af *af, struct sk_buff *skb)
 {
 	const struct pimrp_path *path = registration->path;
-	struct pimrp_flow *flow = registration->flow;
+	struct pimrp_dr_sg *flow = registration->flow;
 
 	if (skb->len > IP_MAX_MTU - pimrp_tunnel_overhead(af))
 		return PIMRP_A_STAT_DROP_TOO_BIG;
@@ -36,7 +36,7 @@ static enum pimrp_stat prepare_piece(const struct pimrp_registration *registrati
 	return 0;
 }
 
-static bool send_register(struct pimrp_flow *flow, const struct pimrp_path *path,
+static bool send_register(struct pimrp_dr_sg *flow, const struct pimrp_path *path,
 			  const struct pimrp_af *af, struct sk_buff *skb, bool is_null)
 {
 	struct pimrp_envelope envelope = PIMRP_CONTROL_ENVELOPE;
@@ -58,7 +58,7 @@ static void register_piece(const struct pimrp_registration *registration,
 			   const struct pimrp_af *af, struct sk_buff *skb)
 {
 	enum pimrp_stat outcome = prepare_piece(registration, af, skb);
-	struct pimrp_flow *flow = registration->flow;
+	struct pimrp_dr_sg *flow = registration->flow;
 
 	if (outcome) {
 		kfree_skb(skb);
@@ -190,7 +190,7 @@ void pimrp_register_send(const struct pimrp_registration *registration,
 		register_packet(registration, packet);
 }
 
-static enum pimrp_stat send_null(struct pimrp_flow *flow, const struct pimrp_path *path)
+static enum pimrp_stat send_null(struct pimrp_dr_sg *flow, const struct pimrp_path *path)
 {
 	const struct pimrp_af *af = pimrp_af(pimrp_group_is_ipv6(&flow->entry.sg.group));
 	unsigned int headroom = pimrp_tunnel_headroom(af, path);
@@ -207,7 +207,7 @@ static enum pimrp_stat send_null(struct pimrp_flow *flow, const struct pimrp_pat
 	return PIMRP_A_STAT_NULL_REGISTERS_SENT;
 }
 
-void pimrp_register_send_null(struct pimrp_flow *flow, const struct pimrp_path *path)
+void pimrp_register_send_null(struct pimrp_dr_sg *flow, const struct pimrp_path *path)
 {
 	pimrp_count(flow->entry.table, path->problem ?: send_null(flow, path));
 }

@@ -14,7 +14,7 @@
  * @is_routed: @skb has had its TTL decremented
  */
 struct pimrp_registration {
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 	const struct pimrp_path *path;
 	struct sk_buff *skb;
 	unsigned int size_on_link;
@@ -23,6 +23,6 @@ struct pimrp_registration {
 
 void pimrp_register_send(const struct pimrp_registration *registration,
 			 const struct pimrp_packet *packet);
-void pimrp_register_send_null(struct pimrp_flow *flow, const struct pimrp_path *path);
+void pimrp_register_send_null(struct pimrp_dr_sg *flow, const struct pimrp_path *path);
 
 #endif /* _PIMRP_DR_REGISTER_H */

@@ -19,10 +19,10 @@
 #define BUCKETS		1024
 #define BUCKET_SIZE	3
 /* A packet is remembered until the end of the next period. */
-#define PERIOD		roundup_pow_of_two(PIMRP_TWIN_TIME)
+#define PERIOD		roundup_pow_of_two(PIMRP_DEDUP_TIME)
 
 /**
- * struct twin - a packet that came lately; the masks are of ipmr's interfaces
+ * struct seen - a packet that came lately; the masks are of ipmr's interfaces
  * @digest: the part that did not choose the bucket
  * @arrived: the links that it came in on
  * @sent: those that we sent it on
@@ -31,7 +31,7 @@
  * @ttl: the least that it had when it first came in on a link
  * @registrar: of the Register that it came in, or 0
  */
-struct twin {
+struct seen {
 	u32 digest;
 	u32 arrived;
 	u32 sent;
@@ -43,77 +43,77 @@ struct twin {
 
 /* One cache line. */
 struct bucket {
-	spinlock_t lock;	/* covers @twins, and no other lock nests inside it */
-	struct twin twins[BUCKET_SIZE];
+	spinlock_t lock;	/* covers @packets, and no other lock nests inside it */
+	struct seen packets[BUCKET_SIZE];
 };
 
-struct pimrp_twins {
+struct pimrp_dedup {
 	struct bucket buckets[BUCKETS];
 };
 
 /* To be freed with kvfree(). */
-struct pimrp_twins *pimrp_twins_alloc(void)
+struct pimrp_dedup *pimrp_dedup_alloc(void)
 {
-	struct pimrp_twins *twins = kvzalloc(sizeof(*twins), GFP_KERNEL_ACCOUNT);
+	struct pimrp_dedup *dedup = kvzalloc(sizeof(*dedup), GFP_KERNEL_ACCOUNT);
 	unsigned int i;
 
-	for (i = 0; twins && i < BUCKETS; i++)
-		spin_lock_init(&twins->buckets[i].lock);
-	return twins;
+	for (i = 0; dedup && i < BUCKETS; i++)
+		spin_lock_init(&dedup->buckets[i].lock);
+	return dedup;
 }
 
 static struct bucket *bucket_of(const struct pimrp_table *table, u64 digest)
 {
-	return &table->twins->buckets[upper_32_bits(digest) % BUCKETS];
+	return &table->dedup->buckets[upper_32_bits(digest) % BUCKETS];
 }
 
-static void start_afresh(struct twin *twin, u32 digest)
+static void start_afresh(struct seen *seen, u32 digest)
 {
-	*twin = (struct twin){ .digest = digest, .period = jiffies / PERIOD, .ttl = U8_MAX };
+	*seen = (struct seen){ .digest = digest, .period = jiffies / PERIOD, .ttl = U8_MAX };
 }
 
 /* A packet that is not known pushes the oldest one out. */
-static struct twin *recall(struct bucket *bucket, u32 digest)
+static struct seen *recall(struct bucket *bucket, u32 digest)
 {
-	struct twin *twin;
+	struct seen *seen;
 
-	for (twin = bucket->twins; twin < bucket->twins + BUCKET_SIZE; twin++)
-		if (twin->digest == digest && (u16)(jiffies / PERIOD - twin->period) <= 1)
-			return twin;
+	for (seen = bucket->packets; seen < bucket->packets + BUCKET_SIZE; seen++)
+		if (seen->digest == digest && (u16)(jiffies / PERIOD - seen->period) <= 1)
+			return seen;
 
-	while (--twin > bucket->twins)
-		twin[0] = twin[-1];
-	start_afresh(twin, digest);
-	return twin;
+	while (--seen > bucket->packets)
+		seen[0] = seen[-1];
+	start_afresh(seen, digest);
+	return seen;
 }
 
 /* @packet, whose digest is @digest, has come by @way, and is for @vifs. Returns those
  * that we are to send it on.
  */
-u32 pimrp_twins_claim(const struct pimrp_packet *packet, u64 digest, u32 way, u32 vifs)
+u32 pimrp_dedup_claim(const struct pimrp_packet *packet, u64 digest, u32 way, u32 vifs)
 {
 	struct bucket *bucket = bucket_of(packet->table, digest);
-	struct twin *twin;
+	struct seen *seen;
 
 	spin_lock_bh(&bucket->lock);
-	twin = recall(bucket, digest);
-	if (way == PIMRP_WAY_REGISTER ? twin->registrar == packet->registrar :
-					twin->arrived & way && packet->ttl >= twin->ttl)
-		start_afresh(twin, digest);
+	seen = recall(bucket, digest);
+	if (way == PIMRP_WAY_REGISTER ? seen->registrar == packet->registrar :
+					seen->arrived & way && packet->ttl >= seen->ttl)
+		start_afresh(seen, digest);
 
-	if (way != PIMRP_WAY_REGISTER && !(twin->arrived & way))
-		twin->ttl = min(twin->ttl, packet->ttl);
-	if (way == PIMRP_WAY_REGISTER && !twin->registrar)
-		twin->registrar = packet->registrar;
-	twin->arrived |= way;
-	vifs &= ~(twin->arrived | twin->sent | twin->offered);
-	twin->sent |= vifs;
+	if (way != PIMRP_WAY_REGISTER && !(seen->arrived & way))
+		seen->ttl = min(seen->ttl, packet->ttl);
+	if (way == PIMRP_WAY_REGISTER && !seen->registrar)
+		seen->registrar = packet->registrar;
+	seen->arrived |= way;
+	vifs &= ~(seen->arrived | seen->sent | seen->offered);
+	seen->sent |= vifs;
 	spin_unlock_bh(&bucket->lock);
 	return vifs;
 }
 
 /* We have failed to send a packet on @vifs, which we had claimed. ipmr may do better. */
-void pimrp_twins_release(const struct pimrp_table *table, u64 digest, u32 vifs)
+void pimrp_dedup_release(const struct pimrp_table *table, u64 digest, u32 vifs)
 {
 	struct bucket *bucket = bucket_of(table, digest);
 
@@ -123,20 +123,20 @@ void pimrp_twins_release(const struct pimrp_table *table, u64 digest, u32 vifs)
 }
 
 /* Returns whether ipmr may send @packet on the link whose bit is @vif. */
-bool pimrp_twins_admit(const struct pimrp_packet *packet, u32 vif)
+bool pimrp_dedup_admit(const struct pimrp_packet *packet, u32 vif)
 {
 	u64 digest = pimrp_packet_digest(packet);
 	struct bucket *bucket = bucket_of(packet->table, digest);
-	struct twin *twin;
+	struct seen *seen;
 	bool is_first;
 
 	spin_lock_bh(&bucket->lock);
-	twin = recall(bucket, digest);
-	if (twin->offered & vif)
-		start_afresh(twin, digest);
+	seen = recall(bucket, digest);
+	if (seen->offered & vif)
+		start_afresh(seen, digest);
 
-	twin->offered |= vif;
-	is_first = !((twin->arrived | twin->sent) & vif);
+	seen->offered |= vif;
+	is_first = !((seen->arrived | seen->sent) & vif);
 	spin_unlock_bh(&bucket->lock);
 	return is_first;
 }

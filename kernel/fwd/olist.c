@@ -9,7 +9,7 @@
 /* The real links that @route, which may be NULL, gives a packet with @ttl. FRR
  * lists the incoming interface of a (*,G) route among the outgoing ones.
  */
-u32 pimrp_oil_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl)
+u32 pimrp_olist_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl)
 {
 	u32 outgoing, left;
 
@@ -40,52 +40,53 @@ static u32 link_of_rp_address(const struct pimrp_table *table, const struct pimr
 	return dev && !(dev->flags & IFF_LOOPBACK) && !netif_is_l3_master(dev) ? link : 0;
 }
 
-static __always_inline struct pimrp_oil find_oil(const struct pimrp_table *table,
-						 const struct pimrp_sg *sg, u8 ttl, bool at_rp)
+static __always_inline struct pimrp_olist find_olist(const struct pimrp_table *table,
+						     const struct pimrp_sg *sg, u8 ttl, bool at_rp)
 {
 	const struct pimrp_vifs *vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(&sg->group));
 	struct pimrp_mroutes *mroutes = table->pn->mroutes;
-	struct pimrp_oil oil = {};
+	struct pimrp_olist olist = {};
 	bool is_settled;
 	u32 shared;
 
 	if (!vifs)
-		return oil;
+		return olist;
 
-	oil.source_route = pimrp_mroute_find(mroutes, vifs, sg, PIMRP_MROUTE_SOURCE);
-	oil.shared_route = pimrp_mroute_find(mroutes, vifs, sg, PIMRP_MROUTE_SHARED);
-	if (!oil.source_route && !oil.shared_route)
-		return oil;
+	olist.source_route = pimrp_mroute_find(mroutes, vifs, sg, PIMRP_MROUTE_SOURCE);
+	olist.shared_route = pimrp_mroute_find(mroutes, vifs, sg, PIMRP_MROUTE_SHARED);
+	if (!olist.source_route && !olist.shared_route)
+		return olist;
 
-	oil.vifs = vifs;
-	shared = pimrp_oil_of_route(vifs, oil.shared_route, ttl);
-	oil.listed = pimrp_oil_of_route(vifs, oil.source_route, ttl);
-	is_settled = pimrp_is_settled(oil.source_route);
+	olist.vifs = vifs;
+	shared = pimrp_olist_of_route(vifs, olist.shared_route, ttl);
+	olist.listed = pimrp_olist_of_route(vifs, olist.source_route, ttl);
+	is_settled = pimrp_is_settled(olist.source_route);
 
 	/* FRR always lists that link. Only the lack of any other shows that it has receivers. */
 	if (at_rp && !shared)
-		shared = link_of_rp_address(table, vifs, oil.shared_route, ttl);
+		shared = link_of_rp_address(table, vifs, olist.shared_route, ttl);
 	else if (at_rp && !is_settled)
-		oil.doubtful = link_of_rp_address(table, vifs, oil.shared_route, ttl) & ~oil.listed;
+		olist.doubtful = link_of_rp_address(table, vifs, olist.shared_route, ttl) &
+				 ~olist.listed;
 
-	oil.back = shared & pimrp_mroute_incoming(oil.source_route);
+	olist.back = shared & pimrp_mroute_incoming(olist.source_route);
 	if (!is_settled)
-		oil.inherited = shared & ~oil.back;
-	return oil;
+		olist.inherited = shared & ~olist.back;
+	return olist;
 }
 
 /* inherited_olist(S,G,rpt) of RFC 7761, for a packet with @ttl, as far as the
  * routes show it: the (S,G) route once that has settled, and until then the
  * (*,G) route as well.
  */
-struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl)
+struct pimrp_olist pimrp_olist(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl)
 {
-	return find_oil(table, sg, ttl, false);
+	return find_olist(table, sg, ttl, false);
 }
 
 /* The same for a packet out of a Register, which has come in on no link. */
-struct pimrp_oil pimrp_oil_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
-				 u8 ttl)
+struct pimrp_olist pimrp_olist_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
+				     u8 ttl)
 {
-	return find_oil(table, sg, ttl, true);
+	return find_olist(table, sg, ttl, true);
 }

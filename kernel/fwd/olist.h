@@ -12,7 +12,7 @@
 #define PIMRP_SETTLING_TIME HZ
 
 /**
- * struct pimrp_oil - the outgoing interface list of an (S,G)
+ * struct pimrp_olist - the outgoing interface list of an (S,G)
  * @vifs: gives the links of the masks' bits; NULL if there is no route
  * @source_route: the (S,G) route, or NULL
  * @shared_route: the (*,G) route, or NULL
@@ -21,7 +21,7 @@
  * @back: the way to the source, if the shared tree goes there too
  * @doubtful: at the RP, a link that may have receivers: see held.c
  */
-struct pimrp_oil {
+struct pimrp_olist {
 	const struct pimrp_vifs *vifs;
 	struct pimrp_mroute *source_route;
 	struct pimrp_mroute *shared_route;
@@ -44,15 +44,15 @@ static inline bool pimrp_is_settled(const struct pimrp_mroute *route)
 	return route && !pimrp_within(route->created, PIMRP_SETTLING_TIME);
 }
 
-static inline u32 pimrp_oil_onward(const struct pimrp_oil *oil)
+static inline u32 pimrp_olist_onward(const struct pimrp_olist *olist)
 {
-	return oil->listed | oil->inherited;
+	return olist->listed | olist->inherited;
 }
 
 /* Under RCU. */
-struct pimrp_oil pimrp_oil(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
-struct pimrp_oil pimrp_oil_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
-				 u8 ttl);
-u32 pimrp_oil_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl);
+struct pimrp_olist pimrp_olist(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
+struct pimrp_olist pimrp_olist_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
+				     u8 ttl);
+u32 pimrp_olist_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl);
 
 #endif /* _PIMRP_FWD_OLIST_H */

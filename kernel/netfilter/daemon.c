@@ -27,18 +27,18 @@ static bool take_register(struct pimrp_table *table, const struct pimrp_af *af,
 			  const struct pimrp_message *message)
 {
 	const struct pimrp_path *path;
-	struct pimrp_flow *flow;
+	struct pimrp_dr_sg *flow;
 	struct pimrp_sg sg;
 
-	flow = pimrp_pim_peek_register(af, message, &sg) ? pimrp_flow_find(table, &sg) : NULL;
-	path = flow ? pimrp_flow_path(flow) : NULL;
+	flow = pimrp_pim_peek_register(af, message, &sg) ? pimrp_dr_sg_find(table, &sg) : NULL;
+	path = flow ? pimrp_dr_sg_path(flow) : NULL;
 	if (!path || path->problem || READ_ONCE(flow->is_stuck)) {
 		pimrp_count(table, PIMRP_A_STAT_DAEMON_REGISTERS_LEFT);
 		return flow && READ_ONCE(flow->withheld) && !empty_register(af, message);
 	}
 
 	if (!pimrp_addr_equal(&path->source, &message->source))
-		pimrp_flow_adopt_source(flow, &message->source);
+		pimrp_dr_sg_adopt_source(flow, &message->source);
 	pimrp_tunnel_send_stop(table, &sg, &message->destination, &message->source, true);
 	pimrp_count(table, PIMRP_A_STAT_DAEMON_REGISTERS_TAKEN);
 	return true;
@@ -48,15 +48,15 @@ static bool take_register(struct pimrp_table *table, const struct pimrp_af *af,
 static bool take_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
 			       const struct pimrp_message *message)
 {
-	struct pimrp_source *source = NULL;
+	struct pimrp_rp_sg *rp_sg = NULL;
 	struct pimrp_sg sg;
 
 	if (pimrp_pim_parse_register_stop(af, message, &sg))
-		source = pimrp_source_find(table, &sg);
-	if (!source || !pimrp_mroutes_are_known(table->pn->mroutes))
+		rp_sg = pimrp_rp_sg_find(table, &sg);
+	if (!rp_sg || !pimrp_mroutes_are_known(table->pn->mroutes))
 		return false;
 
-	pimrp_source_daemon_stop(source);
+	pimrp_rp_sg_daemon_stop(rp_sg);
 	pimrp_count(table, PIMRP_A_STAT_DAEMON_STOPS_TAKEN);
 	return true;
 }

@@ -136,12 +136,12 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 	}
 
 	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
-	    (packet.own && pimrp_firsthop_claims_own(&packet)))
-		registers = pimrp_firsthop_data(&packet, &registration);
+	    (packet.own && pimrp_dr_claims_own(&packet)))
+		registers = pimrp_dr_data(&packet, &registration);
 
 	/* If we are the RP too, ipmr will forward this packet before its Register is back. */
 	if (registers && registration.path->to_self)
-		pimrp_source_get(table, &packet.sg, &no_room);
+		pimrp_rp_sg_get(table, &packet.sg, &no_room);
 	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
 	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
@@ -213,13 +213,13 @@ static bool is_from_ipmr(const struct sk_buff *skb, const struct nf_hook_state *
 }
 
 /* Returns 0 if ipmr may send a packet, and otherwise the counter for why not. */
-static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
+static enum pimrp_stat check_for_duplicate(const struct pimrp_packet *packet)
 {
-	struct pimrp_source *source = pimrp_source_find(packet->table, &packet->sg);
+	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(packet->table, &packet->sg);
 	const struct pimrp_vifs *vifs;
 	enum pimrp_stat duplicate;
 
-	if (source && pimrp_source_native(source, packet))
+	if (rp_sg && pimrp_rp_sg_native(rp_sg, packet))
 		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
 	else if (pimrp_handover_is_recent(packet->table) && pimrp_handover_covers(packet))
 		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
@@ -227,7 +227,7 @@ static enum pimrp_stat check_for_twin(const struct pimrp_packet *packet)
 		return 0;
 
 	vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
-	return pimrp_twins_admit(packet, pimrp_vif_bit(vifs, packet->dev->ifindex)) ? 0 : duplicate;
+	return pimrp_dedup_admit(packet, pimrp_vif_bit(vifs, packet->dev->ifindex)) ? 0 : duplicate;
 }
 
 /* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
@@ -248,7 +248,7 @@ static noinline unsigned int check_forwarded(struct pimrp_table *table, struct s
 	if (!is_from_ipmr(skb, state))
 		return NF_ACCEPT;
 
-	duplicate = check_for_twin(&packet);
+	duplicate = check_for_duplicate(&packet);
 	if (!duplicate && roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
 		duplicate = PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
 	if (!duplicate)
@@ -306,7 +306,7 @@ static enum pimrp_stat receive_register_stop(struct pimrp_table *table, const st
 	if (!pimrp_addr_equal(&selection.rp, &message->source))
 		return pimrp_rp_member_stop(table, &sg, &selection.rp, &message->source) ?
 		       PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED : PIMRP_A_STAT_STOPS_WRONG_RP;
-	return pimrp_firsthop_stop(table, &sg, &selection.rp);
+	return pimrp_dr_stop(table, &sg, &selection.rp);
 }
 
 /* A PIM daemon still gets every message but the Registers that we serve. */
@@ -324,7 +324,7 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 
 	/* No Register may get past the accept rules in pieces. */
 	if (af->reassemble) {
-		verdict = af->reassemble(skb, pimrp_table_records(table, PIMRP_RECORDS_ACCEPT));
+		verdict = af->reassemble(skb, pimrp_table_ruleset(table, PIMRP_RULESET_ACCEPT));
 		if (verdict == NF_DROP)
 			pimrp_count(table, PIMRP_A_STAT_RP_DROP_FILTERED);
 		if (verdict != NF_ACCEPT)

@@ -262,10 +262,10 @@ static const struct genl_ops ops[] = {
 	{ OP(FLOW_GET, flow_policy), .dumpit = pimrp_nl_flow_dump },
 	{ OP(FLOW_FLUSH, flow_policy), CHANGE(pimrp_nl_flow_flush) },
 	{ OP(STATS_GET, vrf_policy), .doit = pimrp_nl_stats_get },
-	{ OP(ANYCAST_APPLY, anycast_apply_policy), CHANGE(pimrp_nl_records_apply) },
-	{ OP(ANYCAST_GET, vrf_policy), .dumpit = pimrp_nl_records_dump },
-	{ OP(ACCEPT_APPLY, accept_apply_policy), CHANGE(pimrp_nl_records_apply) },
-	{ OP(ACCEPT_GET, vrf_policy), .dumpit = pimrp_nl_records_dump },
+	{ OP(ANYCAST_APPLY, anycast_apply_policy), CHANGE(pimrp_nl_ruleset_apply) },
+	{ OP(ANYCAST_GET, vrf_policy), .dumpit = pimrp_nl_ruleset_dump },
+	{ OP(ACCEPT_APPLY, accept_apply_policy), CHANGE(pimrp_nl_ruleset_apply) },
+	{ OP(ACCEPT_GET, vrf_policy), .dumpit = pimrp_nl_ruleset_dump },
 };
 
 static const struct genl_multicast_group groups[] = {

@@ -22,8 +22,8 @@ static int flush(struct pimrp_table *table, struct genl_info *info)
 
 	if (addr_len < 0)
 		return addr_len;
-	pimrp_sg_table_flush(&table->flows, pimrp_flow_flush, 0, addr_len);
-	pimrp_sg_table_flush(&table->sources, pimrp_source_flush, 0, addr_len);
+	pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, 0, addr_len);
+	pimrp_sg_table_flush(&table->sources, pimrp_rp_sg_flush, 0, addr_len);
 	return 0;
 }
 
@@ -53,7 +53,7 @@ static struct nlattr *start_entry(struct sk_buff *skb, const struct pimrp_sg_ent
 
 static int fill_flow(struct sk_buff *skb, const void *entry)
 {
-	const struct pimrp_flow *flow = pimrp_flow_of(entry);
+	const struct pimrp_dr_sg *flow = pimrp_dr_sg_of(entry);
 	const struct pimrp_path *path = rcu_dereference(flow->path);
 	enum pimrp_flow_state state = READ_ONCE(flow->state);
 	enum pimrp_stat problem = path->problem ?: READ_ONCE(flow->withheld);
@@ -67,7 +67,7 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 			      PIMRP_A_FLOW_PAD) ||
 	    (problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, problem)))
 		return -EMSGSIZE;
-	if (pimrp_flow_is_pruned(state) &&
+	if (pimrp_dr_sg_is_pruned(state) &&
 	    nla_put_u32(skb, PIMRP_A_FLOW_STOP_TIMER,
 			pimrp_seconds_until(READ_ONCE(flow->stop_expires))))
 		return -EMSGSIZE;
@@ -78,14 +78,14 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 /* Under the source's lock. */
 static int fill_source(struct sk_buff *skb, const void *entry)
 {
-	const struct pimrp_source *source = pimrp_source_of(entry);
-	u32 registers_only = pimrp_source_registers_only(source);
+	const struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_of(entry);
+	u32 registers_only = pimrp_rp_sg_registers_only(rp_sg);
 	struct nlattr *nest;
 
-	nest = start_entry(skb, entry, &source->asked, &source->sender, source->registers);
-	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_source_state(source)) ||
+	nest = start_entry(skb, entry, &rp_sg->asked, &rp_sg->sender, rp_sg->registers);
+	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_rp_sg_state(rp_sg)) ||
 	    (registers_only && nla_put_u32(skb, PIMRP_A_FLOW_REGISTERS_ONLY, registers_only)) ||
-	    (source->is_over_time && !source->first_native &&
+	    (rp_sg->is_over_time && !rp_sg->first_native &&
 	     nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, PIMRP_A_STAT_RP_DROP_TIME_LIMIT)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -99,7 +99,7 @@ static int dump_entry(struct sk_buff *skb, struct netlink_callback *cb,
 
 	if (!at_rp) {
 		/* Show what the next packet would find. */
-		pimrp_flow_path(pimrp_flow_of(entry));
+		pimrp_dr_sg_path(pimrp_dr_sg_of(entry));
 		return pimrp_nl_dump_one(skb, cb, PIMRP_CMD_FLOW_GET, vrf, fill_flow, entry);
 	}
 

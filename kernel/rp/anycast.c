@@ -23,7 +23,7 @@ u64 pimrp_anycast_peers(const struct pimrp_table *table, const struct pimrp_af *
  */
 static const struct pimrp_path *path_to(const struct pimrp_register *reg,
 					const union pimrp_addr *self,
-					const struct pimrp_record *member, enum pimrp_stat *problem)
+					const struct pimrp_rule *member, enum pimrp_stat *problem)
 {
 	unsigned int index = (uintptr_t)member / sizeof(*member) % PIMRP_MAX_MEMBERS;
 	struct pimrp_path __rcu **slot = &reg->table->member_paths[index];
@@ -67,7 +67,7 @@ void pimrp_anycast_free_paths(struct pimrp_table *table)
 
 /* Section 4: the copy keeps the Register's TTL. */
 static enum pimrp_stat copy_to(const struct pimrp_register *reg, const union pimrp_addr *self,
-			       const struct pimrp_record *member)
+			       const struct pimrp_rule *member)
 {
 	const struct pimrp_message *message = reg->message;
 	struct pimrp_envelope envelope = { message->dsfield, message->ttl };

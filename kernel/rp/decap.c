@@ -19,44 +19,44 @@ static void send_on(const struct pimrp_packet *packet, struct sk_buff *skb, u64 
 	if (likely(sent == links))
 		return;
 
-	pimrp_twins_release(packet->table, digest, links ^ sent);
+	pimrp_dedup_release(packet->table, digest, links ^ sent);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(links ^ sent));
 }
 
 /* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
-static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_source *source,
-				      const struct pimrp_oil *oil)
+static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
+				      const struct pimrp_olist *olist)
 {
 	u32 vifs, now;
 	u64 digest;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
-	if (!source || !(pimrp_oil_onward(oil) | oil->back))
+	if (!rp_sg || !(pimrp_olist_onward(olist) | olist->back))
 		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
-	if (READ_ONCE(source->is_over_time))
+	if (READ_ONCE(rp_sg->is_over_time))
 		return PIMRP_A_STAT_RP_DROP_TIME_LIMIT;
 
-	pimrp_held_review(&source->held, &source->entry);
+	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
 	digest = pimrp_packet_digest(packet);
-	vifs = pimrp_source_claim(source, packet, digest, oil);
+	vifs = pimrp_rp_sg_claim(rp_sg, packet, digest, olist);
 	if (!vifs)
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
 
-	now = vifs & ~oil->doubtful;
+	now = vifs & ~olist->doubtful;
 	if (now && packet->af->shares_multicast_routes)
-		packet->way_out = pimrp_source_way_out(source, packet->af,
-						       READ_ONCE(oil->vifs->ifindex[__fls(now)]));
+		packet->way_out = pimrp_rp_sg_way_out(rp_sg, packet->af,
+						      READ_ONCE(olist->vifs->ifindex[__fls(now)]));
 	if (likely(now == vifs)) {
-		send_on(packet, packet->skb, digest, oil->vifs, now);
+		send_on(packet, packet->skb, digest, olist->vifs, now);
 		return 0;
 	}
 
 	if (now)
-		send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), digest, oil->vifs, now);
-	if (pimrp_held_add(&source->held, &source->entry, packet))
+		send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), digest, olist->vifs, now);
+	if (pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet))
 		return 0;
-	pimrp_twins_release(packet->table, digest, oil->doubtful);
+	pimrp_dedup_release(packet->table, digest, olist->doubtful);
 	return PIMRP_A_STAT_RP_DROP_OUTPUT;
 }
 
@@ -74,16 +74,16 @@ static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
 		.registrar = known ? known->registrar : 1,
 	};
 	enum pimrp_stat problem;
-	struct pimrp_oil oil;
+	struct pimrp_olist olist;
 
 	if (!packet.af->parse_packet(&packet)) {
 		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
 	} else if (likely(known && packet.ttl == known->ttl &&
-			  pimrp_sg_equal(&packet.sg, &known->source->entry.sg))) {
-		problem = forward_packet(&packet, known->source, &known->oil);
+			  pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg))) {
+		problem = forward_packet(&packet, known->rp_sg, &known->olist);
 	} else {
-		oil = pimrp_oil_at_rp(table, &packet.sg, packet.ttl);
-		problem = forward_packet(&packet, pimrp_source_find(table, &packet.sg), &oil);
+		olist = pimrp_olist_at_rp(table, &packet.sg, packet.ttl);
+		problem = forward_packet(&packet, pimrp_rp_sg_find(table, &packet.sg), &olist);
 	}
 
 	if (problem) {
@@ -109,15 +109,15 @@ int pimrp_decap_resume(struct net *net, struct sock *sk, struct sk_buff *skb)
  */
 static struct net_device *link_toward_source(const struct pimrp_delivery *delivery)
 {
-	const struct pimrp_source *source = delivery->source;
-	const struct pimrp_oil *oil = &delivery->oil;
-	u32 vif = pimrp_mroute_incoming(oil->source_route);
-	int ifindex = READ_ONCE(source->rpf_link);
+	const struct pimrp_rp_sg *rp_sg = delivery->rp_sg;
+	const struct pimrp_olist *olist = &delivery->olist;
+	u32 vif = pimrp_mroute_incoming(olist->source_route);
+	int ifindex = READ_ONCE(rp_sg->rpf_link);
 
-	if (vif && vif != pimrp_mroute_incoming(oil->shared_route) &&
-	    !pimrp_takes_registers(oil->vifs, oil->source_route))
-		ifindex = READ_ONCE(oil->vifs->ifindex[__ffs(vif)]);
-	return dev_get_by_index_rcu(source->entry.table->pn->net, ifindex);
+	if (vif && vif != pimrp_mroute_incoming(olist->shared_route) &&
+	    !pimrp_takes_registers(olist->vifs, olist->source_route))
+		ifindex = READ_ONCE(olist->vifs->ifindex[__ffs(vif)]);
+	return dev_get_by_index_rcu(rp_sg->entry.table->pn->net, ifindex);
 }
 
 /* With no better link, the packet is from the Register's. */

@@ -7,16 +7,16 @@
 
 /**
  * struct pimrp_delivery - where the packet in a Register is to go
- * @source: its state
+ * @rp_sg: its state
  * @register_dev: the daemon's register interface, or NULL
- * @oil: for @ttl
+ * @olist: for @ttl
  * @ttl: of the packet
  * @registrar: see &struct pimrp_packet
  */
 struct pimrp_delivery {
-	struct pimrp_source *source;
+	struct pimrp_rp_sg *rp_sg;
 	struct net_device *register_dev;
-	struct pimrp_oil oil;
+	struct pimrp_olist olist;
 	u8 ttl;
 	u8 registrar;
 };

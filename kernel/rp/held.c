@@ -106,20 +106,20 @@ static void send_held(const struct pimrp_sg_entry *entry, struct sk_buff *skb,
 
 void __pimrp_held_review(struct pimrp_held **held, struct pimrp_sg_entry *entry)
 {
-	struct pimrp_oil oil = pimrp_oil_at_rp(entry->table, &entry->sg, U8_MAX);
-	u32 link = pimrp_oil_onward(&oil) & pimrp_mroute_incoming(oil.shared_route);
+	struct pimrp_olist olist = pimrp_olist_at_rp(entry->table, &entry->sg, U8_MAX);
+	u32 link = pimrp_olist_onward(&olist) & pimrp_mroute_incoming(olist.shared_route);
 	struct pimrp_held *queue;
 	struct sk_buff *skb;
 
 	spin_lock_bh(&entry->lock);
 	queue = *held;
-	if (queue && oil.doubtful && time_before(jiffies, queue->since + MAX_WAIT))
+	if (queue && olist.doubtful && time_before(jiffies, queue->since + MAX_WAIT))
 		queue = NULL;
 	else
 		WRITE_ONCE(*held, NULL);
 	spin_unlock_bh(&entry->lock);
 
 	while (queue && link && (skb = __skb_dequeue(&queue->packets)))
-		send_held(entry, skb, oil.vifs, link);
+		send_held(entry, skb, olist.vifs, link);
 	held_free(queue, entry->table);
 }

@@ -21,7 +21,7 @@
 /* Whether the Register is from our own first hop, by way of the loopback device. */
 static bool is_own(const struct pimrp_register *reg)
 {
-	const struct pimrp_flow *flow = pimrp_flow_find(reg->table, &reg->sg);
+	const struct pimrp_dr_sg *flow = pimrp_dr_sg_find(reg->table, &reg->sg);
 
 	return flow &&
 	       pimrp_addr_equal(&rcu_dereference(flow->path)->source, &reg->message->source);
@@ -32,11 +32,11 @@ static bool is_own(const struct pimrp_register *reg)
  */
 static bool is_accepted(const struct pimrp_register *reg, bool trusted_sender)
 {
-	const struct pimrp_records *rules = pimrp_table_records(reg->table, PIMRP_RECORDS_ACCEPT);
+	const struct pimrp_ruleset *rules = pimrp_table_ruleset(reg->table, PIMRP_RULESET_ACCEPT);
 	bool needs_permit = false, permitted = false;
-	const struct pimrp_record *rule;
+	const struct pimrp_rule *rule;
 
-	pimrp_records_for_each(rule, rules) {
+	pimrp_ruleset_for_each(rule, rules) {
 		bool permit = rule->accept.permit, dr_matches;
 
 		if (rule->addr_len != reg->af->addr_len)
@@ -80,18 +80,18 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
 /* Returns the counter for why the packet in a Register is left alone, or 0. ipmr
  * does better than we could if the daemon has no route yet, for then it asks for one,
  * or has settled on taking Registers through ipmr. What a switch forwards we never
- * see, so we could neither stop its twins nor tell that the source tree is up.
+ * see, so we could neither stop its duplicates nor tell that the source tree is up.
  */
 static enum pimrp_stat reason_to_leave(const struct pimrp_delivery *delivery)
 {
-	const struct pimrp_oil *oil = &delivery->oil;
+	const struct pimrp_olist *olist = &delivery->olist;
 
 	if (!delivery->register_dev)
 		return 0;
-	if (!oil->vifs || (pimrp_takes_registers(oil->vifs, oil->source_route) &&
-			   pimrp_is_settled(oil->source_route)))
+	if (!olist->vifs || (pimrp_takes_registers(olist->vifs, olist->source_route) &&
+			     pimrp_is_settled(olist->source_route)))
 		return PIMRP_A_STAT_RP_SKIP_NO_TREE;
-	return pimrp_mroute_is_offloaded(oil->source_route) ? PIMRP_A_STAT_RP_SKIP_OFFLOADED : 0;
+	return pimrp_mroute_is_offloaded(olist->source_route) ? PIMRP_A_STAT_RP_SKIP_OFFLOADED : 0;
 }
 
 /* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
@@ -102,30 +102,30 @@ static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool as_nul
 	return pimrp_pim_rewrite_register(reg, &reg->rp, as_null) ? NF_DROP : NF_ACCEPT;
 }
 
-/* @source is NULL if this is its first Register. */
-static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source *source,
+/* @rp_sg is NULL if this is its first Register. */
+static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
 			  const struct pimrp_anycast_set *set, bool from_member)
 {
 	struct sk_buff *skb = reg->message->skb;
-	struct pimrp_source_verdict verdict;
+	struct pimrp_rp_sg_verdict verdict;
 	struct pimrp_delivery delivery;
 	enum pimrp_stat problem;
 
-	source = source ?: pimrp_source_get(reg->table, &reg->sg, &problem);
-	if (!source) {
+	rp_sg = rp_sg ?: pimrp_rp_sg_get(reg->table, &reg->sg, &problem);
+	if (!rp_sg) {
 		pimrp_count(reg->table, problem);
 		return pass_to_daemon(reg, false);
 	}
 
-	delivery.source = source;
+	delivery.rp_sg = rp_sg;
 	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
-	delivery.oil = pimrp_oil_at_rp(reg->table, &reg->sg, reg->inner_ttl);
+	delivery.olist = pimrp_olist_at_rp(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
 	delivery.registrar = hash_32(ipv6_addr_hash(&reg->message->source.ip6), 8) ?: 1;
 	problem = reg->is_null ? 0 : reason_to_leave(&delivery);
 
-	verdict = pimrp_source_register(source, reg, set, problem ? NULL : &delivery.oil,
-					from_member);
+	verdict = pimrp_rp_sg_register(rp_sg, reg, set, problem ? NULL : &delivery.olist,
+				       from_member);
 	if (verdict.copy)
 		pimrp_anycast_copy(reg, set, verdict.peers);
 	if (problem) {
@@ -147,14 +147,14 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_source 
 }
 
 /* For a Register whose group is sparse, and has the RP that @reg says. */
-static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_source *source)
+static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
 {
 	const struct pimrp_message *message = reg->message;
 	struct pimrp_anycast_set set = {};
-	const struct pimrp_records *members;
+	const struct pimrp_ruleset *members;
 	bool is_local, from_member;
 
-	members = pimrp_table_records(reg->table, PIMRP_RECORDS_ANYCAST);
+	members = pimrp_table_ruleset(reg->table, PIMRP_RULESET_ANYCAST);
 	if (members)
 		set = pimrp_anycast_set(members, &reg->rp, reg->af->addr_len);
 	is_local = is_own(reg);
@@ -167,7 +167,7 @@ static unsigned int check_and_serve(const struct pimrp_register *reg, struct pim
 	if (!is_accepted(reg, is_local || from_member))
 		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
 
-	return serve(reg, source, &set, from_member);
+	return serve(reg, rp_sg, &set, from_member);
 }
 
 static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
@@ -190,7 +190,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		.generation = pimrp_table_generation(table),
 	};
 	struct pimrp_selection selection;
-	struct pimrp_source *source;
+	struct pimrp_rp_sg *rp_sg;
 	enum pimrp_stat problem;
 
 	/* Nothing merges PIM, so only a virtual machine's lie makes a Register GSO. */
@@ -206,9 +206,9 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 	if (!pimrp_mroutes_are_known(table->pn->mroutes))
 		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
 
-	source = pimrp_source_find(table, &reg.sg);
-	if (likely(source && pimrp_source_recall_rp(source, &reg)))
-		return check_and_serve(&reg, source);
+	rp_sg = pimrp_rp_sg_find(table, &reg.sg);
+	if (likely(rp_sg && pimrp_rp_sg_recall_rp(rp_sg, &reg)))
+		return check_and_serve(&reg, rp_sg);
 
 	/* A daemon may have mappings of its own for what we know nothing of. */
 	pimrp_table_select(table, &reg.sg.group, &selection);
@@ -218,20 +218,20 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
 
 	reg.rp = selection.rp;
-	return check_and_serve(&reg, source);
+	return check_and_serve(&reg, rp_sg);
 }
 
 /* Returns whether a Register-Stop is from a member of the anycast set of @rp. */
 bool pimrp_rp_member_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
 			  const union pimrp_addr *rp, const union pimrp_addr *sender)
 {
-	const struct pimrp_records *records = pimrp_table_records(table, PIMRP_RECORDS_ANYCAST);
+	const struct pimrp_ruleset *ruleset = pimrp_table_ruleset(table, PIMRP_RULESET_ANYCAST);
 	struct pimrp_anycast_set set =
-		pimrp_anycast_set(records, rp, pimrp_group_addr_len(&sg->group));
+		pimrp_anycast_set(ruleset, rp, pimrp_group_addr_len(&sg->group));
 	u64 member = pimrp_anycast_bit(&set, sender);
-	struct pimrp_source *source = member ? pimrp_source_find(table, sg) : NULL;
+	struct pimrp_rp_sg *rp_sg = member ? pimrp_rp_sg_find(table, sg) : NULL;
 
-	if (source)
-		pimrp_source_member_stop(source, member);
+	if (rp_sg)
+		pimrp_rp_sg_member_stop(rp_sg, member);
 	return member;
 }

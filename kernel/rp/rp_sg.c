@@ -32,89 +32,89 @@
 /* kmalloc() would round a source up by half. */
 static struct kmem_cache *source_cache __read_mostly;
 
-int pimrp_sources_init(void)
+int pimrp_rp_sg_cache_init(void)
 {
-	source_cache = KMEM_CACHE(pimrp_source, 0);
+	source_cache = KMEM_CACHE(pimrp_rp_sg, 0);
 	return source_cache ? 0 : -ENOMEM;
 }
 
 /* After pimrp_netns_exit(), which waits for source_free_rcu(). */
-void pimrp_sources_exit(void)
+void pimrp_rp_sg_cache_exit(void)
 {
 	kmem_cache_destroy(source_cache);
 }
 
 static void source_free_rcu(struct rcu_head *head)
 {
-	kmem_cache_free(source_cache, container_of(head, struct pimrp_source, entry.rcu));
+	kmem_cache_free(source_cache, container_of(head, struct pimrp_rp_sg, entry.rcu));
 }
 
-static const struct pimrp_options *options_of(const struct pimrp_source *source)
+static const struct pimrp_options *options_of(const struct pimrp_rp_sg *rp_sg)
 {
-	return pimrp_table_options(source->entry.table);
+	return pimrp_table_options(rp_sg->entry.table);
 }
 
-static void trace_state(const struct pimrp_source *source)
+static void trace_state(const struct pimrp_rp_sg *rp_sg)
 {
-	trace_pimrp_rp_state(source->entry.table->vrf, &source->entry, &source->rp,
-			     pimrp_source_state(source));
+	trace_pimrp_rp_state(rp_sg->entry.table->vrf, &rp_sg->entry, &rp_sg->rp,
+			     pimrp_rp_sg_state(rp_sg));
 }
 
-static bool members_are_done(const struct pimrp_source *source)
+static bool members_are_done(const struct pimrp_rp_sg *rp_sg)
 {
-	u32 timeout = pimrp_option(options_of(source), ANYCAST_TIMEOUT);
+	u32 timeout = pimrp_option(options_of(rp_sg), ANYCAST_TIMEOUT);
 
-	return !source->waiting || (timeout && !pimrp_within(source->round_start, timeout * HZ));
+	return !rp_sg->waiting || (timeout && !pimrp_within(rp_sg->round_start, timeout * HZ));
 }
 
 /* Receivers on the source's own link have had its packets. */
-static u32 links_to_serve(const struct pimrp_source *source, const struct pimrp_oil *oil)
+static u32 links_to_serve(const struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist)
 {
-	return (pimrp_oil_onward(oil) | oil->back | oil->doubtful) &
-	       ~pimrp_vif_bit(oil->vifs, READ_ONCE(source->source_link));
+	return (pimrp_olist_onward(olist) | olist->back | olist->doubtful) &
+	       ~pimrp_vif_bit(olist->vifs, READ_ONCE(rp_sg->source_link));
 }
 
-static bool has_receivers(const struct pimrp_source *source, const struct pimrp_oil *oil)
+static bool has_receivers(const struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist)
 {
-	return links_to_serve(source, oil) & pimrp_oil_onward(oil);
+	return links_to_serve(rp_sg, olist) & pimrp_olist_onward(olist);
 }
 
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
  * daemon registering, as it will never serve the Join. A daemon that has made no
  * route may just not have been told yet that the group is ours.
  */
-static bool we_are_done(const struct pimrp_source *source)
+static bool we_are_done(const struct pimrp_rp_sg *rp_sg)
 {
-	struct pimrp_oil oil;
+	struct pimrp_olist olist;
 
-	if (source->first_native || source->is_over_time)
+	if (rp_sg->first_native || rp_sg->is_over_time)
 		return true;
-	if (!source->daemon_stopped || !pimrp_mroutes_are_known(source->entry.table->pn->mroutes))
+	if (!rp_sg->daemon_stopped || !pimrp_mroutes_are_known(rp_sg->entry.table->pn->mroutes))
 		return false;
 
-	oil = pimrp_oil_at_rp(source->entry.table, &source->entry.sg, U8_MAX);
-	if (pimrp_mroute_is_offloaded(oil.source_route))
+	olist = pimrp_olist_at_rp(rp_sg->entry.table, &rp_sg->entry.sg, U8_MAX);
+	if (pimrp_mroute_is_offloaded(olist.source_route))
 		return true;
-	return !has_receivers(source, &oil) &&
-	       (oil.source_route || !pimrp_within(source->round_start, EXPORT_TIME));
+	return !has_receivers(rp_sg, &olist) &&
+	       (olist.source_route || !pimrp_within(rp_sg->round_start, EXPORT_TIME));
 }
 
 /* Drops the lock, and sends a Register-Stop if one is due. @again says that the
  * sender has registered since any that we sent before.
  */
-static void unlock_and_stop(struct pimrp_source *source, bool again)
-	__releases(&source->entry.lock)
+static void unlock_and_stop(struct pimrp_rp_sg *rp_sg, bool again)
+	__releases(&rp_sg->entry.lock)
 {
-	struct pimrp_sg_entry *entry = &source->entry;
-	union pimrp_addr from = source->asked, to = source->sender;
-	bool due = again ? !pimrp_within(source->stop_sent, MIN_GAP) : !source->stop_sent;
+	struct pimrp_sg_entry *entry = &rp_sg->entry;
+	union pimrp_addr from = rp_sg->asked, to = rp_sg->sender;
+	bool due = again ? !pimrp_within(rp_sg->stop_sent, MIN_GAP) : !rp_sg->stop_sent;
 	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
 
-	due = due && !entry->dead && source->round_start && members_are_done(source) &&
-	      we_are_done(source);
+	due = due && !entry->dead && rp_sg->round_start && members_are_done(rp_sg) &&
+	      we_are_done(rp_sg);
 	if (due) {
-		WRITE_ONCE(source->stop_sent, pimrp_stamp());
-		trace_state(source);
+		WRITE_ONCE(rp_sg->stop_sent, pimrp_stamp());
+		trace_state(rp_sg);
 	}
 	spin_unlock_bh(&entry->lock);
 	if (!due)
@@ -126,128 +126,128 @@ static void unlock_and_stop(struct pimrp_source *source, bool again)
 }
 
 /* The conditions that time alone can fulfil are looked at each quarter second. */
-static void arm_timer(struct pimrp_source *source)
+static void arm_timer(struct pimrp_rp_sg *rp_sg)
 {
-	unsigned long span = pimrp_option(options_of(source), ANYCAST_TIMEOUT) * HZ;
+	unsigned long span = pimrp_option(options_of(rp_sg), ANYCAST_TIMEOUT) * HZ;
 
 	span = max_t(unsigned long, span, EXPORT_TIME);
-	pimrp_sg_arm_timer(&source->entry, source->held ||
-			   (!source->stop_sent && pimrp_within(source->round_start, span)),
+	pimrp_sg_arm_timer(&rp_sg->entry, rp_sg->held ||
+			   (!rp_sg->stop_sent && pimrp_within(rp_sg->round_start, span)),
 			   jiffies + HZ / 4);
 }
 
-static void set_way_out(struct pimrp_source *source, struct pimrp_path *path)
+static void set_way_out(struct pimrp_rp_sg *rp_sg, struct pimrp_path *path)
 {
-	struct pimrp_path *old = rcu_replace_pointer(source->way_out, path,
-						     lockdep_is_held(&source->entry.lock));
+	struct pimrp_path *old = rcu_replace_pointer(rp_sg->way_out, path,
+						     lockdep_is_held(&rp_sg->entry.lock));
 
 	if (old)
 		pimrp_path_free(old);
 }
 
-static void source_kill(struct pimrp_source *source)
+static void source_kill(struct pimrp_rp_sg *rp_sg)
 {
-	set_way_out(source, NULL);
-	pimrp_held_purge(&source->held, &source->entry);
-	pimrp_sg_kill(&source->entry.table->sources, &source->entry);
-	trace_state(source);
-	pimrp_notify->source(&source->entry);
-	call_rcu(&source->entry.rcu, source_free_rcu);
+	set_way_out(rp_sg, NULL);
+	pimrp_held_purge(&rp_sg->held, &rp_sg->entry);
+	pimrp_sg_kill(&rp_sg->entry.table->sources, &rp_sg->entry);
+	trace_state(rp_sg);
+	pimrp_notify->source(&rp_sg->entry);
+	call_rcu(&rp_sg->entry.rcu, source_free_rcu);
 }
 
 static void source_timer(struct timer_list *timer)
 {
-	struct pimrp_source *source = container_of(timer, struct pimrp_source, entry.timer);
-	struct pimrp_sg_entry *entry = &source->entry;
+	struct pimrp_rp_sg *rp_sg = container_of(timer, struct pimrp_rp_sg, entry.timer);
+	struct pimrp_sg_entry *entry = &rp_sg->entry;
 
 	rcu_read_lock();
-	pimrp_held_review(&source->held, entry);
+	pimrp_held_review(&rp_sg->held, entry);
 	spin_lock_bh(&entry->lock);
 	if (!entry->dead && time_after_eq(jiffies, pimrp_sg_expires(entry)))
-		source_kill(source);
+		source_kill(rp_sg);
 	else if (!entry->dead)
-		arm_timer(source);
-	unlock_and_stop(source, false);
+		arm_timer(rp_sg);
+	unlock_and_stop(rp_sg, false);
 	rcu_read_unlock();
 }
 
 /* A source belongs to no link, so @ifindex is always 0. */
-void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex)
+void pimrp_rp_sg_flush(struct pimrp_sg_entry *entry, int ifindex)
 {
 	spin_lock_bh(&entry->lock);
 	if (!entry->dead)
-		source_kill(pimrp_source_of(entry));
+		source_kill(pimrp_rp_sg_of(entry));
 	spin_unlock_bh(&entry->lock);
 }
 
 /* Finds or makes the state. If it returns NULL, @problem has the counter for why. */
-struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg,
-				      enum pimrp_stat *problem)
+struct pimrp_rp_sg *pimrp_rp_sg_get(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    enum pimrp_stat *problem)
 {
-	struct pimrp_source *source = pimrp_source_find(table, sg);
+	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(table, sg);
 	int err;
 
-	if (likely(source))
-		return source;
+	if (likely(rp_sg))
+		return rp_sg;
 
 	*problem = PIMRP_A_STAT_RP_SOURCE_LIMIT;
 	if (pimrp_sg_is_full(&table->sources, table))
 		return NULL;
 
 	*problem = PIMRP_A_STAT_DROP_NO_MEMORY;
-	source = pimrp_charged_cache_alloc(table->pn, source_cache);
-	if (!source)
+	rp_sg = pimrp_memcg_cache_alloc(table->pn, source_cache);
+	if (!rp_sg)
 		return NULL;
 
-	pimrp_sg_entry_init(&source->entry, table, sg, source_timer);
-	seqcount_spinlock_init(&source->selected, &source->entry.lock);
-	spin_lock_bh(&source->entry.lock);
-	err = pimrp_sg_insert(&table->sources, &source->entry);
-	spin_unlock_bh(&source->entry.lock);
+	pimrp_sg_entry_init(&rp_sg->entry, table, sg, source_timer);
+	seqcount_spinlock_init(&rp_sg->selected, &rp_sg->entry.lock);
+	spin_lock_bh(&rp_sg->entry.lock);
+	err = pimrp_sg_insert(&table->sources, &rp_sg->entry);
+	spin_unlock_bh(&rp_sg->entry.lock);
 	if (!err)
-		return source;
+		return rp_sg;
 
 	if (err == -ENOSPC)
 		*problem = PIMRP_A_STAT_RP_SOURCE_LIMIT;
-	kmem_cache_free(source_cache, source);
-	return pimrp_source_find(table, sg);
+	kmem_cache_free(source_cache, rp_sg);
+	return pimrp_rp_sg_find(table, sg);
 }
 
-enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source)
+enum pimrp_source_state pimrp_rp_sg_state(const struct pimrp_rp_sg *rp_sg)
 {
-	if (READ_ONCE(source->first_native))
+	if (READ_ONCE(rp_sg->first_native))
 		return PIMRP_SOURCE_NATIVE;
-	return READ_ONCE(source->stop_sent) ? PIMRP_SOURCE_STOPPED : PIMRP_SOURCE_REGISTERING;
+	return READ_ONCE(rp_sg->stop_sent) ? PIMRP_SOURCE_STOPPED : PIMRP_SOURCE_REGISTERING;
 }
 
 /* The seconds for which its packets have come only in Registers, or 0 if that is no
  * longer than a source tree takes. Under the source's lock.
  */
-u32 pimrp_source_registers_only(const struct pimrp_source *source)
+u32 pimrp_rp_sg_registers_only(const struct pimrp_rp_sg *rp_sg)
 {
-	unsigned long last = READ_ONCE(source->last_forwarded);
+	unsigned long last = READ_ONCE(rp_sg->last_forwarded);
 	u32 seconds = 0;
 
-	if (!source->first_forwarded)
+	if (!rp_sg->first_forwarded)
 		return 0;
-	if (last && time_after(last, source->first_forwarded))
-		seconds = (last - source->first_forwarded) / HZ;
-	if (source->is_over_time)
+	if (last && time_after(last, rp_sg->first_forwarded))
+		seconds = (last - rp_sg->first_forwarded) / HZ;
+	if (rp_sg->is_over_time)
 		return max(seconds, 1U);
-	return seconds >= JOIN_SECONDS && !source->stop_sent ? seconds : 0;
+	return seconds >= JOIN_SECONDS && !rp_sg->stop_sent ? seconds : 0;
 }
 
 /* A filter between us and the source lets Registers through and blocks the source
  * tree. No PIM router can tell that from a first hop with no daemon; the operator can.
  */
-static void limit_register_time(struct pimrp_source *source)
+static void limit_register_time(struct pimrp_rp_sg *rp_sg)
 {
-	u32 limit = pimrp_option(options_of(source), REGISTER_TIME_LIMIT);
+	u32 limit = pimrp_option(options_of(rp_sg), REGISTER_TIME_LIMIT);
 
-	if (!source->first_forwarded)
-		source->first_forwarded = pimrp_stamp();
-	else if (limit && !pimrp_within(source->first_forwarded, (unsigned long)limit * HZ))
-		WRITE_ONCE(source->is_over_time, true);
+	if (!rp_sg->first_forwarded)
+		rp_sg->first_forwarded = pimrp_stamp();
+	else if (limit && !pimrp_within(rp_sg->first_forwarded, (unsigned long)limit * HZ))
+		WRITE_ONCE(rp_sg->is_over_time, true);
 }
 
 /* How often a source has its routes looked up, and a Register shown to the daemon,
@@ -262,164 +262,164 @@ static unsigned long refresh_gap(const struct pimrp_table *table)
 }
 
 /* The lookups that are too dear for each Register. */
-static void look_around(struct pimrp_source *source, const struct pimrp_register *reg,
+static void look_around(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *reg,
 			const struct pimrp_anycast_set *set)
 {
 	struct pimrp_table *table = reg->table;
-	const struct pimrp_flow *flow = pimrp_flow_find(table, &reg->sg);
+	const struct pimrp_dr_sg *flow = pimrp_dr_sg_find(table, &reg->sg);
 	struct pimrp_location location;
 
-	write_seqcount_begin(&source->selected);
-	source->generation = reg->generation;
-	source->rp = reg->rp;
-	write_seqcount_end(&source->selected);
+	write_seqcount_begin(&rp_sg->selected);
+	rp_sg->generation = reg->generation;
+	rp_sg->rp = reg->rp;
+	write_seqcount_end(&rp_sg->selected);
 
-	source->looked_at = pimrp_stamp();
-	source->peers = pimrp_anycast_peers(table, reg->af, set);
-	source->waiting &= source->peers;
+	rp_sg->looked_at = pimrp_stamp();
+	rp_sg->peers = pimrp_anycast_peers(table, reg->af, set);
+	rp_sg->waiting &= rp_sg->peers;
 
 	location = reg->af->locate(table->pn->net, table->vrf, &reg->sg.source);
-	WRITE_ONCE(source->rpf_link, flow ? flow->at.ifindex : location.ifindex);
-	WRITE_ONCE(source->source_link, flow || location.on_link ? source->rpf_link : 0);
+	WRITE_ONCE(rp_sg->rpf_link, flow ? flow->at.ifindex : location.ifindex);
+	WRITE_ONCE(rp_sg->source_link, flow || location.on_link ? rp_sg->rpf_link : 0);
 }
 
 /* Data in a Register, and none natively, means that the source tree is not up.
  * While the DR is suppressed, any packet since its last probe shows that it is.
  */
-static void age_native(struct pimrp_source *source, const struct pimrp_register *reg)
+static void age_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *reg)
 {
-	unsigned long span = PIMRP_TWIN_TIME;
+	unsigned long span = PIMRP_DEDUP_TIME;
 
 	if (reg->is_null)
-		span = 2 * pimrp_option(options_of(source), REGISTER_SUPPRESS) * HZ;
-	if (!pimrp_within(READ_ONCE(source->last_native), span))
-		WRITE_ONCE(source->first_native, 0);
+		span = 2 * pimrp_option(options_of(rp_sg), REGISTER_SUPPRESS) * HZ;
+	if (!pimrp_within(READ_ONCE(rp_sg->last_native), span))
+		WRITE_ONCE(rp_sg->first_native, 0);
 }
 
-static bool starts_round(const struct pimrp_source *source, const struct pimrp_register *reg)
+static bool starts_round(const struct pimrp_rp_sg *rp_sg, const struct pimrp_register *reg)
 {
-	if (reg->is_null || !source->round_start)
-		return !pimrp_within(source->round_start, MIN_GAP);
-	return source->stop_sent && !pimrp_within(source->stop_sent, PIMRP_TWIN_TIME);
+	if (reg->is_null || !rp_sg->round_start)
+		return !pimrp_within(rp_sg->round_start, MIN_GAP);
+	return rp_sg->stop_sent && !pimrp_within(rp_sg->stop_sent, PIMRP_DEDUP_TIME);
 }
 
 /* Members that disagree on the set could hand a Register back and forth, and on
  * one link its TTL would never fall. So only one DR at a time is copied.
  */
-static bool is_current_dr(struct pimrp_source *source, const union pimrp_addr *sender)
+static bool is_current_dr(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *sender)
 {
-	if (!pimrp_addr_equal(&source->dr, sender) && pimrp_within(source->dr_seen, HZ))
+	if (!pimrp_addr_equal(&rp_sg->dr, sender) && pimrp_within(rp_sg->dr_seen, HZ))
 		return false;
 
-	source->dr = *sender;
-	source->dr_seen = pimrp_stamp();
+	rp_sg->dr = *sender;
+	rp_sg->dr_seen = pimrp_stamp();
 	return true;
 }
 
 /* Fills in the RP of @reg, and returns true, if no mapping has changed since the last one. */
-bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *reg)
+bool pimrp_rp_sg_recall_rp(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg)
 {
-	unsigned int sequence = read_seqcount_begin(&source->selected);
-	bool is_current = source->generation == reg->generation;
+	unsigned int sequence = read_seqcount_begin(&rp_sg->selected);
+	bool is_current = rp_sg->generation == reg->generation;
 
-	reg->rp = source->rp;
-	return !read_seqcount_retry(&source->selected, sequence) && is_current;
+	reg->rp = rp_sg->rp;
+	return !read_seqcount_retry(&rp_sg->selected, sequence) && is_current;
 }
 
-/* @oil is that of the packet in @reg, or NULL if the packet is left to the daemon. */
-struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
-						  const struct pimrp_register *reg,
+/* @olist is that of the packet in @reg, or NULL if the packet is left to the daemon. */
+struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
+						const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
-						  const struct pimrp_oil *oil, bool from_member)
+						  const struct pimrp_olist *olist, bool from_member)
 {
 	const struct pimrp_message *message = reg->message;
 	unsigned long gap = refresh_gap(reg->table);
-	struct pimrp_source_verdict verdict = {};
+	struct pimrp_rp_sg_verdict verdict = {};
 
-	spin_lock_bh(&source->entry.lock);
-	WRITE_ONCE(source->entry.last_seen, jiffies);
-	source->sender = message->source;
-	source->asked = message->destination;
-	age_native(source, reg);
-	if (!pimrp_within(source->looked_at, gap) || source->generation != reg->generation)
-		look_around(source, reg, set);
+	spin_lock_bh(&rp_sg->entry.lock);
+	WRITE_ONCE(rp_sg->entry.last_seen, jiffies);
+	rp_sg->sender = message->source;
+	rp_sg->asked = message->destination;
+	age_native(rp_sg, reg);
+	if (!pimrp_within(rp_sg->looked_at, gap) || rp_sg->generation != reg->generation)
+		look_around(rp_sg, reg, set);
 
-	verdict.peers = source->peers;
-	verdict.copy = set->count && !from_member && is_current_dr(source, &message->source);
-	verdict.tell_daemon = !pimrp_within(source->daemon_told, gap);
+	verdict.peers = rp_sg->peers;
+	verdict.copy = set->count && !from_member && is_current_dr(rp_sg, &message->source);
+	verdict.tell_daemon = !pimrp_within(rp_sg->daemon_told, gap);
 
-	if (!source->entry.dead && starts_round(source, reg)) {
-		source->round_start = pimrp_stamp();
-		source->waiting = verdict.copy ? source->peers : 0;
-		source->daemon_stopped = false;
-		WRITE_ONCE(source->stop_sent, 0);
+	if (!rp_sg->entry.dead && starts_round(rp_sg, reg)) {
+		rp_sg->round_start = pimrp_stamp();
+		rp_sg->waiting = verdict.copy ? rp_sg->peers : 0;
+		rp_sg->daemon_stopped = false;
+		WRITE_ONCE(rp_sg->stop_sent, 0);
 		verdict.tell_daemon = true;
-		arm_timer(source);
-		trace_state(source);
+		arm_timer(rp_sg);
+		trace_state(rp_sg);
 	}
 	if (verdict.tell_daemon)
-		source->daemon_told = pimrp_stamp();
+		rp_sg->daemon_told = pimrp_stamp();
 
-	WRITE_ONCE(source->registers, source->registers + 1);
-	if (source->registers == 1)
-		pimrp_notify->source(&source->entry);
+	WRITE_ONCE(rp_sg->registers, rp_sg->registers + 1);
+	if (rp_sg->registers == 1)
+		pimrp_notify->source(&rp_sg->entry);
 
-	if (oil && !reg->is_null && !source->first_native && links_to_serve(source, oil))
-		limit_register_time(source);
+	if (olist && !reg->is_null && !rp_sg->first_native && links_to_serve(rp_sg, olist))
+		limit_register_time(rp_sg);
 
 	/* The usual case, which is spared a second look at the routes. */
-	if (oil && !source->first_native && !source->is_over_time && has_receivers(source, oil))
-		spin_unlock_bh(&source->entry.lock);
+	if (olist && !rp_sg->first_native && !rp_sg->is_over_time && has_receivers(rp_sg, olist))
+		spin_unlock_bh(&rp_sg->entry.lock);
 	else
-		unlock_and_stop(source, true);
+		unlock_and_stop(rp_sg, true);
 	return verdict;
 }
 
 /* The PIM daemon has tried to send a Register-Stop. */
-void pimrp_source_daemon_stop(struct pimrp_source *source)
+void pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg)
 {
-	spin_lock_bh(&source->entry.lock);
-	source->daemon_stopped = true;
-	unlock_and_stop(source, false);
+	spin_lock_bh(&rp_sg->entry.lock);
+	rp_sg->daemon_stopped = true;
+	unlock_and_stop(rp_sg, false);
 }
 
 /* A Register-Stop has come from the member whose bit is @member. */
-void pimrp_source_member_stop(struct pimrp_source *source, u64 member)
+void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member)
 {
-	spin_lock_bh(&source->entry.lock);
-	source->waiting &= ~member;
-	unlock_and_stop(source, false);
+	spin_lock_bh(&rp_sg->entry.lock);
+	rp_sg->waiting &= ~member;
+	unlock_and_stop(rp_sg, false);
 }
 
 /* The Registers have had time to catch up with the source tree. */
-static bool is_long_native(const struct pimrp_source *source)
+static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
 {
-	unsigned long first = READ_ONCE(source->first_native);
+	unsigned long first = READ_ONCE(rp_sg->first_native);
 
-	return first && !pimrp_within(first, PIMRP_TWIN_TIME);
+	return first && !pimrp_within(first, PIMRP_DEDUP_TIME);
 }
 
-/* Returns the links of @oil that a packet out of a Register is to go on. */
-u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet, u64 digest,
-		       const struct pimrp_oil *oil)
+/* Returns the links of @olist that a packet out of a Register is to go on. */
+u32 pimrp_rp_sg_claim(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u64 digest,
+		      const struct pimrp_olist *olist)
 {
-	u32 vifs = links_to_serve(source, oil);
+	u32 vifs = links_to_serve(rp_sg, olist);
 
-	if (is_long_native(source))
+	if (is_long_native(rp_sg))
 		return 0;
 
-	vifs = pimrp_twins_claim(packet, digest, PIMRP_WAY_REGISTER, vifs);
+	vifs = pimrp_dedup_claim(packet, digest, PIMRP_WAY_REGISTER, vifs);
 	if (vifs)
-		pimrp_touch(&source->last_forwarded);
+		pimrp_touch(&rp_sg->last_forwarded);
 	return vifs;
 }
 
 /* The route to the source's group on a link, or NULL. It is kept for the next Register. */
-struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct pimrp_af *af,
-				       int ifindex)
+struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
+				      int ifindex)
 {
-	const struct pimrp_table *table = source->entry.table;
-	struct pimrp_path *path = rcu_dereference(source->way_out), found;
+	const struct pimrp_table *table = rp_sg->entry.table;
+	struct pimrp_path *path = rcu_dereference(rp_sg->way_out), found;
 	struct net_device *out;
 
 	if (likely(path && path->dst->dev->ifindex == ifindex &&
@@ -431,50 +431,50 @@ struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct
 		return NULL;
 
 	memset(&found, 0, sizeof(found));
-	found.dst = af->route_multicast(out, &source->entry.sg.group, 0, &found.cookie);
+	found.dst = af->route_multicast(out, &rp_sg->entry.sg.group, 0, &found.cookie);
 	path = found.dst ? pimrp_path_keep(table, &found) : NULL;
 
-	spin_lock_bh(&source->entry.lock);
-	set_way_out(source, path);
-	if (source->entry.dead)
-		set_way_out(source, NULL);
-	spin_unlock_bh(&source->entry.lock);
+	spin_lock_bh(&rp_sg->entry.lock);
+	set_way_out(rp_sg, path);
+	if (rp_sg->entry.dead)
+		set_way_out(rp_sg, NULL);
+	spin_unlock_bh(&rp_sg->entry.lock);
 	return path ? path->dst : NULL;
 }
 
-static void note_first_native(struct pimrp_source *source)
+static void note_first_native(struct pimrp_rp_sg *rp_sg)
 {
-	spin_lock_bh(&source->entry.lock);
-	if (!source->first_native)
-		WRITE_ONCE(source->first_native, pimrp_stamp());
-	source->first_forwarded = 0;
-	unlock_and_stop(source, false);
+	spin_lock_bh(&rp_sg->entry.lock);
+	if (!rp_sg->first_native)
+		WRITE_ONCE(rp_sg->first_native, pimrp_stamp());
+	rp_sg->first_forwarded = 0;
+	unlock_and_stop(rp_sg, false);
 }
 
 /* ipmr is forwarding a packet. Returns whether that may come in a Register too. */
-bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet)
+bool pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
 {
 	/* A packet that we forwarded can come back to ipmr by multicast loopback. */
 	bool is_from_wire = packet->skb->pkt_type != PACKET_LOOPBACK;
-	struct pimrp_oil oil;
+	struct pimrp_olist olist;
 
-	if (likely(is_long_native(source) &&
-		   !pimrp_within(READ_ONCE(source->last_forwarded), PIMRP_TWIN_TIME))) {
+	if (likely(is_long_native(rp_sg) &&
+		   !pimrp_within(READ_ONCE(rp_sg->last_forwarded), PIMRP_DEDUP_TIME))) {
 		if (is_from_wire)
-			pimrp_touch(&source->last_native);
+			pimrp_touch(&rp_sg->last_native);
 		return false;
 	}
 
-	pimrp_held_review(&source->held, &source->entry);
-	oil = pimrp_oil(packet->table, &packet->sg, U8_MAX);
-	if (!oil.vifs || pimrp_takes_registers(oil.vifs, oil.source_route))
+	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
+	olist = pimrp_olist(packet->table, &packet->sg, U8_MAX);
+	if (!olist.vifs || pimrp_takes_registers(olist.vifs, olist.source_route))
 		return false;
 
 	/* ipmr replays what it had queued before it tells of the new route. */
-	if (is_from_wire && oil.source_route) {
-		pimrp_touch(&source->last_native);
-		if (!READ_ONCE(source->first_native))
-			note_first_native(source);
+	if (is_from_wire && olist.source_route) {
+		pimrp_touch(&rp_sg->last_native);
+		if (!READ_ONCE(rp_sg->first_native))
+			note_first_native(rp_sg);
 	}
 	return true;
 }

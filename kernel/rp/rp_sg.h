@@ -9,7 +9,7 @@
 #include "rp/held.h"
 
 /**
- * struct pimrp_source - one (S,G) at the RP; the entry's lock covers it all
+ * struct pimrp_rp_sg - one (S,G) at the RP; the entry's lock covers it all
  * @entry: in &pimrp_table.sources
  * @sender: of the last Register
  * @asked: the address that it was sent to, and so the Register-Stop's source
@@ -37,7 +37,7 @@
  * @last_forwarded: when we last sent a packet out of a Register, or 0; needs no lock
  * @registers: received
  */
-struct pimrp_source {
+struct pimrp_rp_sg {
 	struct pimrp_sg_entry entry;
 	union pimrp_addr sender;
 	union pimrp_addr asked;
@@ -66,49 +66,50 @@ struct pimrp_source {
 };
 
 /**
- * struct pimrp_source_verdict - what to do with a Register
+ * struct pimrp_rp_sg_verdict - what to do with a Register
  * @copy: to the other members, which are @peers
  * @tell_daemon: the PIM daemon is due one
  * @peers: a mask for the anycast set
  */
-struct pimrp_source_verdict {
+struct pimrp_rp_sg_verdict {
 	bool copy;
 	bool tell_daemon;
 	u64 peers;
 };
 
-static inline struct pimrp_source *pimrp_source_of(const struct pimrp_sg_entry *entry)
+static inline struct pimrp_rp_sg *pimrp_rp_sg_of(const struct pimrp_sg_entry *entry)
 {
-	return entry ? container_of(entry, struct pimrp_source, entry) : NULL;
+	return entry ? container_of(entry, struct pimrp_rp_sg, entry) : NULL;
 }
 
-int pimrp_sources_init(void);
-void pimrp_sources_exit(void);
+int pimrp_rp_sg_cache_init(void);
+void pimrp_rp_sg_cache_exit(void);
 
 /* All under RCU. */
-static inline struct pimrp_source *pimrp_source_find(struct pimrp_table *table,
-						     const struct pimrp_sg *sg)
+static inline struct pimrp_rp_sg *pimrp_rp_sg_find(struct pimrp_table *table,
+						   const struct pimrp_sg *sg)
 {
-	return pimrp_source_of(pimrp_sg_find(&table->sources, sg));
+	return pimrp_rp_sg_of(pimrp_sg_find(&table->sources, sg));
 }
 
-struct pimrp_source *pimrp_source_get(struct pimrp_table *table, const struct pimrp_sg *sg,
-				      enum pimrp_stat *problem);
-void pimrp_source_flush(struct pimrp_sg_entry *entry, int ifindex);
-enum pimrp_source_state pimrp_source_state(const struct pimrp_source *source);
-u32 pimrp_source_registers_only(const struct pimrp_source *source);
+struct pimrp_rp_sg *pimrp_rp_sg_get(struct pimrp_table *table, const struct pimrp_sg *sg,
+				    enum pimrp_stat *problem);
+void pimrp_rp_sg_flush(struct pimrp_sg_entry *entry, int ifindex);
+enum pimrp_source_state pimrp_rp_sg_state(const struct pimrp_rp_sg *rp_sg);
+u32 pimrp_rp_sg_registers_only(const struct pimrp_rp_sg *rp_sg);
 
-bool pimrp_source_recall_rp(struct pimrp_source *source, struct pimrp_register *reg);
-struct pimrp_source_verdict pimrp_source_register(struct pimrp_source *source,
-						  const struct pimrp_register *reg,
+bool pimrp_rp_sg_recall_rp(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg);
+struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
+						const struct pimrp_register *reg,
 						  const struct pimrp_anycast_set *set,
-						  const struct pimrp_oil *oil, bool from_member);
-void pimrp_source_daemon_stop(struct pimrp_source *source);
-void pimrp_source_member_stop(struct pimrp_source *source, u64 member);
-u32 pimrp_source_claim(struct pimrp_source *source, const struct pimrp_packet *packet, u64 digest,
-		       const struct pimrp_oil *oil);
-struct dst_entry *pimrp_source_way_out(struct pimrp_source *source, const struct pimrp_af *af,
-				       int ifindex);
-bool pimrp_source_native(struct pimrp_source *source, const struct pimrp_packet *packet);
+						  const struct pimrp_olist *olist,
+						 bool from_member);
+void pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg);
+void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member);
+u32 pimrp_rp_sg_claim(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u64 digest,
+		      const struct pimrp_olist *olist);
+struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
+				      int ifindex);
+bool pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_RP_RP_SG_H */

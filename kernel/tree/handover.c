@@ -25,12 +25,12 @@
 /**
  * struct handover - the trees of one packet's flow
  * @vifs: gives the links of the masks' bits
- * @oil: the present routes
+ * @olist: the present routes
  * @former: the route that the flow had when its group was relocated, or NULL
  */
 struct handover {
 	const struct pimrp_vifs *vifs;
-	struct pimrp_oil oil;
+	struct pimrp_olist olist;
 	struct pimrp_mroute *former;
 };
 
@@ -56,18 +56,18 @@ static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
  * its packets is about to, and we hear of a route only after ipmr has it. At the
  * RP, the Registers do this job.
  */
-static bool is_switching(const struct pimrp_packet *packet, const struct pimrp_oil *oil,
+static bool is_switching(const struct pimrp_packet *packet, const struct pimrp_olist *olist,
 			 unsigned long slack)
 {
-	const struct pimrp_mroute *route = oil->source_route;
+	const struct pimrp_mroute *route = olist->source_route;
 	unsigned long span = PIMRP_SWITCH_TIME;
 
-	if (!oil->shared_route || pimrp_source_find(packet->table, &packet->sg))
+	if (!olist->shared_route || pimrp_rp_sg_find(packet->table, &packet->sg))
 		return false;
 	if (!route)
-		return READ_ONCE(oil->shared_route->is_watched);
+		return READ_ONCE(olist->shared_route->is_watched);
 
-	if (pimrp_mroute_incoming(route) == pimrp_mroute_incoming(oil->shared_route))
+	if (pimrp_mroute_incoming(route) == pimrp_mroute_incoming(olist->shared_route))
 		span = PIMRP_SETTLING_TIME;
 	return pimrp_within(route->created, span + slack);
 }
@@ -81,17 +81,17 @@ static bool find_handover(const struct pimrp_packet *packet, unsigned long slack
 		return false;
 
 	handover->former = former_route(packet, handover->vifs, slack);
-	handover->oil = pimrp_oil(packet->table, &packet->sg, packet->ttl);
-	return handover->former || is_switching(packet, &handover->oil, slack);
+	handover->olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
+	return handover->former || is_switching(packet, &handover->olist, slack);
 }
 
 static u32 incoming_links(const struct handover *handover)
 {
-	const struct pimrp_mroute *route = handover->oil.source_route;
+	const struct pimrp_mroute *route = handover->olist.source_route;
 	u32 links = pimrp_mroute_incoming(route) | pimrp_mroute_incoming(handover->former);
 
 	if (!route || pimrp_within(route->created, PIMRP_SWITCH_TIME))
-		links |= pimrp_mroute_incoming(handover->oil.shared_route);
+		links |= pimrp_mroute_incoming(handover->olist.shared_route);
 	return links & ~READ_ONCE(handover->vifs->register_mask);
 }
 
@@ -109,11 +109,11 @@ static u32 uncontested(struct pimrp_mroute *route, u32 links, u32 arrival)
 
 static u32 outgoing_links(const struct handover *handover, u8 ttl, u32 arrival)
 {
-	const struct pimrp_oil *oil = &handover->oil;
+	const struct pimrp_olist *olist = &handover->olist;
 	struct pimrp_mroute *former = handover->former;
 
-	return oil->listed | uncontested(oil->source_route, oil->inherited, arrival) |
-	       uncontested(former, pimrp_oil_of_route(handover->vifs, former, ttl), arrival);
+	return olist->listed | uncontested(olist->source_route, olist->inherited, arrival) |
+	       uncontested(former, pimrp_olist_of_route(handover->vifs, former, ttl), arrival);
 }
 
 static bool is_forwarded_by_hardware(const struct sk_buff *skb)
@@ -135,7 +135,7 @@ static void send_copies(const struct pimrp_packet *packet, u64 digest,
 	if (sent == links)
 		return;
 
-	pimrp_twins_release(packet->table, digest, links ^ sent);
+	pimrp_dedup_release(packet->table, digest, links ^ sent);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
 }
 
@@ -172,7 +172,7 @@ void pimrp_handover(const struct pimrp_packet *packet)
 
 	pimrp_touch(&table->last_handover);
 	digest = pimrp_packet_digest(packet);
-	links = pimrp_twins_claim(packet, digest, arrival, links);
+	links = pimrp_dedup_claim(packet, digest, arrival, links);
 	if (links)
 		send_copies(packet, digest, handover.vifs, links);
 }

@@ -48,7 +48,7 @@ static __always_inline bool pimrp_handover_is_possible(const struct pimrp_table 
 /* Likewise for pimrp_handover_covers(). */
 static inline bool pimrp_handover_is_recent(const struct pimrp_table *table)
 {
-	return pimrp_within(READ_ONCE(table->last_handover), PIMRP_TWIN_TIME);
+	return pimrp_within(READ_ONCE(table->last_handover), PIMRP_DEDUP_TIME);
 }
 
 /* Under RCU. */

@@ -121,7 +121,7 @@ void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *
 struct pimrp_path *pimrp_path_keep(const struct pimrp_table *table,
 				   const struct pimrp_path *resolved)
 {
-	struct pimrp_path *path = pimrp_charged_alloc(table->pn, sizeof(*path), true);
+	struct pimrp_path *path = pimrp_memcg_alloc(table->pn, sizeof(*path), true);
 
 	if (!path) {
 		dst_release(resolved->dst);
