@@ -80,9 +80,10 @@ TRANSFORMS = [
 UNSEEN = [
     Setup("transit_drops_the_group", REGISTERS_ONLY, nft("transit", "forward", DROP),
           topology=TRANSIT, quick=True),
+    # FRR 10.3 refuses the same lines for IPv6.
     Setup("frr_has_a_boundary_on_the_uplink", REGISTERS_ONLY,
-          frr("dr", "{frr_ip} prefix-list none deny any", "interface rp",
-              "{frr_ip} multicast boundary oil none")),
+          frr("dr", "ip prefix-list none deny any", "interface rp",
+              "ip multicast boundary oil none"), families=ONLY4),
     Setup("ttl_ends_on_the_way", REGISTERS_ONLY, topology="src-dr-a-b-rp-rcv", ttl=3),
 ]
 

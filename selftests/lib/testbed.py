@@ -62,12 +62,11 @@ class Testbed(Network):
                 step.apply(self)
 
     def expand(self, text):
-        """Fills in {ip}, {len}, {groups}, {NODE} for a router's loopback address or a
+        """Fills in {ip}, {groups}, {NODE} for a router's loopback address or a
         host's own, {NODE_LINK} for an address and {NODE_LINK_net} for its subnet.
         """
         family = self.family
-        words = {"ip": family.pick("ip", "ip6"), "frr_ip": family.pick("ip", "ipv6"),
-                 "len": family.pick(24, 64), "groups": self.groups}
+        words = {"ip": family.pick("ip", "ip6"), "groups": self.groups}
         for node in self.nodes.values():
             words[node.name] = node.loopback(family) if node.is_router else node.addr(family)
             for link, subnet in node.subnets.items():
