@@ -9,16 +9,18 @@ CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Wno-format-nonliteral -Wno-format-truncation \
 	$(if $(WERROR),-Werror)
-USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPIMRP_VERSION='"$(VERSION)"' -Iinclude/uapi -Iuser/lib
+USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPIMRP_VERSION='"$(VERSION)"' -Iinclude/uapi -Iuser
 
-LIB_SOURCES := $(wildcard user/lib/*.c)
-PIMRP_SOURCES := $(wildcard user/pimrp/*.c)
-PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c)
+LIB_SOURCES := $(wildcard user/util/*.c user/client/*.c)
+PIMRP_SOURCES := $(wildcard user/pimrp/*.c user/pimrp/*/*.c)
+PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c user/pimrpd/*/*.c)
 PIMRP_LIBS := -lmnl -ljson-c
 PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lsodium -lm
 MAN_PAGES := $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/man/*.rst))
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+# Each program names its own headers by their folder.
+program_folder = $(patsubst %,-Iuser/%,$(filter pimrp pimrpd,$(word 2,$(subst /, ,$(1)))))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
 .PHONY: all user objects module man install uninstall deb clean help
@@ -38,7 +40,8 @@ $(BUILD)/pimrpd: $(call objects,$(PIMRPD_SOURCES) $(LIB_SOURCES))
 
 $(BUILD)/obj/%.o: %.c VERSION | $(BUILD)/have-libraries
 	@mkdir -p $(@D)
-	$(call quiet,CC) $(CC) $(USER_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(call quiet,CC) $(CC) $(call program_folder,$<) $(USER_FLAGS) $(WARNINGS) $(CPPFLAGS) \
+		$(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/have-libraries:
 	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h sodium.h | \
@@ -104,4 +107,4 @@ help:
 	@echo 'make lint          build strictly for Linux 6.1 and 6.12, and run the linters'
 
 -include selftests/unit/Makefile selftests/bench/Makefile selftests/fuzz/Makefile
--include $(wildcard $(BUILD)/obj/*/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

@@ -14,12 +14,9 @@ FUZZ_SHIM_HEADERS := $(addprefix $(FUZZ)/shim/,$(filter-out linux/pimrp.h,$(sort
 FUZZ_SHIMMED := $(call fuzzed,$(addprefix kernel/,lib/addr.c inet/inner.c inet/pim.c) \
 	$(wildcard selftests/fuzz/module*.c))
 
-# To save time, what has to do with sockets and commands is not built.
-FUZZ_SOURCES := $(LIB_SOURCES) \
-	$(addprefix user/pimrp/,acl.c ios.c picture.c topology.c translate.c) \
-	$(filter-out %_service.c $(addprefix user/pimrpd/,daemon.c early_sources.c export_exec.c \
-	export_frr.c interest.c ledger.c main.c netdevs.c ports.c privilege.c route.c router.c \
-	server.c socket.c sync.c vty.c),$(PIMRPD_SOURCES))
+FUZZ_SOURCES := $(LIB_SOURCES) $(filter-out %/main.c,$(PIMRPD_SOURCES)) \
+	$(addprefix user/pimrp/,import/acl.c import/ios.c import/translate.c plan/picture.c \
+	plan/topology.c)
 
 $(FUZZ)/fuzz: $(call fuzzed,$(wildcard selftests/fuzz/*.c)) $(FUZZ_SHIMMED) $(FUZZ)/project.a
 	$(call quiet,LD) $(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(PIMRPD_LIBS) -lcmocka
@@ -40,4 +37,4 @@ $(FUZZ)/obj/%.o: %.c VERSION
 	$(call quiet,CC) $(FUZZ_CC) $(FUZZ_INCLUDES) $(USER_FLAGS) $(FUZZ_FLAGS) \
 		-Werror=implicit-function-declaration -fsanitize=fuzzer-no-link -MMD -MP -c -o $@ $<
 
--include $(wildcard $(FUZZ)/obj/*/*.d $(FUZZ)/obj/*/*/*.d)
+-include $(wildcard $(FUZZ)/obj/*/*.d $(FUZZ)/obj/*/*/*.d $(FUZZ)/obj/*/*/*/*.d)

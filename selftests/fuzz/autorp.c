@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Auto-RP messages, through the codec and into a listener that is also an agent. */
 
-#include "autorp.h"
+#include "autorp/autorp.h"
 #include "helper.h"
 #include "input.h"
 

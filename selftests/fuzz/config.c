@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrpd.conf */
 
-#include "config.h"
+#include "core/config.h"
 #include "input.h"
 
 static void check_vrf(const struct vrf_config *vrf)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* FRR's running configuration, and the changes that the export works out from it. */
 
-#include "frr_config.h"
+#include "export/frr_config.h"
 #include "input.h"
 
 /* Nothing is deleted that is not ours, and nothing is added that is not wanted. */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Hellos, into the table of neighbours and the DR election. */
 
-#include "error.h"
 #include "input.h"
-#include "neighbours.h"
+#include "pim/neighbours.h"
+#include "util/error.h"
 
 #define LINK 1
 

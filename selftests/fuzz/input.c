@@ -5,7 +5,7 @@
  */
 
 #include "input.h"
-#include "util.h"
+#include "util/util.h"
 
 #define SENDER_MASK 0x07
 

@@ -3,10 +3,10 @@
 #ifndef PIMRP_FUZZ_INPUT_H
 #define PIMRP_FUZZ_INPUT_H
 
-#include "clock.h"
 #include "fuzz.h"
-#include "pim_wire.h"
-#include "textfile.h"
+#include "os/clock.h"
+#include "pim/wire.h"
+#include "util/textfile.h"
 
 /* Hosts 1 to 8 send. This one receives. */
 #define OUR_HOST 4

@@ -2,8 +2,8 @@
 /* The messages that the export listens to: Join/Prune, and IGMP and MLD reports. */
 
 #include "input.h"
-#include "interest_wire.h"
-#include "util.h"
+#include "util/util.h"
+#include "wire/interest.h"
 
 static struct writer writer;
 

@@ -3,9 +3,9 @@
 
 #include <err.h>
 
-#include "config.h"
+#include "core/config.h"
+#include "import/translate.h"
 #include "input.h"
-#include "translate.h"
 
 static void check_line(const char *line)
 {

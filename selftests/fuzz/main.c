@@ -12,7 +12,7 @@
 #include <stdio.h>
 
 #include "fuzz.h"
-#include "log.h"
+#include "os/log.h"
 
 static struct fuzzer *fuzzers, *chosen;
 static const char *seed_dir;

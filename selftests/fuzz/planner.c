@@ -4,9 +4,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "error.h"
 #include "input.h"
-#include "picture.h"
+#include "plan/picture.h"
+#include "util/error.h"
 
 static void check_tree(const struct topology *topology, size_t root)
 {

@@ -37,10 +37,9 @@ SHIMMED := $(call sanitized,$(MODULE_SOURCES) $(addprefix selftests/unit/,map_te
 $(UNIT)/map_test: $(SHIMMED)
 	$(call link_sanitized,-lcmocka)
 
-UNIT_FLAGS = -Iuser/pimrpd
+UNIT_FLAGS = $(or $(call program_folder,$<),-Iuser/pimrpd)
 $(SHIMMED): UNIT_FLAGS = $(SHIM_FLAGS)
 $(SHIMMED): | $(SHIM_HEADERS)
-$(call sanitized,$(PIMRP_SOURCES) $(LIB_SOURCES)): UNIT_FLAGS =
 
 $(SHIM_HEADERS):
 	@mkdir -p $(@D) && touch $@

@@ -4,8 +4,8 @@
 #include <errno.h>
 
 #include "helper.h"
-#include "learned.h"
-#include "log.h"
+#include "learn/learned.h"
+#include "os/log.h"
 
 #define NOW 1000
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The Auto-RP state machine, as routers on one simulated LAN with their own clock. */
 
-#include "autorp.h"
+#include "autorp/autorp.h"
 #include "helper.h"
-#include "log.h"
+#include "os/log.h"
 
 #define AGENT "autorp agent\n"
 

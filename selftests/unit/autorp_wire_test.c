@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The Auto-RP codec, and the agent's conflict rules. */
 
-#include "autorp_resolve.h"
-#include "autorp_wire.h"
+#include "autorp/resolve.h"
+#include "autorp/wire.h"
 #include "helper.h"
 
 /* A mapping of 239.0.0.0/8 to 1.2.3.4 with a holdtime of 181. */

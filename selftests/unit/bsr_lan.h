@@ -6,9 +6,9 @@
 #ifndef PIMRP_UNIT_BSR_LAN_H
 #define PIMRP_UNIT_BSR_LAN_H
 
-#include "bsr.h"
+#include "bsr/bsr.h"
 #include "helper.h"
-#include "log.h"
+#include "os/log.h"
 
 #define LAN 1
 

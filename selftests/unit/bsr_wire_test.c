@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The Bootstrap codec, and the grammar of the "bsr" lines. */
 
-#include "bsr_wire.h"
+#include "bsr/wire.h"
 #include "helper.h"
 
 static const uint8_t bootstrap_bytes[] = {

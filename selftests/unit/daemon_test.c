@@ -12,11 +12,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "control.h"
+#include "core/ports.h"
+#include "core/server.h"
 #include "helper.h"
-#include "log.h"
-#include "ports.h"
-#include "server.h"
+#include "os/log.h"
+#include "util/control.h"
 
 #define FAMILY_ID	1000
 #define FLOOD		10000

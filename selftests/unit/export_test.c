@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Export plans, FRR's configuration, and the messages that show interest. */
 
-#include "frr_config.h"
+#include "export/frr_config.h"
 #include "helper.h"
-#include "interest_wire.h"
+#include "wire/interest.h"
 
 #define BASE	0xef000000
 #define GROUPS	256

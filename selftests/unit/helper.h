@@ -3,7 +3,7 @@
 #ifndef PIMRP_UNIT_HELPER_H
 #define PIMRP_UNIT_HELPER_H
 
-#include "config.h"
+#include "core/config.h"
 #include "unit.h"
 
 static inline struct addr addr_of(const char *text)

@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "error.h"
-#include "module_advice.h"
+#include "client/module_advice.h"
 #include "unit.h"
+#include "util/error.h"
 
 #define RELEASE "6.1.0-9-test"
 

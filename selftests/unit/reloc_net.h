@@ -12,8 +12,8 @@
 #define PIMRP_UNIT_RELOC_NET_H
 
 #include "helper.h"
-#include "log.h"
-#include "reloc.h"
+#include "os/log.h"
+#include "reloc/reloc.h"
 
 enum { DR1, DR2, MID, SIDE, FAR, NEAR, TRANSIT, LHR, ROUTERS, NOBODY = -1 };
 

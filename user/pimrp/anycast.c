@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp anycast */
 
-#include "command.h"
-#include "records.h"
+#include "cli/command.h"
+#include "client/ruleset.h"
 
 static const char usage[] =
 	"Usage: pimrp anycast { add | del } ADDR member ADDR\n"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp flow */
 
-#include "command.h"
+#include "cli/command.h"
 
 static const char usage[] = "Usage: pimrp [-s] [-d] flow { show | flush }\n";
 

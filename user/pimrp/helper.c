@@ -6,8 +6,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "command.h"
-#include "control.h"
+#include "cli/command.h"
+#include "util/control.h"
 
 static int connect_to_helper(int fd)
 {

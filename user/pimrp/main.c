@@ -6,8 +6,8 @@
 #include <sched.h>
 #include <unistd.h>
 
-#include "command.h"
-#include "textfile.h"
+#include "cli/command.h"
+#include "util/textfile.h"
 
 static const struct object *const objects[] = {
 	&map_object, &link_object, &anycast_object, &accept_object, &option_object, &flow_object,

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp option */
 
-#include "command.h"
-#include "options.h"
+#include "cli/command.h"
+#include "client/options.h"
 
 static const char usage[] =
 	"Usage: pimrp option set [selection rfc6226|draft] [negative longest|first]\n"

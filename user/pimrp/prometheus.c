@@ -5,8 +5,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "command.h"
-#include "text.h"
+#include "cli/command.h"
+#include "util/text.h"
 
 /* @vrf is empty for the default VRF, which so can clash with no device's name. */
 struct table {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp reloc */
 
-#include "command.h"
+#include "cli/command.h"
 
 static const char usage[] =
 	"Usage: pimrp reloc show\n"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp stats */
 
-#include "command.h"
+#include "cli/command.h"
 
 static const char usage[] = "Usage: pimrp stats { show | prometheus }\n";
 

@@ -5,10 +5,10 @@
 #include <signal.h>
 #include <sys/resource.h>
 
-#include "log.h"
-#include "notify.h"
-#include "privilege.h"
-#include "server.h"
+#include "core/server.h"
+#include "os/log.h"
+#include "os/notify.h"
+#include "os/privilege.h"
 
 static const char usage[] =
 	"Usage: pimrpd [-c FILE] [-t] [-q] [-V]\n"

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The options of a table: their grammar and their netlink form. */
+
+#include "client/options.h"
+
+static const struct names selection_names = NAMES([PIMRP_SELECTION_RFC6226] = "rfc6226",
+						  [PIMRP_SELECTION_DRAFT] = "draft");
+static const struct names negative_names = NAMES([PIMRP_NEGATIVE_LONGEST] = "longest",
+						 [PIMRP_NEGATIVE_FIRST] = "first");
+static const struct names iif_names = NAMES([PIMRP_REGISTER_IIF_RPF] = "rpf",
+					    [PIMRP_REGISTER_IIF_PIMREG] = "pimreg");
+
+#define TIMER		.min = 1, .max = PIMRP_MAX_TIMER
+#define TABLE_SIZE	.min = 1, .max = PIMRP_MAX_TABLE_SIZE
+
+const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
+	[PIMRP_A_OPTION_SELECTION] = { "selection", .names = &selection_names },
+	[PIMRP_A_OPTION_NEGATIVE] = { "negative", .names = &negative_names },
+	[PIMRP_A_OPTION_EMBEDDED] = { "embedded", .names = &switch_names },
+	[PIMRP_A_OPTION_DENSE_FLOOD] = { "dense-flood", .names = &switch_names },
+	[PIMRP_A_OPTION_DENSE_FALLBACK] = { "dense-fallback", .names = &switch_names },
+	[PIMRP_A_OPTION_REGISTER_SOURCE4] = { "register-source", .family = AF_INET },
+	[PIMRP_A_OPTION_REGISTER_SOURCE6] = { "register-source6", .family = AF_INET6 },
+	[PIMRP_A_OPTION_REGISTER_RATE] = { "register-rate", .max = PIMRP_MAX_RATE },
+	[PIMRP_A_OPTION_REGISTER_SUPPRESS] = { "register-suppress", TIMER },
+	[PIMRP_A_OPTION_REGISTER_PROBE] = { "register-probe", TIMER },
+	[PIMRP_A_OPTION_KEEPALIVE] = { "keepalive", TIMER },
+	[PIMRP_A_OPTION_MAX_MAPPINGS] = { "max-mappings", TABLE_SIZE },
+	[PIMRP_A_OPTION_MAX_RPS] = { "max-rps", .min = 1, .max = PIMRP_MAX_RPS },
+	[PIMRP_A_OPTION_MAX_FLOWS] = { "max-flows", TABLE_SIZE },
+	[PIMRP_A_OPTION_MAX_MEMBERS] = { "max-members", .min = 1, .max = PIMRP_MAX_MEMBERS },
+	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = { "anycast-timeout", .max = PIMRP_MAX_TIMER },
+	[PIMRP_A_OPTION_STOP_RATE] = { "stop-rate", .max = PIMRP_MAX_RATE },
+	[PIMRP_A_OPTION_HANDOVER_TIME] = { "handover-time", TIMER },
+	[PIMRP_A_OPTION_REGISTER_IIF] = { "register-iif", .names = &iif_names },
+	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = { "register-time-limit", .max = PIMRP_MAX_TIMER },
+};
+
+static int give(struct options *options, int type, const char *keyword, struct option_value value)
+{
+	if (options->value[type].given)
+		return usage_error("\"%s\" is given twice", keyword);
+	value.given = true;
+	options->value[type] = value;
+	return 0;
+}
+
+/* The address says which family it is for. "auto" is for all that @family allows. */
+static int parse_register_source(struct words *words, int family, struct options *options)
+{
+	const char *keyword = words_last(words);
+	struct option_value value = {};
+
+	if (!words_accept(words, "auto")) {
+		if (words_unicast(words, family, &value.addr))
+			return -1;
+		family = value.addr.family;
+	}
+
+	if (family != AF_INET6 && give(options, PIMRP_A_OPTION_REGISTER_SOURCE4, keyword, value))
+		return -1;
+	return family == AF_INET ? 0 :
+				   give(options, PIMRP_A_OPTION_REGISTER_SOURCE6, keyword, value);
+}
+
+static int parse_option(struct words *words, int family, struct options *options)
+{
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
+		const struct option_kind *kind = &option_kinds[type];
+		struct option_value value = {};
+
+		if (!words_accept(words, kind->keyword))
+			continue;
+		if (kind->family)
+			return parse_register_source(words,
+						     kind->family == AF_INET6 ? AF_INET6 : family,
+						     options);
+		if (kind->names ? words_choice(words, kind->names, &value.number) :
+				  words_number(words, kind->min, kind->max, &value.number))
+			return -1;
+		return give(options, type, kind->keyword, value);
+	}
+
+	if (!words_peek(words))
+		return usage_error("an option is missing after \"%s\"", words_last(words));
+	return usage_error("unknown option \"%s\"", words_peek(words));
+}
+
+/* Adds the rest of @words, which is one option or more, to @options. */
+int options_parse(struct words *words, int family, struct options *options)
+{
+	do {
+		if (parse_option(words, family, options))
+			return -1;
+	} while (words_peek(words));
+	return 0;
+}
+
+uint32_t options_number(const struct options *options, int type, uint32_t otherwise)
+{
+	return options->value[type].given ? options->value[type].number : otherwise;
+}
+
+int options_apply(struct nl *nl, uint32_t vrf, const struct options *options, bool managed)
+{
+	struct nl_request request;
+	struct nlmsghdr *message = family_begin(nl, &request, PIMRP_CMD_OPTION_SET, 0, vrf);
+	struct nlattr *nest;
+
+	nl_put_flag(message, PIMRP_A_MANAGED, managed);
+	nest = mnl_attr_nest_start(message, PIMRP_A_OPTIONS);
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
+		const struct option_value *value = &options->value[type];
+		int family = option_kinds[type].family;
+
+		if (value->given && family)
+			mnl_attr_put(message, type, family_addr_len(family), value->addr.bytes);
+		else if (value->given)
+			mnl_attr_put_u32(message, type, value->number);
+	}
+	mnl_attr_nest_end(message, nest);
+	return nl_talk(nl, &request, NULL, NULL);
+}

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp check: does any link register its sources, and does rp_filter let traffic in? */
+
+#include <stdio.h>
+
+#include "check/check.h"
+#include "client/roles.h"
+#include "util/text.h"
+
+#define RP_FILTER_STRICT 1
+
+/* @managed is a mask of the roles that the helper sets. */
+struct link {
+	char name[IFNAMSIZ];
+	uint32_t on;
+	uint32_t managed;
+};
+
+struct links {
+	struct link *items;
+	size_t count;
+	size_t room;
+};
+
+static void note_link(const struct nlmsghdr *message, void *context)
+{
+	struct link *link = vector_add((struct links *)context);
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_LINK);
+	snprintf(link->name, sizeof(link->name), "%s", nl_string(&attrs, PIMRP_A_LINK_IFNAME));
+	link->on = roles_from_attrs(&attrs).on;
+	link->managed = nl_number(&attrs, PIMRP_A_LINK_MANAGED);
+}
+
+/* Returns the address of the link's DR, if that is another router. */
+static const char *other_dr(json_object *neighbours, const struct link *link, int family)
+{
+	char name[IFNAMSIZ * sizeof("\\xNN")];
+
+	text_escape(name, sizeof(name), link->name);
+	for (size_t i = 0; neighbours && i < json_object_array_length(neighbours); i++) {
+		json_object *row = json_object_array_get_idx(neighbours, i);
+		const char *address = check_field(row, "address");
+
+		if (streq(check_field(row, "dev"), name) && streq(check_field(row, "dr"), "true") &&
+		    !streq(check_field(row, "local"), "true") &&
+		    (family == AF_INET6) == !!strchr(address, ':'))
+			return address;
+	}
+	return NULL;
+}
+
+static void check_first_hops(struct check *check, const struct links *links, int family)
+{
+	uint32_t role = family == AF_INET ? ROLE(FIRST_HOP4) : ROLE(FIRST_HOP6);
+	json_object *neighbours = helper_ask("neighbour", check->command->vrf);
+	bool any = false;
+
+	vector_for_each(link, links) {
+		const char *dr = other_dr(neighbours, link, family);
+
+		if (dr && link->managed & role && !(link->on & role))
+			check_report(check, WARNING, "dr",
+				     "check that router, or raise this one's DR priority in its PIM daemon",
+				     "the DR of %s is %s, so its sources are left to that router",
+				     link->name, dr);
+		any |= link->on & role || (dr && link->managed & role);
+	}
+	json_object_put(neighbours);
+
+	/* With a daemon, the router has other uses. */
+	if (!any)
+		check_report(check, check_daemon_runs(family) ? WARNING : PROBLEM, "first-hop",
+			     "if there are sources here, give their \"link\" line \"first-hop auto\"",
+			     "no link is a first hop for IPv%d", family == AF_INET ? 4 : 6);
+}
+
+static bool has_role(const struct links *links, const char *name)
+{
+	vector_for_each(link, links)
+		if (link->on && streq(link->name, name))
+			return true;
+	return false;
+}
+
+/* The shared tree brings packets from the RP's side, wherever their source is. */
+static int check_rp_filter(struct check *check, const struct links *links)
+{
+	int all = check_link_setting(AF_INET, "all", "rp_filter");
+	struct if_nameindex *names = if_nameindex();
+
+	if (!names)
+		return refusal("cannot list the links: %m");
+
+	for (const struct if_nameindex *each = names; each->if_index; each++) {
+		const char *name = each->if_name;
+		int own = check_link_setting(AF_INET, name, "rp_filter");
+
+		if (MAX(all, own) == RP_FILTER_STRICT &&
+		    (has_role(links, name) || check_link_setting(AF_INET, name, "mc_forwarding")))
+			check_report(check, WARNING, "rp-filter",
+				     "set the sysctl net.ipv4.conf.all.rp_filter to 2",
+				     "rp_filter is strict on %s, and drops what comes from the RP's side if its source lies another way",
+				     name);
+	}
+	if_freenameindex(names);
+	return 0;
+}
+
+int check_links(struct check *check)
+{
+	struct links links = {};
+	int err = check_dump(check, PIMRP_CMD_LINK_GET, note_link, &links);
+
+	if (!err && check->ipv6)
+		check_first_hops(check, &links, AF_INET6);
+	if (!err && check->ipv4) {
+		check_first_hops(check, &links, AF_INET);
+		err = check_rp_filter(check, &links);
+	}
+	vector_free(&links);
+	return err;
+}

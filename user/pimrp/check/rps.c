@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+/* pimrp check: is there an RP, can it be reached, and is its anycast set in order? */
+
+#include "check/check.h"
+#include "client/mapping.h"
+#include "client/route.h"
+#include "client/selection.h"
+
+#define MEND_MAPPING \
+	"give pimrpd.conf a \"map\" line, or \"autorp listen\" or \"bsr listen\" and its links"
+
+struct addrs {
+	struct addr *items;
+	size_t count;
+	size_t room;
+};
+
+struct anycast_sets {
+	struct addrs all;
+	struct addrs with_us;
+};
+
+static int compare_addrs(const void *a, const void *b)
+{
+	return addr_cmp(a, b);
+}
+
+static int find_rp_of_group(struct check *check, struct addrs *rps)
+{
+	const char *group = addr_str(&check->group);
+	struct selection selection;
+
+	if (selection_get(check->command->nl, check->command->vrf, &check->group, &selection))
+		return -1;
+
+	if (selection.mode == PIMRP_MODE_SPARSE)
+		*vector_add(rps) = selection.rp;
+	else if (selection.step == PIMRP_STEP_SCOPE)
+		check_report(check, PROBLEM, "mapping", "use a group of wider scope",
+			     "%s is link-local, and no router forwards it", group);
+	else if (selection.mode == PIMRP_MODE_NONE)
+		check_report(check, PROBLEM, "mapping", MEND_MAPPING, "no mapping contains %s",
+			     group);
+	else
+		check_report(check, WARNING, "mapping",
+			     "if it should be sparse, \"pimrp -d map get\" shows what decided",
+			     "%s has mode %s, so its sources are not registered", group,
+			     name_of(&mode_names, selection.mode));
+	return 0;
+}
+
+static int find_all_rps(struct check *check, struct addrs *rps)
+{
+	struct mappings mappings = {};
+	int err = mappings_dump(check->command->nl, check->command->vrf, &mappings);
+
+	vector_for_each(mapping, &mappings)
+		if (mapping->mode == PIMRP_MODE_SPARSE && !mapping->negative &&
+		    command_wants_family(check->command, mapping->rp.family))
+			*vector_add(rps) = mapping->rp;
+	vector_free(&mappings);
+	vector_sort_unique(rps, compare_addrs);
+
+	if (!err && !rps->count)
+		check_report(check, PROBLEM, "mapping", MEND_MAPPING, "no mapping names an RP");
+	return err;
+}
+
+static bool is_local(struct check *check, const struct addr *addr)
+{
+	return route_is_local(&check->rtnl, (int)check->command->vrf, addr);
+}
+
+static void check_route(struct check *check, const struct addr *rp)
+{
+	struct next_hops hops = route_next_hops(&check->rtnl, (int)check->command->vrf, rp);
+
+	if (!hops.count && !is_local(check, rp))
+		check_report(check, PROBLEM, "route", "add a unicast route to it in this VRF",
+			     "there is no route to the RP %s", addr_str(rp));
+	vector_free(&hops);
+}
+
+static void note_member(const struct nlmsghdr *message, void *context)
+{
+	struct anycast_sets *sets = context;
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_ANYCAST);
+	*vector_add(&sets->all) = nl_addr(&attrs, PIMRP_A_ANYCAST_ADDRESS);
+	if (attrs.attr[PIMRP_A_ANYCAST_LOCAL])
+		*vector_add(&sets->with_us) = nl_addr(&attrs, PIMRP_A_ANYCAST_ADDRESS);
+}
+
+/* A router with neither address is no member, and may just share the members' file. */
+static void check_anycast_set(struct check *check, const struct addr *address, bool is_member)
+{
+	bool has_address = is_local(check, address);
+
+	if (!has_address)
+		check_report(check, is_member ? PROBLEM : WARNING, "anycast",
+			     "on a member, add it to a loopback with \"ip address add\"",
+			     "the anycast address %s is not local", addr_str(address));
+	else if (!is_member)
+		check_report(check, PROBLEM, "anycast",
+			     "add an \"anycast\" line with this router's own address, on every member",
+			     "no member of the anycast set %s is this router", addr_str(address));
+}
+
+static int check_anycast(struct check *check, const struct addrs *rps)
+{
+	struct anycast_sets sets = {};
+	int err = check_dump(check, PIMRP_CMD_ANYCAST_GET, note_member, &sets);
+
+	vector_sort_unique(&sets.all, compare_addrs);
+	vector_sort(&sets.with_us, compare_addrs);
+	vector_for_each(address, &sets.all)
+		if (check->group.family ? vector_search(rps, address, compare_addrs) != NULL :
+					  command_wants_family(check->command, address->family))
+			check_anycast_set(check, address,
+					  vector_search(&sets.with_us, address, compare_addrs));
+	vector_free(&sets.all);
+	vector_free(&sets.with_us);
+	return err;
+}
+
+int check_rps(struct check *check)
+{
+	struct addrs rps = {};
+	int err;
+
+	err = check->group.family ? find_rp_of_group(check, &rps) : find_all_rps(check, &rps);
+	check->ipv6 = check->command->flags.family == AF_INET6;
+	check->ipv4 = !check->ipv6 && !rps.count;
+	vector_for_each(rp, &rps) {
+		check->ipv4 |= rp->family == AF_INET;
+		check->ipv6 |= rp->family == AF_INET6;
+		check_route(check, rp);
+	}
+	err = err ?: check_anycast(check, &rps);
+	vector_free(&rps);
+	return err;
+}

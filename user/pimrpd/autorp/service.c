@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Connects the Auto-RP state machine to its sockets, its timer and the module. */
+
+#include "autorp/autorp.h"
+#include "core/ports.h"
+#include "os/log.h"
+
+#define IP_AND_UDP_HEADERS 28
+
+struct state {
+	struct router *router;
+	struct autorp autorp;
+	struct ports ports;
+	ev_timer timer;
+};
+
+static void run(struct state *state)
+{
+	timer_set(&state->timer, autorp_run(&state->autorp, clock_now()));
+}
+
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	run(timer->data);
+}
+
+/* The timer runs the machine once for all the datagrams that were waiting. */
+static void receive(void *context, int ifindex, const struct datagram *datagram)
+{
+	struct state *state = context;
+
+	if (router_has_addr(state->router, &datagram->source))
+		return;
+	autorp_receive(&state->autorp, datagram, clock_now());
+	timer_set(&state->timer, 0);
+}
+
+static int send_on_links(void *context, const struct datagram *datagram)
+{
+	struct state *state = context;
+	int err = 0;
+
+	ports_for_each(port, &state->ports)
+		err |= port_send(port, datagram);
+	return err;
+}
+
+static bool is_local(void *context, const struct addr *addr)
+{
+	struct state *state = context;
+
+	return router_has_addr(state->router, addr);
+}
+
+static bool is_enabled(const struct autorp_config *config)
+{
+	return config->listen || config->announcements.count;
+}
+
+static bool wants_link(void *context, const struct router_link *link)
+{
+	struct state *state = context;
+
+	return is_enabled(&state->router->config->autorp) &&
+	       !(link->config->roles.on & ROLE(AUTORP_BOUNDARY));
+}
+
+static void *create(struct router *router)
+{
+	struct state *state = must(calloc(1, sizeof(*state)));
+
+	state->router = router;
+	state->autorp.port = (struct autorp_port){ send_on_links, is_local, state };
+	router_init_learned(router, &state->autorp.learned, PIMRP_ORIGIN_AUTORP);
+	state->ports = (struct ports){
+		.router = router,
+		.name = "autorp",
+		.family = AF_INET,
+		.protocol = IPPROTO_UDP,
+		.udp_port = AUTORP_PORT,
+		.wants = wants_link,
+		.receive = receive,
+		.context = state,
+	};
+	timer_init(&state->timer, on_timer, state);
+	return state;
+}
+
+static void resync(void *context, const struct mappings *in_module)
+{
+	struct state *state = context;
+
+	learned_resync(&state->autorp.learned, in_module, clock_now());
+}
+
+/* Returns whether there is reason to send again. */
+static bool update_port(struct state *state)
+{
+	struct autorp_port *port = &state->autorp.port;
+	struct addr before = port->default_source;
+	bool came_up = ports_update(&state->ports);
+	uint32_t mtu = UINT16_MAX;
+
+	port->default_source = (struct addr){};
+	ports_for_each(open, &state->ports) {
+		mtu = MIN(mtu, router_link(state->router, open->ifindex)->dev.mtu);
+		vector_for_each(own, &state->router->host->netdevs.addrs)
+			if (own->ifindex == open->ifindex && own->addr.family == AF_INET &&
+			    addr_cmp(&own->addr, &port->default_source) > 0)
+				port->default_source = own->addr;
+	}
+	port->max_payload = MAX(mtu, IP_AND_UDP_HEADERS) - IP_AND_UDP_HEADERS;
+	return came_up || !addr_equal(&before, &port->default_source);
+}
+
+static void links_changed(void *context)
+{
+	struct state *state = context;
+
+	if (update_port(state))
+		autorp_send_soon(&state->autorp, clock_now());
+	run(state);
+}
+
+/* Joining a group that we do not read would draw its traffic for nothing. */
+static void choose_groups(struct ports *ports, const struct autorp_config *config)
+{
+	struct addr groups[ARRAY_SIZE(ports->groups)] = {};
+
+	if (config->listen)
+		groups[0] = autorp_group(AUTORP_MAPPING);
+	if (config->is_agent)
+		groups[1] = autorp_group(AUTORP_ANNOUNCEMENT);
+
+	if (memcmp(groups, ports->groups, sizeof(groups)) != 0)
+		ports_close(ports);
+	memcpy(ports->groups, groups, sizeof(groups));
+}
+
+static void configure(void *context)
+{
+	struct state *state = context;
+	const struct vrf_config *config = state->router->config;
+
+	if (is_enabled(&config->autorp) && !config->links.count)
+		log_warning(state->router->name, "autorp has no \"link\" line to run on");
+
+	choose_groups(&state->ports, &config->autorp);
+	update_port(state);
+	state->autorp.learned.limit = router_mapping_limit(state->router);
+	autorp_configure(&state->autorp, &config->autorp, clock_now());
+	run(state);
+}
+
+static void show(void *context, json_object *rows)
+{
+	struct state *state = context;
+
+	run(state);
+	autorp_show(&state->autorp, row_append(rows), clock_now());
+}
+
+static void destroy(void *context)
+{
+	struct state *state = context;
+
+	timer_set(&state->timer, NEVER);
+	ports_close(&state->ports);
+	autorp_free(&state->autorp);
+	free(state);
+}
+
+const struct service autorp_service = {
+	.name = "autorp",
+	.create = create,
+	.resync = resync,
+	.links_changed = links_changed,
+	.configure = configure,
+	.show = show,
+	.destroy = destroy,
+};

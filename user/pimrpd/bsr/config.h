@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The "bsr" lines of the configuration. */
+#ifndef PIMRPD_BSR_CONFIG_H
+#define PIMRPD_BSR_CONFIG_H
+
+#include "bsr/scope.h"
+#include "learn/filter.h"
+
+#define BSR_DEFAULT_INTERVAL 60
+
+/* Two and a half intervals, rounded up. */
+static inline uint32_t bsr_default_holdtime(uint32_t interval)
+{
+	return (5 * interval + 1) / 2;
+}
+
+struct bsr_candidate {
+	struct addr addr;
+	struct prefix scope;
+	uint32_t priority;
+	uint32_t hash_len;
+	uint32_t interval;
+};
+
+/* @ranges is a set, whose adverts have the line's RP, priority and holdtime. */
+struct bsr_candidate_rp {
+	struct addr addr;
+	uint32_t priority;
+	uint32_t interval;
+	uint32_t holdtime;
+	struct adverts ranges;
+};
+
+struct bsr_boundary {
+	char link[IFNAMSIZ];
+	struct prefix scope;
+};
+
+/* What to do about unicast Bootstrap messages; to send is also to accept. */
+enum bsr_unicast { BSR_UNICAST_ACCEPT, BSR_UNICAST_SEND, BSR_UNICAST_OFF };
+
+/**
+ * struct bsr_config - our roles in one VRF
+ * @listen: take part at all; every candidate does
+ * @timeout: BS_Timeout in seconds, or 0 to derive it from the interval
+ * @unicast: an &enum bsr_unicast
+ * @candidates: at most one for each scope
+ * @candidate_rps: one for each "bsr candidate-rp"
+ * @boundaries: where scoped zones end
+ * @advertisement_filter: what the elected BSR takes from candidate RPs
+ * @mapping_filter: what becomes a mapping here (RFC 6226 section 11)
+ */
+struct bsr_config {
+	bool listen;
+	uint32_t timeout;
+	uint32_t unicast;
+
+	DECLARE_VECTOR(struct bsr_candidate, candidates);
+	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
+	DECLARE_VECTOR(struct bsr_boundary, boundaries);
+	struct filter advertisement_filter;
+	struct filter mapping_filter;
+};
+
+int bsr_config_parse(struct words *words, struct bsr_config *config);
+const struct bsr_candidate *bsr_config_candidate(const struct bsr_config *config,
+						 const struct prefix *scope);
+void bsr_config_free(struct bsr_config *config);
+
+#endif /* PIMRPD_BSR_CONFIG_H */

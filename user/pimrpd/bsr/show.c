@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What "pimrp bsr show" prints. */
+
+#include "bsr/parts.h"
+
+static const char *const counter_names[BSR_COUNTERS] = {
+	[BSR_BOOTSTRAPS_RECEIVED] = "bootstraps-received",
+	[BSR_BOOTSTRAPS_ACCEPTED] = "bootstraps-accepted",
+	[BSR_BOOTSTRAPS_FORWARDED] = "bootstraps-forwarded",
+	[BSR_BOOTSTRAPS_SENT] = "bootstraps-sent",
+	[BSR_ADVERTISEMENTS_RECEIVED] = "advertisements-received",
+	[BSR_ADVERTISEMENTS_SENT] = "advertisements-sent",
+	[BSR_REFUSED_MALFORMED] = "malformed",
+	[BSR_REFUSED_BORDER] = "border",
+	[BSR_REFUSED_NO_NEIGHBOUR] = "no-neighbour",
+	[BSR_REFUSED_OWN] = "own",
+	[BSR_REFUSED_RPF] = "rpf-failed",
+	[BSR_REFUSED_UNEXPECTED] = "unexpected",
+	[BSR_REFUSED_NOT_PREFERRED] = "not-preferred",
+	[BSR_NOT_ELECTED] = "not-elected",
+	[BSR_OUT_OF_ZONE] = "out-of-zone",
+	[BSR_FILTERED] = "filtered",
+	[BSR_OVER_LIMIT] = "over-limit",
+	[BSR_SEND_ERRORS] = "send-errors",
+};
+
+static const struct names state_names = NAMES([BSR_ACCEPT_ANY] = "accept-any",
+					      [BSR_ACCEPT_PREFERRED] = "accept-preferred",
+					      [BSR_CANDIDATE] = "candidate",
+					      [BSR_PENDING] = "pending",
+					      [BSR_ELECTED] = "elected");
+
+static const char *role_name(const struct bsr_config *config)
+{
+	bool is_rp = config->candidate_rps.count;
+
+	if (config->candidates.count)
+		return is_rp ? "candidate,candidate-rp" : "candidate";
+	if (is_rp)
+		return "candidate-rp";
+	return config->listen ? "listener" : "off";
+}
+
+static void show_zone(const struct bsr *bsr, const struct bsr_zone *zone, json_object *row,
+		      msec_t now)
+{
+	const struct bsr_candidate *candidate = bsr_config_candidate(bsr->config, &zone->scope);
+	const char *obstacle = candidate ? bsr_election_obstacle(bsr, candidate) : NULL;
+	bool we_send = zone->state == BSR_PENDING || zone->state == BSR_ELECTED;
+	bool is_scoped = bsr_is_scoped(&zone->scope);
+
+	row_string(row, "zone", is_scoped ? prefix_str(&zone->scope) : "global");
+	row_string(row, "family", zone->scope.addr.family == AF_INET ? "ipv4" : "ipv6");
+	row_string(row, "state", name_of(&state_names, zone->state));
+	if (zone->current.addr.family) {
+		row_addr(row, "bsr", &zone->current.addr);
+		row_number(row, "priority", zone->current.priority);
+		row_number(row, "hashlen", zone->current.hash_len);
+	}
+	if (zone->state != BSR_ACCEPT_ANY || (is_scoped && !candidate))
+		row_number(row, we_send ? "next" : "expires", seconds_until(zone->timer, now));
+	if (candidate) {
+		row_addr(row, "candidate", &candidate->addr);
+		row_number(row, "candidate-priority", candidate->priority);
+		row_number(row, "interval", candidate->interval);
+	}
+	if (obstacle)
+		row_string(row, "waiting", obstacle);
+}
+
+static void show_advertisements(const struct bsr *bsr, json_object *list, msec_t now)
+{
+	for (size_t i = 0; i < bsr->schedules.count; i++) {
+		const struct bsr_candidate_rp *rp = &bsr->config->candidate_rps.items[i];
+		json_object *row = row_append(list);
+
+		row_addr(row, "rp", &rp->addr);
+		row_number(row, "prefixes", rp->ranges.count);
+		row_number(row, "priority", rp->priority);
+		row_number(row, "interval", rp->interval);
+		row_number(row, "holdtime", rp->holdtime);
+		row_number(row, "next", seconds_until(bsr->schedules.items[i].due, now));
+	}
+}
+
+static json_object *show_advert(json_object *list, const struct advert *advert, msec_t now)
+{
+	json_object *row = row_append(list);
+
+	advert_describe(row, advert, now);
+	row_number(row, "priority", advert->priority);
+	return row;
+}
+
+static void show_candidates(const struct bsr *bsr, json_object *row, msec_t now)
+{
+	json_object *list = row_list(row, "candidates");
+	size_t omitted = 0;
+
+	vector_for_each(zone, &bsr->zones)
+		vector_for_each(offer, &zone->offers)
+			if (offer->holdtime && row_list_has_room(list, &omitted))
+				show_advert(list, offer, now);
+	row_omitted(row, "candidates", omitted);
+}
+
+static void show_mappings(const struct bsr *bsr, json_object *row, msec_t now)
+{
+	json_object *list = row_list(row, "mappings");
+	size_t omitted = 0;
+
+	vector_for_each(advert, &bsr->learned.set)
+		if (row_list_has_room(list, &omitted))
+			row_number(show_advert(list, advert, now), "hashlen", advert->hash_len);
+	row_omitted(row, "mappings", omitted);
+}
+
+/* bsr_run() must have run since the last change. */
+void bsr_show(const struct bsr *bsr, json_object *row, msec_t now)
+{
+	json_object *part;
+
+	row_string(row, "role", role_name(bsr->config));
+	part = row_list(row, "zones");
+	vector_for_each(zone, &bsr->zones)
+		show_zone(bsr, zone, row_append(part), now);
+	show_advertisements(bsr, row_list(row, "advertisements"), now);
+	show_candidates(bsr, row, now);
+	show_mappings(bsr, row, now);
+
+	part = row_object(row, "counters");
+	for (size_t i = 0; i < BSR_COUNTERS; i++)
+		row_number(part, counter_names[i], bsr->counters[i]);
+}

@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reading pimrpd.conf. Nothing here needs the module, or the links to exist. */
+
+#include "core/config.h"
+
+/* @vrf is an index, as the vector moves. */
+struct parser {
+	struct config *config;
+	struct textfile *file;
+	struct words words;
+	size_t vrf;
+};
+
+static int parse_vrf(struct parser *parser, struct vrf_config *vrf)
+{
+	struct config *config = parser->config;
+	char name[IFNAMSIZ] = "";
+
+	if (!words_accept(&parser->words, "default") && words_ifname(&parser->words, name))
+		return -1;
+
+	for (parser->vrf = 0; parser->vrf < config->vrfs.count; parser->vrf++)
+		if (streq(config->vrfs.items[parser->vrf].name, name))
+			return 0;
+	memcpy(vector_add(&config->vrfs)->name, name, sizeof(name));
+	return 0;
+}
+
+static struct link_config *link_named(struct vrf_config *vrf, const char name[static IFNAMSIZ])
+{
+	struct link_config *added;
+
+	vector_for_each(link, &vrf->links)
+		if (streq(link->name, name))
+			return link;
+	added = vector_add(&vrf->links);
+	memcpy(added->name, name, IFNAMSIZ);
+	return added;
+}
+
+static int parse_link(struct parser *parser, struct vrf_config *vrf)
+{
+	struct words *words = &parser->words;
+	char name[IFNAMSIZ] = "";
+	struct link_config *link;
+
+	if (words_ifname(words, name))
+		return -1;
+
+	link = link_named(vrf, name);
+	while (words_peek(words)) {
+		uint32_t border = link->bsr_border;
+
+		if (words_accept(words, "bsr-border") ?
+			    words_choice(words, &switch_names, &border) :
+			    role_parse(words, &link->roles, true))
+			return -1;
+		link->bsr_border = border;
+	}
+	return 0;
+}
+
+/* "map del" is for the SSM ranges that a table starts with. */
+static int check_map_line(const struct mapping *mapping)
+{
+	if (mapping->holdtime)
+		return usage_error("\"holdtime\" is not for the file, whose mappings do not expire");
+	if (mapping->origin == PIMRP_ORIGIN_RELOCATED)
+		return usage_error("\"relocated\" is not for the file; use a \"relocate\" line");
+	if (mapping->op == PIMRP_MAP_OP_WITHDRAW && mapping->mode != PIMRP_MODE_SSM)
+		return usage_error("\"del\" in the file is only for mode ssm");
+	return 0;
+}
+
+static int parse_map(struct parser *parser, struct vrf_config *vrf)
+{
+	struct words *words = &parser->words;
+	bool is_deletion = words_accept(words, "del");
+	struct mappings mappings = {};
+	int err;
+
+	if (!is_deletion)
+		words_accept(words, "add");
+	err = mapping_parse(words, AF_UNSPEC,
+			    is_deletion ? PIMRP_MAP_OP_WITHDRAW : PIMRP_MAP_OP_REPLACE, &mappings);
+	vector_for_each(mapping, &mappings) {
+		err = err ?: check_map_line(mapping);
+		*vector_add(&vrf->maps) = (struct map_line){ *mapping, parser->file->number };
+	}
+	vector_free(&mappings);
+	return err;
+}
+
+static int parse_anycast(struct parser *parser, struct vrf_config *vrf)
+{
+	words_accept(&parser->words, "add");
+	return anycast_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->anycast));
+}
+
+static int parse_accept(struct parser *parser, struct vrf_config *vrf)
+{
+	words_accept(&parser->words, "add");
+	return accept_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->accept));
+}
+
+static int parse_export(struct parser *parser, struct vrf_config *vrf)
+{
+	return export_config_parse(&parser->words, vrf->name, &vrf->export);
+}
+
+static int parse_option(struct parser *parser, struct vrf_config *vrf)
+{
+	words_accept(&parser->words, "set");
+	vrf->option_line = parser->file->number;
+	return options_parse(&parser->words, AF_UNSPEC, &vrf->options);
+}
+
+static int parse_autorp(struct parser *parser, struct vrf_config *vrf)
+{
+	return autorp_config_parse(&parser->words, &vrf->autorp);
+}
+
+static int parse_bsr(struct parser *parser, struct vrf_config *vrf)
+{
+	return bsr_config_parse(&parser->words, &vrf->bsr);
+}
+
+static int parse_relocate(struct parser *parser, struct vrf_config *vrf)
+{
+	return reloc_config_parse(&parser->words, &vrf->reloc);
+}
+
+/* RFC 6226 section 11: which ranges each mechanism may map. */
+static int parse_filter(struct parser *parser, struct vrf_config *vrf)
+{
+	const struct names mechanisms = NAMES("autorp", "bsr");
+	struct words *words = &parser->words;
+	struct filter_rule rule = {};
+	uint32_t is_bsr;
+
+	if (filter_parse_action(words, &rule) || words_choice(words, &mechanisms, &is_bsr) ||
+	    filter_parse_match(words, is_bsr ? AF_UNSPEC : AF_INET, &rule))
+		return -1;
+	*vector_add(is_bsr ? &vrf->bsr.mapping_filter : &vrf->autorp.mapping_filter) = rule;
+	return 0;
+}
+
+static const struct {
+	const char *keyword;
+	int (*parse)(struct parser *parser, struct vrf_config *vrf);
+} statements[] = {
+	{ "vrf", parse_vrf },
+	{ "link", parse_link },
+	{ "map", parse_map },
+	{ "anycast", parse_anycast },
+	{ "accept", parse_accept },
+	{ "export", parse_export },
+	{ "option", parse_option },
+	{ "autorp", parse_autorp },
+	{ "bsr", parse_bsr },
+	{ "relocate", parse_relocate },
+	{ "filter", parse_filter },
+};
+
+static int parse_line(struct parser *parser)
+{
+	struct words *words = &parser->words;
+
+	words_split(words, parser->file->line);
+	if (!words->count)
+		return 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(statements); i++)
+		if (words_accept(words, statements[i].keyword))
+			return statements[i].parse(parser,
+						   &parser->config->vrfs.items[parser->vrf]) ?:
+			       words_end(words);
+	return usage_error("unknown keyword \"%s\"", words_peek(words));
+}
+
+static int by_key_and_line(const void *a, const void *b)
+{
+	const struct map_line *x = a, *y = b;
+
+	return mapping_cmp(&x->mapping, &y->mapping) ?: COMPARE(x->line, y->line);
+}
+
+/* A line may be repeated, and a range may follow the deletion of its prefix. */
+static int sort_maps(struct vrf_config *vrf, struct textfile *file)
+{
+	size_t kept = 0;
+
+	vector_sort(&vrf->maps, by_key_and_line);
+	vector_for_each(next, &vrf->maps) {
+		const struct map_line *last = kept ? &vrf->maps.items[kept - 1] : NULL;
+
+		if (!last || mapping_cmp(&last->mapping, &next->mapping) != 0) {
+			kept++;
+		} else if (last->mapping.op != PIMRP_MAP_OP_WITHDRAW &&
+			   (last->mapping.op != next->mapping.op ||
+			    !mapping_equal(&last->mapping, &next->mapping))) {
+			return usage_error("%s:%u: \"%s\" contradicts line %u", file->name,
+					   next->line, prefix_str(&next->mapping.prefix),
+					   last->line);
+		}
+		vrf->maps.items[kept - 1] = *next;
+	}
+	vrf->maps.count = kept;
+	return 0;
+}
+
+/* The module would refuse this, but "pimrpd -t" does not ask it. */
+static int check_timers(const struct vrf_config *vrf, const struct textfile *file)
+{
+	uint32_t suppress = options_number(&vrf->options, PIMRP_A_OPTION_REGISTER_SUPPRESS,
+					   PIMRP_DEFAULT_REGISTER_SUPPRESS);
+	uint32_t probe = options_number(&vrf->options, PIMRP_A_OPTION_REGISTER_PROBE,
+					PIMRP_DEFAULT_REGISTER_PROBE);
+
+	if (2 * probe < suppress)
+		return 0;
+	return usage_error("%s:%u: \"register-probe\" (%u) must be less than half of %s (%u)",
+			   file->name, vrf->option_line, probe, "\"register-suppress\"", suppress);
+}
+
+/* An error leaves @config empty. */
+int config_read(struct config *config, struct textfile *file)
+{
+	struct parser parser = { config, file };
+	int err;
+
+	*config = (struct config){};
+	vector_add(&config->vrfs);
+	while ((err = textfile_next(file)) > 0) {
+		if (parse_line(&parser)) {
+			err = textfile_error(file);
+			break;
+		}
+	}
+	vector_free(&parser.words);
+
+	vector_for_each(vrf, &config->vrfs)
+		err = err ?: sort_maps(vrf, file) ?: check_timers(vrf, file);
+	if (err)
+		config_free(config);
+	return err;
+}
+
+int config_load(struct config *config, const char *path)
+{
+	struct textfile file;
+	int err;
+
+	if (textfile_open(&file, path, TEXTFILE_MAX_SIZE))
+		return -1;
+	err = config_read(config, &file);
+	textfile_close(&file);
+	return err;
+}
+
+void config_free(struct config *config)
+{
+	vector_for_each(vrf, &config->vrfs) {
+		vector_free(&vrf->anycast);
+		vector_free(&vrf->accept);
+		export_config_free(&vrf->export);
+		vector_free(&vrf->links);
+		vector_free(&vrf->maps);
+		autorp_config_free(&vrf->autorp);
+		bsr_config_free(&vrf->bsr);
+		reloc_config_free(&vrf->reloc);
+	}
+	vector_free(&config->vrfs);
+}
+
+/* A VRF that the file does not name has an empty configuration. */
+const struct vrf_config *config_of_vrf(const struct config *config, const char *name)
+{
+	static const struct vrf_config empty;
+
+	vector_for_each(vrf, &config->vrfs)
+		if (streq(vrf->name, name))
+			return vrf;
+	return &empty;
+}
+
+/* A map line starts with its mapping, so the one comparison does for both. */
+const struct map_line *config_find_map(const struct vrf_config *vrf, const struct mapping *key)
+{
+	return vector_search(&vrf->maps, key, mapping_cmp);
+}

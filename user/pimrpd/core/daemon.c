@@ -1,0 +1,299 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The helper as a whole: one router for each VRF, kept in step with the world. */
+
+#include "core/daemon.h"
+#include "core/sync.h"
+#include "os/log.h"
+
+#define RELIST_DELAY	20	/* milliseconds */
+#define RELIST_RETRY	SECOND
+#define MIN_RETRY_DELAY	SECOND
+#define MAX_RETRY_DELAY	(16 * SECOND)
+
+struct router *daemon_router(const struct daemon *daemon, int vrf)
+{
+	vector_for_each(router, &daemon->routers)
+		if ((*router)->vrf == vrf)
+			return *router;
+	return NULL;
+}
+
+static int sync_router(struct router *router, const struct config *old, const struct config *new)
+{
+	struct nl *module = &router->host->module;
+
+	if (!module->family || !sync_table(module, router->vrf, config_of_vrf(old, router->name),
+					   config_of_vrf(new, router->name)))
+		return 0;
+	return *router->name ? error_within("vrf %s", router->name) : -1;
+}
+
+static void configure_router(struct daemon *daemon, struct router *router)
+{
+	router_configure(router, config_of_vrf(&daemon->config, router->name));
+	sync_links(router);
+}
+
+/* For a table that may hold anything: a new VRF's, or a reloaded module's. Returns
+ * -1 for a refusal, but not for a failure that will be tried again.
+ */
+static int attach_router(struct daemon *daemon, struct router *router)
+{
+	int err = sync_router(router, &daemon->config, &daemon->config);
+
+	if (err && daemon->host.module.has_faltered) {
+		log_warning("", "cannot configure the module: %s; trying again shortly",
+			    error_text());
+		err = 0;
+	} else if (err) {
+		log_error("", "the module refused the configuration: %s", error_text());
+	}
+	configure_router(daemon, router);
+	return err;
+}
+
+static int add_router(struct daemon *daemon, int vrf, const char *name)
+{
+	struct router *router = router_create(&daemon->host, vrf, name);
+
+	*vector_add(&daemon->routers) = router;
+	return attach_router(daemon, router);
+}
+
+/* The file knows VRFs by name, so one that was renamed is another one. */
+static bool drop_if_gone(struct router *router)
+{
+	const struct netdev *dev = netdevs_by_index(&router->host->netdevs, router->vrf);
+
+	if (!router->vrf || (dev && dev->vrf == router->vrf && streq(dev->name, router->name)))
+		return false;
+	router_destroy(router);
+	return true;
+}
+
+/* After each listing. Returns -1 if the module refused the configuration of a new router. */
+static int update_routers(struct daemon *daemon)
+{
+	const struct netdevs *netdevs = &daemon->host.netdevs;
+	int err = 0;
+
+	vector_remove_if(router, &daemon->routers, drop_if_gone(*router));
+	vector_for_each(router, &daemon->routers) {
+		router_update_links(*router);
+		sync_links(*router);
+	}
+
+	if (!daemon_router(daemon, 0))
+		err = add_router(daemon, 0, "");
+	vector_for_each(dev, &netdevs->links) {
+		struct router *router;
+
+		if (dev->vrf != dev->ifindex)
+			continue;
+		router = daemon_router(daemon, dev->vrf);
+		if (!router)
+			err |= add_router(daemon, dev->vrf, dev->name);
+		else if (dev->since == netdevs->listings)
+			err |= attach_router(daemon, router);
+	}
+	return err;
+}
+
+static void log_missing_vrfs(const struct daemon *daemon)
+{
+	vector_for_each(vrf, &daemon->config.vrfs) {
+		const struct netdev *dev = netdevs_by_name(&daemon->host.netdevs, vrf->name);
+
+		if (*vrf->name && (!dev || dev->vrf != dev->ifindex))
+			log_warning("", "waiting for VRF %s, which does not exist", vrf->name);
+	}
+}
+
+static void relist_links(struct daemon *daemon)
+{
+	if (!netdevs_load(&daemon->host.netdevs, &daemon->host.rtnl)) {
+		update_routers(daemon);
+		return;
+	}
+	log_warning("", "%s", error_text());
+	timer_set(&daemon->relist, clock_now() + RELIST_RETRY);
+}
+
+static void on_relist(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	relist_links(timer->data);
+}
+
+static void on_link_events(struct ev_loop *loop, ev_io *io, int events)
+{
+	struct daemon *daemon = io->data;
+
+	if (netdevs_read_events(&daemon->host.netdevs, &daemon->link_events))
+		log_info("", "%s; listing the links again", error_text());
+	if (!ev_is_active(&daemon->relist))
+		timer_set(&daemon->relist, clock_now() + RELIST_DELAY);
+}
+
+static void follow_module(struct daemon *daemon, int lookup_failed)
+{
+	struct nl *module = &daemon->host.module;
+
+	if (!lookup_failed) {
+		if (!nl_subscribe(&daemon->module_events, module->events))
+			return;
+		module->has_faltered |= error_is_shortage();
+	}
+	log_warning("", "waiting for the module: %s", error_text());
+}
+
+/* Asking for the family by name would load the module that was just removed. */
+static void resync_module(struct daemon *daemon)
+{
+	struct nl *module = &daemon->host.module;
+
+	module->has_faltered = false;
+	follow_module(daemon, family_find(module));
+	vector_for_each(router, &daemon->routers)
+		attach_router(daemon, *router);
+	if (module->family && !module->has_faltered)
+		log_info("", "resynchronised with the module");
+}
+
+struct module_news {
+	struct daemon *daemon;
+	bool reloaded;
+};
+
+static void handle_module_event(const struct nlmsghdr *message, void *context)
+{
+	struct module_news *news = context;
+	struct router *router;
+	struct nl_attrs attrs;
+	uint8_t cmd;
+
+	if (family_is_named_in(message)) {
+		news->reloaded = true;
+	} else if (!news->reloaded && message->nlmsg_type == news->daemon->host.module.family) {
+		cmd = family_parse(&attrs, message);
+		router = daemon_router(news->daemon, (int)nl_number(&attrs, PIMRP_A_VRF));
+		if (router)
+			router_event(router, cmd, &attrs);
+	}
+}
+
+static void on_module_events(struct ev_loop *loop, ev_io *io, int events)
+{
+	struct daemon *daemon = io->data;
+	struct module_news news = { daemon };
+
+	if (nl_read_events(&daemon->module_events, handle_module_event, &news))
+		log_info("", "%s", error_text());
+	else if (!news.reloaded)
+		return;
+
+	resync_module(daemon);
+}
+
+static bool needs_retry(const struct daemon *daemon)
+{
+	return daemon->host.module.has_faltered || daemon->host.lacks_socket;
+}
+
+/* Both steps work from what is wanted, so neither needs to know what failed. */
+static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct daemon *daemon = timer->data;
+
+	if (daemon->host.lacks_socket) {
+		daemon->host.lacks_socket = false;
+		relist_links(daemon);
+	}
+	if (daemon->host.module.has_faltered)
+		resync_module(daemon);
+	daemon->retry_delay = needs_retry(daemon) ? MIN(2 * daemon->retry_delay, MAX_RETRY_DELAY) :
+						    MIN_RETRY_DELAY;
+}
+
+static void on_before_sleep(struct ev_loop *loop, ev_prepare *prepare, int events)
+{
+	struct daemon *daemon = prepare->data;
+
+	if (needs_retry(daemon) && !ev_is_active(&daemon->retry))
+		timer_set(&daemon->retry, clock_now() + daemon->retry_delay);
+}
+
+/* @daemon is zeroed, but for its configuration. */
+int daemon_start(struct daemon *daemon)
+{
+	struct host *host = &daemon->host;
+
+	timer_init(&daemon->relist, on_relist, daemon);
+	timer_init(&daemon->retry, on_retry, daemon);
+	daemon->retry_delay = MIN_RETRY_DELAY;
+	ev_prepare_init(&daemon->before_sleep, on_before_sleep);
+	daemon->before_sleep.data = daemon;
+	ev_prepare_start(EV_DEFAULT, &daemon->before_sleep);
+
+	/* Subscribe before looking, so that no change falls in between. */
+	if (nl_open(&host->module, NETLINK_GENERIC) || nl_open(&host->rtnl, NETLINK_ROUTE) ||
+	    nl_open(&daemon->module_events, NETLINK_GENERIC) ||
+	    nl_open(&daemon->link_events, NETLINK_ROUTE) || family_watch(&daemon->module_events) ||
+	    netdevs_subscribe(&daemon->link_events) || netdevs_load(&host->netdevs, &host->rtnl))
+		return -1;
+
+	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events,
+		 daemon);
+	/* The module reports the daemon's Hello before its echo reaches our sockets. */
+	io_serve_first(&daemon->module_io);
+	io_start(&daemon->link_io, nl_fd(&daemon->link_events), EV_READ, on_link_events, daemon);
+	follow_module(daemon, family_load(&host->module));
+	log_missing_vrfs(daemon);
+	return update_routers(daemon) ? refusal("not started") : 0;
+}
+
+static void roll_back(struct daemon *daemon, const struct config *refused, size_t routers)
+{
+	char *reason = must(strdup(error_text()));
+
+	for (size_t i = 0; i < routers; i++)
+		if (sync_router(daemon->routers.items[i], refused, &daemon->config))
+			log_error("", "cannot restore the running configuration: %s", error_text());
+	error_set(EXIT_REFUSED, "%s", reason);
+	free(reason);
+}
+
+/* Applies the difference, or nothing if the module refuses any of it. Either
+ * way @config is left holding the configuration that is not running.
+ */
+int daemon_reconfigure(struct daemon *daemon, struct config *config)
+{
+	struct config old = daemon->config;
+
+	relist_links(daemon);
+	for (size_t i = 0; i < daemon->routers.count; i++) {
+		if (sync_router(daemon->routers.items[i], &old, config)) {
+			roll_back(daemon, config, i + 1);
+			return -1;
+		}
+	}
+
+	daemon->config = *config;
+	*config = old;
+	vector_for_each(router, &daemon->routers)
+		configure_router(daemon, *router);
+	log_missing_vrfs(daemon);
+	return 0;
+}
+
+/* The module keeps all that it has, so traffic goes on. */
+void daemon_stop(struct daemon *daemon)
+{
+	vector_for_each(router, &daemon->routers)
+		router_destroy(*router);
+	vector_free(&daemon->routers);
+	netdevs_free(&daemon->host.netdevs);
+	nl_close(&daemon->host.module);
+	nl_close(&daemon->host.rtnl);
+	nl_close(&daemon->module_events);
+	nl_close(&daemon->link_events);
+}

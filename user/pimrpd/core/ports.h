@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A service's sockets: one on each of the router's links that it wants. */
+#ifndef PIMRPD_CORE_PORTS_H
+#define PIMRPD_CORE_PORTS_H
+
+#include "core/router.h"
+#include "os/loop.h"
+#include "os/socket.h"
+
+/* @since is that of the link when the socket was opened. */
+struct port {
+	struct ports *owner;
+	int ifindex;
+	uint64_t since;
+	bool running;
+	ev_io io;
+	struct port *next;
+};
+
+/**
+ * struct ports - the sockets; the service fills in all but the last three
+ * @router: whose links they are on
+ * @name: the service's, for the log
+ * @family: of the sockets
+ * @protocol: IPPROTO_UDP, or the protocol of raw sockets
+ * @udp_port: or 0
+ * @groups: to join; those that are not "no address"
+ * @prepare: optional; sets more options on a new socket, and returns 0 or -1
+ * @wants: whether a link is to have a socket
+ * @receive: takes a datagram
+ * @context: for those two
+ * @first: the list
+ * @has_routed: @routed is open
+ * @routed: a socket that only sends, on no link
+ */
+struct ports {
+	struct router *router;
+	const char *name;
+	int family;
+	int protocol;
+	uint16_t udp_port;
+	struct addr groups[2];
+	int (*prepare)(int fd, int family);
+	bool (*wants)(void *context, const struct router_link *link);
+	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
+	void *context;
+	struct port *first;
+	bool has_routed;
+	int routed;
+};
+
+#define ports_for_each(each, ports) \
+	for (struct port *each = (ports)->first; each; each = each->next)
+
+bool ports_update(struct ports *ports);
+struct port *ports_find(const struct ports *ports, int ifindex);
+int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram);
+void ports_close(struct ports *ports);
+int port_send(const struct port *port, const struct datagram *datagram);
+
+#endif /* PIMRPD_CORE_PORTS_H */

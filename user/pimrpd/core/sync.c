@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Making the module's configuration match the file's. The module marks what we
+ * set, so this is the same after a reload, our restart and its own, and it
+ * never touches what the operator set by hand.
+ */
+
+#include "core/sync.h"
+#include "os/log.h"
+#include "pim/service.h"
+
+static void add_operation(struct mappings *changes, const struct mapping *mapping,
+			  enum pimrp_map_op op)
+{
+	struct mapping *added = vector_add(changes);
+
+	*added = *mapping;
+	added->op = op;
+}
+
+/* Puts back the default SSM ranges that @old deleted or overwrote. */
+static void restore_ranges(struct mappings *changes, const struct vrf_config *old,
+			   const struct vrf_config *config)
+{
+	vector_for_each(line, &old->maps) {
+		struct mapping range = line->mapping;
+
+		if (!mapping_is_range(&range) || !prefix_is_default_ssm(&range.prefix) ||
+		    config_find_map(config, &range))
+			continue;
+		range.mode = PIMRP_MODE_SSM;
+		range.origin = PIMRP_ORIGIN_DEFAULT;
+		add_operation(changes, &range, PIMRP_MAP_OP_REPLACE);
+	}
+}
+
+/* Mappings with a "from" were learned, and are their protocol's to keep up. */
+static struct mappings map_changes(const struct mappings *in_module,
+				   const struct vrf_config *config)
+{
+	struct mappings changes = {};
+
+	vector_for_each(mapping, in_module) {
+		const struct map_line *line = config_find_map(config, mapping);
+
+		if (mapping->managed && !mapping->from.family &&
+		    mapping->origin != PIMRP_ORIGIN_DEFAULT &&
+		    (!line || line->mapping.op == PIMRP_MAP_OP_WITHDRAW))
+			add_operation(&changes, mapping, PIMRP_MAP_OP_WITHDRAW);
+	}
+
+	vector_for_each(line, &config->maps) {
+		const struct mapping *found = vector_search(in_module, &line->mapping, mapping_cmp);
+
+		if (line->mapping.op == PIMRP_MAP_OP_WITHDRAW || !found || !found->managed ||
+		    !mapping_equal(found, &line->mapping))
+			add_operation(&changes, &line->mapping, line->mapping.op);
+	}
+	return changes;
+}
+
+/* Sets a table's options and lists, and then its mappings as one change. @old is
+ * the configuration that was synced last, which may be @config.
+ */
+int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
+	       const struct vrf_config *config)
+{
+	struct mappings in_module = {}, changes;
+	int err;
+
+	if (options_apply(module, vrf, &config->options, true) ||
+	    anycast_apply(module, vrf, &config->anycast, RECORDS_MANAGE) ||
+	    accept_apply(module, vrf, &config->accept, RECORDS_MANAGE) ||
+	    mappings_dump(module, vrf, &in_module))
+		return -1;
+
+	changes = map_changes(&in_module, config);
+	restore_ranges(&changes, old, config);
+	err = mappings_apply(module, vrf, &changes, true);
+	vector_free(&changes);
+	vector_free(&in_module);
+	return err;
+}
+
+/* A link as the module has it; its @roles.given are those that we set. */
+struct module_link {
+	int ifindex;
+	struct roles roles;
+};
+
+struct module_links {
+	struct module_link *items;
+	size_t count;
+	size_t room;
+};
+
+static void collect_link(const struct nlmsghdr *message, void *context)
+{
+	struct module_links *links = context;
+	struct module_link *link = vector_add(links);
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_LINK);
+	link->ifindex = (int)nl_number(&attrs, PIMRP_A_LINK_IFINDEX);
+	link->roles = roles_from_attrs(&attrs);
+	link->roles.given = nl_number(&attrs, PIMRP_A_LINK_MANAGED);
+}
+
+static struct roles roles_in_module(const struct module_links *links, int ifindex)
+{
+	vector_for_each(link, links)
+		if (link->ifindex == ifindex)
+			return link->roles;
+	return (struct roles){};
+}
+
+static void sync_link(struct router *router, int ifindex, struct roles have, struct roles want)
+{
+	const struct netdev *dev = netdevs_by_index(&router->host->netdevs, ifindex);
+
+	if (have.given == want.given && (have.on & have.given) == want.on)
+		return;
+	if (roles_apply(&router->host->module, 0, ifindex, want, true))
+		log_warning(router->name, "link %s: %s", dev ? dev->name : "gone", error_text());
+}
+
+/* A link that is refused, say because it has just gone, does not stop the rest. */
+void sync_links(struct router *router)
+{
+	struct nl *module = &router->host->module;
+	struct module_links links = {};
+	struct nl_request request;
+
+	if (!module->family)
+		return;
+
+	family_begin(module, &request, PIMRP_CMD_LINK_GET, NLM_F_DUMP, 0);
+	mnl_attr_put_u32(request.header, PIMRP_A_VRF, router->vrf);
+	if (nl_talk(module, &request, collect_link, &links)) {
+		log_warning(router->name, "cannot list the module's links: %s", error_text());
+		vector_free(&links);
+		return;
+	}
+
+	vector_for_each(link, &links)
+		if (!router_link(router, link->ifindex))
+			sync_link(router, link->ifindex, link->roles, (struct roles){});
+	vector_for_each(link, &router->links) {
+		struct roles have = roles_in_module(&links, link->dev.ifindex);
+
+		sync_link(router, link->dev.ifindex, have, pim_elect(router, link, have));
+	}
+	vector_free(&links);
+}

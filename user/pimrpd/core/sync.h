@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making the module's configuration match the file's. */
+#ifndef PIMRPD_CORE_SYNC_H
+#define PIMRPD_CORE_SYNC_H
+
+#include "core/router.h"
+
+int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
+	       const struct vrf_config *config);
+void sync_links(struct router *router);
+
+#endif /* PIMRPD_CORE_SYNC_H */

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The mappings that one protocol has given the module. The module expires them
+ * by itself. We keep a copy to show them, to withdraw those that a new
+ * configuration refuses, and to give them again to a module that was reloaded.
+ */
+
+#include <errno.h>
+
+#include "learn/learned.h"
+#include "os/log.h"
+
+static const char *origin_name(const struct learned *learned)
+{
+	return name_of(&origin_names, learned->origin);
+}
+
+static void add_change(struct mappings *changes, const struct learned *learned,
+		       const struct advert *advert, bool withdraw, msec_t now)
+{
+	struct mapping *mapping = vector_add(changes);
+
+	*mapping = advert_to_mapping(advert, learned->origin, now);
+	if (withdraw)
+		mapping->op = PIMRP_MAP_OP_WITHDRAW;
+}
+
+/* Frees @changes. Returns 0, -ENOMEM for a shortage, or -ENOSPC for any other refusal. */
+static int apply_changes(struct learned *learned, struct mappings *changes)
+{
+	int err = 0;
+
+	if (changes->count && learned->apply(learned->context, changes)) {
+		err = error_is_shortage() ? -ENOMEM : -ENOSPC;
+		log_warning(learned->vrf_name, "%s: the module refused %zu mappings: %s",
+			    origin_name(learned), changes->count, error_text());
+	}
+	vector_free(changes);
+	return err;
+}
+
+static void log_news(const struct learned *learned, const struct adverts *news, msec_t now)
+{
+	vector_for_each(advert, news) {
+		const struct advert *old = vector_search(&learned->set, advert, advert_cmp);
+
+		if (advert->expires > now && (!old || !advert_equivalent(old, advert)))
+			log_info(learned->vrf_name, "%s: %s %s RP %s, says %s",
+				 origin_name(learned), prefix_str(&advert->prefix),
+				 advert->negative ? "is denied by" : "maps to",
+				 addr_str(&advert->rp), addr_str(&advert->from));
+	}
+}
+
+static int try_update(struct learned *learned, const struct adverts *news, msec_t now)
+{
+	size_t count = adverts_count_merged(&learned->set, news, MERGE_EACH_PREFIX), withdrawn = 0;
+	struct mappings changes = {};
+	int err;
+
+	vector_for_each(advert, news)
+		withdrawn += advert->expires <= now;
+	if (count - withdrawn > MAX(learned->limit, learned->set.count))
+		return -ENOSPC;
+
+	vector_for_each(advert, news)
+		add_change(&changes, learned, advert, advert->expires <= now, now);
+	err = apply_changes(learned, &changes);
+	if (err)
+		return err;
+
+	log_news(learned, news, now);
+	adverts_update(&learned->set, news, MERGE_EACH_PREFIX);
+	if (withdrawn)
+		adverts_expire(&learned->set, now);
+	return 0;
+}
+
+/**
+ * learned_update() - apply one message as one change
+ * @learned: the protocol's mappings
+ * @news: a set; it replaces all that we hold for each prefix that it names. An
+ *	advert that has expired already withdraws its key.
+ * @now: the time
+ *
+ * A message that the kernel has no memory for is as if lost on the way, and the
+ * protocol repeats it.
+ *
+ * Return: false if a limit was hit. Then only the prefixes that we held before
+ * are updated, so that newcomers cannot make those expire.
+ */
+bool learned_update(struct learned *learned, struct adverts *news, msec_t now)
+{
+	if (try_update(learned, news, now) != -ENOSPC)
+		return true;
+
+	log_warning(learned->vrf_name, "%s: no room for new prefixes", origin_name(learned));
+	if (vector_remove_if(advert, news,
+			     !adverts_of_prefix(&learned->set, &advert->prefix).count))
+		try_update(learned, news, now);
+	return false;
+}
+
+void learned_forget(struct learned *learned, msec_t now,
+		    bool (*unwanted)(const struct advert *advert, const void *context),
+		    const void *context)
+{
+	struct mappings changes = {};
+
+	vector_for_each(advert, &learned->set)
+		if (unwanted(advert, context))
+			add_change(&changes, learned, advert, true, now);
+	if (!apply_changes(learned, &changes))
+		vector_remove_if(advert, &learned->set, unwanted(advert, context));
+}
+
+/* Takes over what an earlier run of ours left in the module, and gives the
+ * module what it lacks.
+ */
+void learned_resync(struct learned *learned, const struct mappings *in_module, msec_t now)
+{
+	struct adverts found = {}, merged;
+	struct mappings changes = {};
+
+	vector_for_each(mapping, in_module)
+		if (mapping->managed && mapping->origin == learned->origin && mapping->from.family)
+			*vector_add(&found) = advert_from_mapping(mapping, now);
+
+	adverts_expire(&learned->set, now);
+	vector_for_each(advert, &learned->set) {
+		if (vector_search(&found, advert, advert_cmp))
+			continue;
+		add_change(&changes, learned, advert, false, now);
+		changes.items[changes.count - 1].op = PIMRP_MAP_OP_REPLACE;
+	}
+	apply_changes(learned, &changes);
+
+	merged = adverts_merged(&found, &learned->set, MERGE_EACH_RP);
+	vector_free(&found);
+	vector_free(&learned->set);
+	learned->set = merged;
+}

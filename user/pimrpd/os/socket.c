@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Datagram and raw sockets of either family. One that listens is tied to one link,
+ * because the kernel limits the groups that a socket can join to about twenty.
+ */
+
+#include <linux/filter.h>
+#include <netinet/icmp6.h>
+#include <netinet/ip.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "os/socket.h"
+#include "pim/wire.h"
+#include "util/error.h"
+
+/* A large message is many datagrams, which go and come back to back. */
+#define BUFFER_SIZE (2 << 20)
+
+union socket_address {
+	struct sockaddr any;
+	struct sockaddr_in in4;
+	struct sockaddr_in6 in6;
+	struct sockaddr_storage storage;
+};
+
+union control_buffer {
+	struct cmsghdr align;
+	char bytes[CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(int))];
+};
+
+static union socket_address socket_address(const struct addr *addr, uint16_t port)
+{
+	union socket_address address = { .storage.ss_family = addr->family };
+
+	/* The port is in the same place for both families. */
+	address.in4.sin_port = htons(port);
+	if (addr->family == AF_INET)
+		memcpy(&address.in4.sin_addr, addr->bytes, sizeof(address.in4.sin_addr));
+	else
+		memcpy(&address.in6.sin6_addr, addr->bytes, sizeof(address.in6.sin6_addr));
+	return address;
+}
+
+static int set_option(int fd, int level, int name, int value)
+{
+	return setsockopt(fd, level, name, &value, sizeof(value));
+}
+
+static bool set_family_options(int fd, int family)
+{
+	if (family == AF_INET)
+		return !set_option(fd, IPPROTO_IP, IP_PKTINFO, 1) &&
+		       !set_option(fd, IPPROTO_IP, IP_MULTICAST_LOOP, 0) &&
+		       !set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
+		       !set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT) &&
+		       !set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
+
+	return !set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
+	       !set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
+	       !set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_PREC_INTERNETCONTROL);
+}
+
+/* Opens a UDP socket on @port, or a raw one for another @protocol. @ifindex is
+ * a link, a VRF or 0. Returns the descriptor, or -1.
+ */
+int socket_open(int family, int protocol, uint16_t port, int ifindex)
+{
+	union socket_address any = socket_address(&(struct addr){ .family = family }, port);
+	int type = protocol == IPPROTO_UDP ? SOCK_DGRAM : SOCK_RAW;
+	int fd = socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
+
+	if (fd < 0)
+		return refusal("cannot open a socket: %m");
+
+	/* These fail in a user namespace, where the default size has to do. */
+	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE);
+	set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_SIZE);
+
+	if (set_family_options(fd, family) && !set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
+	    !set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex) &&
+	    (family == AF_INET || !port || !set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
+	    (!port || !bind(fd, &any.any, sizeof(any))))
+		return fd;
+
+	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
+	close(fd);
+	return -1;
+}
+
+static int attach_filter(int fd, struct sock_filter *code, size_t len)
+{
+	struct sock_fprog program = { len, code };
+
+	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+/* A UDP or PIM socket that sends by the routes of @vrf, and takes nothing in. The
+ * kernel may choose the source, and so must do PIM's IPv6 checksum.
+ */
+int socket_open_routed(int family, int protocol, int vrf)
+{
+	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
+	int fd = socket_open(family, protocol, 0, vrf);
+
+	if (fd < 0)
+		return -1;
+	if (!attach_filter(fd, &nothing, 1) &&
+	    (family == AF_INET || protocol != IPPROTO_PIM ||
+	     !set_option(fd, IPPROTO_IPV6, IPV6_CHECKSUM, PIM_CHECKSUM_OFFSET)))
+		return fd;
+
+	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
+	close(fd);
+	return -1;
+}
+
+int socket_join(int fd, int ifindex, const struct addr *group)
+{
+	struct group_req request = { ifindex, socket_address(group, 0).storage };
+
+	if (setsockopt(fd, group->family == AF_INET ? IPPROTO_IP : IPPROTO_IPV6, MCAST_JOIN_GROUP,
+		       &request, sizeof(request)))
+		return refusal("cannot join %s: %m", addr_str(group));
+	return 0;
+}
+
+/* What is multicast from the socket may have any source, and stays in this host. */
+int socket_loop_back_only(int fd, int family)
+{
+	bool ipv4 = family == AF_INET;
+	int level = ipv4 ? IPPROTO_IP : IPPROTO_IPV6;
+
+	if (set_option(fd, level, ipv4 ? IP_TRANSPARENT : IPV6_TRANSPARENT, 1) ||
+	    set_option(fd, level, ipv4 ? IP_MULTICAST_LOOP : IPV6_MULTICAST_LOOP, 1) ||
+	    set_option(fd, level, ipv4 ? IP_MULTICAST_TTL : IPV6_MULTICAST_HOPS, 0))
+		return refusal("cannot set up a socket for loopback: %m");
+	return 0;
+}
+
+/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
+int socket_keep_registers_out(int fd, int family)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
+		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+
+	/* Only in IPv4 is there a header to skip. */
+	if (family == AF_INET6)
+		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
+	if (attach_filter(fd, code, ARRAY_SIZE(code)))
+		return refusal("cannot filter a PIM socket: %m");
+	return 0;
+}
+
+/* For an ICMPv6 socket: the reports of MLD versions 1 and 2. */
+int socket_take_only_mld(int fd, int family)
+{
+	struct icmp6_filter filter;
+
+	ICMP6_FILTER_SETBLOCKALL(&filter);
+	ICMP6_FILTER_SETPASS(MLD_LISTENER_REPORT, &filter);
+	ICMP6_FILTER_SETPASS(143, &filter);
+	if (setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
+		return refusal("cannot filter ICMPv6: %m");
+	return 0;
+}
+
+/* Received datagrams then have their TTL or hop limit. */
+int socket_take_ttl(int fd, int family)
+{
+	if (family == AF_INET ? set_option(fd, IPPROTO_IP, IP_RECVTTL, 1) :
+				set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1))
+		return refusal("cannot ask for the TTL: %m");
+	return 0;
+}
+
+/* For a raw IPv4 socket. Others that have asked get the packets too. */
+int socket_take_router_alerts(int fd)
+{
+	return set_option(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1) ? refusal("router alert: %m") : 0;
+}
+
+static void add_control(struct msghdr *message, int level, int type, const void *data, size_t len)
+{
+	struct cmsghdr *control = (void *)((char *)message->msg_control + message->msg_controllen);
+
+	control->cmsg_level = level;
+	control->cmsg_type = type;
+	control->cmsg_len = CMSG_LEN(len);
+	memcpy(CMSG_DATA(control), data, len);
+	message->msg_controllen += CMSG_SPACE(len);
+}
+
+static void add_controls(struct msghdr *message, const struct datagram *datagram)
+{
+	union socket_address source = socket_address(&datagram->source, 0);
+	struct in6_pktinfo info6 = { .ipi6_addr = source.in6.sin6_addr };
+	struct in_pktinfo info4 = { .ipi_spec_dst = source.in4.sin_addr };
+	bool ipv4 = datagram->destination.family == AF_INET;
+	int ttl = datagram->ttl;
+
+	if (datagram->source.family == AF_INET)
+		add_control(message, IPPROTO_IP, IP_PKTINFO, &info4, sizeof(info4));
+	else if (datagram->source.family == AF_INET6)
+		add_control(message, IPPROTO_IPV6, IPV6_PKTINFO, &info6, sizeof(info6));
+	if (ttl)
+		add_control(message, ipv4 ? IPPROTO_IP : IPPROTO_IPV6,
+			    ipv4 ? IP_TTL : IPV6_HOPLIMIT, &ttl, sizeof(ttl));
+}
+
+int socket_send(int fd, const struct datagram *datagram)
+{
+	union socket_address to = socket_address(&datagram->destination, datagram->port);
+	struct iovec payload = { (void *)datagram->data, datagram->len };
+	union control_buffer control = {};
+	struct msghdr message = {
+		.msg_name = &to,
+		.msg_namelen = sizeof(to),
+		.msg_iov = &payload,
+		.msg_iovlen = 1,
+		.msg_control = &control,
+	};
+
+	add_controls(&message, datagram);
+	if (sendmsg(fd, &message, 0) >= 0)
+		return 0;
+	return refusal("cannot send from %s to %s: %m",
+		       datagram->source.family ? addr_str(&datagram->source) : "the link's address",
+		       addr_str(&datagram->destination));
+}
+
+static void read_control(const struct cmsghdr *control, struct datagram *datagram)
+{
+	bool ipv4 = control->cmsg_level == IPPROTO_IP;
+	const uint8_t *data = CMSG_DATA(control);
+	int ttl;
+
+	if (!ipv4 && control->cmsg_level != IPPROTO_IPV6)
+		return;
+
+	if (control->cmsg_type == (ipv4 ? IP_PKTINFO : IPV6_PKTINFO)) {
+		data += ipv4 ? offsetof(struct in_pktinfo, ipi_addr) : 0;
+		datagram->destination = addr_from_bytes(data, ipv4 ? 4 : 16);
+	} else if (control->cmsg_type == (ipv4 ? IP_TTL : IPV6_HOPLIMIT)) {
+		memcpy(&ttl, data, sizeof(ttl));
+		datagram->ttl = ttl;
+	}
+}
+
+/* Returns whether there was a datagram. Its data lasts until the next call. */
+bool socket_receive(int fd, int protocol, struct datagram *datagram)
+{
+	static uint8_t buffer[UINT16_MAX];
+	struct iovec payload = { buffer, sizeof(buffer) };
+	union control_buffer control;
+	union socket_address from;
+	struct msghdr message = { &from, sizeof(from), &payload, 1, &control, sizeof(control) };
+	ssize_t len = recvmsg(fd, &message, 0);
+	bool ipv4;
+	size_t skip;
+
+	if (len < 0)
+		return false;
+
+	/* The kernel has checked the header that a raw IPv4 socket includes. */
+	ipv4 = from.any.sa_family == AF_INET;
+	skip = ipv4 && protocol != IPPROTO_UDP ? 4 * (buffer[0] & 0x0f) : 0;
+	*datagram = (struct datagram){
+		.source = ipv4 ? addr_from_bytes(&from.in4.sin_addr, 4) :
+				 addr_from_bytes(&from.in6.sin6_addr, 16),
+		.port = ntohs(from.in4.sin_port),
+		.data = buffer + skip,
+		.len = len - skip,
+	};
+	for (struct cmsghdr *each = CMSG_FIRSTHDR(&message); each;
+	     each = CMSG_NXTHDR(&message, each))
+		read_control(each, datagram);
+	return true;
+}

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Datagram and raw sockets of either family. */
+#ifndef PIMRPD_OS_SOCKET_H
+#define PIMRPD_OS_SOCKET_H
+
+#include "util/addr.h"
+
+/**
+ * struct datagram - a payload and how it travels
+ * @source: "no address" leaves it to the kernel
+ * @destination: unicast or multicast
+ * @port: for UDP
+ * @ttl: 0 for the system's default; on receipt, 0 without socket_take_ttl()
+ * @data: for a raw socket, from after the IP header
+ * @len: of @data
+ */
+struct datagram {
+	struct addr source;
+	struct addr destination;
+	uint16_t port;
+	uint8_t ttl;
+	const uint8_t *data;
+	size_t len;
+};
+
+int socket_open(int family, int protocol, uint16_t port, int ifindex);
+int socket_open_routed(int family, int protocol, int vrf);
+int socket_join(int fd, int ifindex, const struct addr *group);
+int socket_loop_back_only(int fd, int family);
+int socket_keep_registers_out(int fd, int family);
+int socket_take_only_mld(int fd, int family);
+int socket_take_ttl(int fd, int family);
+int socket_take_router_alerts(int fd);
+int socket_send(int fd, const struct datagram *datagram);
+bool socket_receive(int fd, int protocol, struct datagram *datagram);
+
+#endif /* PIMRPD_OS_SOCKET_H */

@@ -1,8 +1,0 @@
-/* SPDX-License-Identifier: GPL-2.0 */
-/* Giving up the privileges that the helper does not need. */
-#ifndef PIMRPD_PRIVILEGE_H
-#define PIMRPD_PRIVILEGE_H
-
-int privilege_drop(void);
-
-#endif /* PIMRPD_PRIVILEGE_H */

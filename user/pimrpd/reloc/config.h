@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The "relocate" lines of the configuration. */
+#ifndef PIMRPD_RELOC_CONFIG_H
+#define PIMRPD_RELOC_CONFIG_H
+
+#include "util/words.h"
+
+/* RFC 4727 keeps this one for experiments, and only root can bind it. */
+#define RELOC_DEFAULT_PORT	1021
+#define RELOC_MAX_KEY		128
+
+enum reloc_transport { RELOC_UDP = 1, RELOC_PIM };
+
+/**
+ * struct reloc_rule - groups that may be moved
+ * @groups: the longest prefix that has a group is its rule
+ * @interval: the draft's tr, in seconds
+ * @threshold: its q, in links
+ * @holdtime: how long a relocation outlives its RP, in seconds
+ */
+struct reloc_rule {
+	struct prefix groups;
+	uint32_t interval;
+	uint32_t threshold;
+	uint32_t holdtime;
+};
+
+/**
+ * struct reloc_config - relocation in one VRF
+ * @rules: with none, it is off
+ * @transport: an &enum reloc_transport, or 0 for UDP
+ * @port: or 0 for the default
+ * @key: or empty
+ */
+struct reloc_config {
+	DECLARE_VECTOR(struct reloc_rule, rules);
+	uint32_t transport;
+	uint32_t port;
+	char key[RELOC_MAX_KEY + 1];
+};
+
+extern const struct names reloc_transport_names;
+
+static inline uint16_t reloc_config_port(const struct reloc_config *config)
+{
+	return config->port ?: RELOC_DEFAULT_PORT;
+}
+
+int reloc_config_parse(struct words *words, struct reloc_config *config);
+const struct reloc_rule *reloc_config_rule(const struct reloc_config *config,
+					   const struct addr *group);
+void reloc_config_free(struct reloc_config *config);
+
+#endif /* PIMRPD_RELOC_CONFIG_H */

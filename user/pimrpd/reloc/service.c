@@ -1,0 +1,381 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Connects RP relocation to its sockets, the routes and the module. */
+
+#include <time.h>
+
+#include "core/ports.h"
+#include "os/log.h"
+#include "pim/service.h"
+#include "reloc/reloc.h"
+#include "wire/interest.h"
+
+/**
+ * struct state - the service
+ * @router: its owner
+ * @reloc: the protocol
+ * @ports: UDP sockets, for IPv4 and IPv6
+ * @found: the module's relocations, from a resync until the configuration comes
+ * @sets_changed: since the protocol last ran
+ * @timer: for the protocol
+ */
+struct state {
+	struct router *router;
+	struct reloc reloc;
+	struct ports ports[2];
+	struct mappings found;
+	bool sets_changed;
+	ev_timer timer;
+};
+
+static void run(struct state *state)
+{
+	if (state->sets_changed)
+		reloc_sets_changed(&state->reloc, clock_now());
+	state->sets_changed = false;
+	timer_set(&state->timer, reloc_run(&state->reloc, clock_now()));
+}
+
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	run(timer->data);
+}
+
+/* Once, for all that has happened in this turn of the loop. */
+static void run_soon(struct state *state)
+{
+	timer_set(&state->timer, 0);
+}
+
+static bool is_enabled(const struct state *state)
+{
+	return state->router->config->reloc.rules.count;
+}
+
+static void send_datagram(void *context, int protocol, int ifindex, const struct datagram *datagram)
+{
+	struct state *state = context;
+
+	if (protocol == IPPROTO_PIM)
+		pim_send(state->router, ifindex, datagram);
+	else
+		ports_send(&state->ports[datagram->destination.family == AF_INET6], ifindex,
+			   datagram);
+}
+
+/* Answers to an anycast address could go to another member, so members stay out. */
+static bool is_local(void *context, const struct addr *addr)
+{
+	const struct router *router = ((struct state *)context)->router;
+
+	vector_for_each(member, &router->config->anycast)
+		if (addr_equal(&member->address, addr))
+			return false;
+	return router_has_addr(router, addr);
+}
+
+static struct next_hops route(void *context, const struct addr *addr)
+{
+	struct router *router = ((struct state *)context)->router;
+
+	return route_next_hops(&router->host->rtnl, router->vrf, addr);
+}
+
+static unsigned int degree(void *context, int family)
+{
+	const struct router *router = ((struct state *)context)->router;
+	unsigned int count = 0;
+
+	vector_for_each(link, &router->links)
+		count += neighbours_others(pim_neighbours(router), link->dev.ifindex, family);
+	return count;
+}
+
+static int dump(struct state *state, uint8_t cmd, const struct addr *group, nl_handler_t *handler,
+		void *context)
+{
+	struct nl *module = &state->router->host->module;
+	struct nl_request request;
+	struct nlmsghdr *message;
+
+	if (!module->family)
+		return refusal("the module is not loaded");
+
+	message = family_begin(module, &request, cmd, NLM_F_DUMP, state->router->vrf);
+	if (group)
+		nl_put_addr(message, PIMRP_A_GROUP, group);
+	return nl_talk(module, &request, handler, context);
+}
+
+/* The mappings that contain a group, and the one that wins if it is not relocated. */
+struct contest {
+	struct mappings mappings;
+	struct mapping winner;
+};
+
+static void add_contestant(const struct nlmsghdr *message, void *context)
+{
+	struct contest *contest = context;
+	struct mapping mapping;
+	struct nl_attrs attrs;
+	uint64_t lost_at;
+
+	family_parse_object(&attrs, message, PIMRP_A_MAPPING);
+	mapping = mapping_from_attrs(&attrs);
+	if (mapping.origin == PIMRP_ORIGIN_RELOCATED || mapping.mode != PIMRP_MODE_SPARSE)
+		return;
+
+	*vector_add(&contest->mappings) = mapping;
+	lost_at = nl_number(&attrs, PIMRP_A_MAPPING_LOST_AT);
+	if ((lost_at == PIMRP_STEP_NONE || lost_at == PIMRP_STEP_RELOCATED) &&
+	    !mapping.override && !mapping.negative)
+		contest->winner = mapping;
+}
+
+/* The RPs that the module would let a relocation lead to. */
+static int get_rp_set(void *context, const struct addr *group, struct rp_set *set)
+{
+	struct contest contest = {};
+	int err = dump(context, PIMRP_CMD_MAP_GET, group, add_contestant, &contest);
+
+	set->hashed = contest.winner.rp;
+	vector_for_each(mapping, &contest.mappings)
+		if (!err && mapping->origin == contest.winner.origin &&
+		    prefix_equal(&mapping->prefix, &contest.winner.prefix))
+			*vector_add(&set->members) = mapping->rp;
+	vector_free(&contest.mappings);
+	return err;
+}
+
+static struct reloc_source source_of(const struct nl_attrs *flow)
+{
+	return (struct reloc_source){
+		.group = nl_addr(flow, PIMRP_A_FLOW_GROUP),
+		.rp = nl_addr(flow, PIMRP_A_FLOW_RP),
+		.first_hop = nl_addr(flow, PIMRP_A_FLOW_REGISTER_SOURCE),
+		.source = nl_addr(flow, PIMRP_A_FLOW_SOURCE),
+	};
+}
+
+static void add_source(const struct nlmsghdr *message, void *context)
+{
+	struct reloc_sources *sources = context;
+	struct reloc_source source;
+	struct nl_attrs flow;
+
+	family_parse_object(&flow, message, PIMRP_A_FLOW);
+	source = source_of(&flow);
+	if (flow.attr[PIMRP_A_FLOW_RP_STATE] && source.first_hop.family)
+		*vector_add(sources) = source;
+}
+
+static int get_sources(void *context, struct reloc_sources *sources)
+{
+	if (!dump(context, PIMRP_CMD_FLOW_GET, NULL, add_source, sources))
+		return 0;
+	vector_free(sources);
+	return -1;
+}
+
+static int apply(void *context, struct mapping *change)
+{
+	struct router *router = ((struct state *)context)->router;
+
+	if (!router->host->module.family)
+		return refusal("it is not loaded");
+	return mappings_apply(&router->host->module, router->vrf, &(struct mappings){ change, 1 },
+			      true);
+}
+
+static stamp_t wall_clock(void *context)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (stamp_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}
+
+static void receive_udp(void *context, int ifindex, const struct datagram *datagram)
+{
+	struct state *state = context;
+
+	reloc_receive(&state->reloc, IPPROTO_UDP, ifindex, datagram, clock_now());
+	run_soon(state);
+}
+
+static void receive_pim(void *context, int ifindex, const struct datagram *datagram)
+{
+	struct state *state = context;
+
+	reloc_receive(&state->reloc, IPPROTO_PIM, ifindex, datagram, clock_now());
+	run_soon(state);
+}
+
+static void receive_join_prune(void *context, int ifindex, const struct datagram *datagram)
+{
+	struct shared_tree_entries entries = {};
+	struct state *state = context;
+	struct pim_message message;
+
+	if (pim_decode(datagram, &message) || join_prune_decode(&message, &entries))
+		return;
+
+	vector_for_each(entry, &entries)
+		if (entry->is_join && router_has_addr(state->router, &entry->upstream))
+			reloc_join_heard(&state->reloc, ifindex, &entry->group, &entry->rp,
+					 clock_now());
+	vector_free(&entries);
+}
+
+static bool wants_link(void *context, const struct router_link *link)
+{
+	return is_enabled(context);
+}
+
+static void *create(struct router *router)
+{
+	struct state *state = must(calloc(1, sizeof(*state)));
+
+	state->router = router;
+	state->reloc.port = (struct reloc_port){ send_datagram, is_local, route, degree, get_rp_set,
+						 get_sources, apply, wall_clock, state,
+						 router->name };
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
+		int family = i ? AF_INET6 : AF_INET;
+
+		state->ports[i] = (struct ports){
+			.router = router,
+			.name = "relocate",
+			.family = family,
+			.protocol = IPPROTO_UDP,
+			.groups = { pim_all_routers(family) },
+			.prepare = socket_take_ttl,
+			.wants = wants_link,
+			.receive = receive_udp,
+			.context = state,
+		};
+	}
+	timer_init(&state->timer, on_timer, state);
+	return state;
+}
+
+static void resync(void *context, const struct mappings *in_module)
+{
+	struct state *state = context;
+
+	vector_for_each(mapping, in_module)
+		if (mapping->managed && mapping->origin == PIMRP_ORIGIN_RELOCATED)
+			*vector_add(&state->found) = *mapping;
+}
+
+/* As PIM does, we use the link's first IPv4 address, and a link-local IPv6 one. */
+static void add_link(struct state *state, int ifindex, int family)
+{
+	vector_for_each(own, &state->router->host->netdevs.addrs) {
+		if (own->ifindex == ifindex && own->addr.family == family &&
+		    (family == AF_INET || !addr_is_routable(&own->addr))) {
+			*vector_add(&state->reloc.port.links) =
+				(struct reloc_link){ ifindex, own->addr };
+			return;
+		}
+	}
+}
+
+static void links_changed(void *context)
+{
+	struct state *state = context;
+
+	state->reloc.port.links.count = 0;
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
+		ports_update(&state->ports[i]);
+		ports_for_each(port, &state->ports[i])
+			add_link(state, port->ifindex, state->ports[i].family);
+	}
+}
+
+static void configure(void *context)
+{
+	struct state *state = context;
+	struct router *router = state->router;
+	const struct reloc_config *config = &router->config->reloc;
+	bool over_pim = is_enabled(state) && config->transport == RELOC_PIM;
+
+	if (is_enabled(state) && !router->config->links.count)
+		log_warning(router->name, "relocate has no \"link\" line to run on");
+
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
+		if (state->ports[i].udp_port != reloc_config_port(config))
+			ports_close(&state->ports[i]);
+		state->ports[i].udp_port = reloc_config_port(config);
+	}
+	links_changed(state);
+	pim_subscribe(router, PIM_JOIN_PRUNE, is_enabled(state) ? receive_join_prune : NULL, state);
+	for (int type = RELOC_NEW_RP; reloc_is_drafts(type); type++)
+		pim_subscribe(router, type, over_pim ? receive_pim : NULL, state);
+
+	reloc_configure(&state->reloc, config, clock_now());
+	vector_for_each(relocation, &state->found)
+		reloc_adopt(&state->reloc, relocation, clock_now());
+	vector_free(&state->found);
+	state->sets_changed = true;
+	run_soon(state);
+}
+
+static void flow_changed(struct state *state, const struct nl_attrs *event)
+{
+	struct reloc_source source;
+	struct nl_attrs flow;
+
+	nl_parse_nest(&flow, event->attr[PIMRP_A_FLOW]);
+	source = source_of(&flow);
+	if (nl_number(&flow, PIMRP_A_FLOW_STATE) == PIMRP_FLOW_PRUNE &&
+	    !flow.attr[PIMRP_A_FLOW_DELETED] && source.rp.family && source.first_hop.family)
+		reloc_register_stopped(&state->reloc, &source.group, &source.rp, &source.first_hop,
+				       clock_now());
+}
+
+static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
+{
+	struct state *state = context;
+
+	if (!is_enabled(state))
+		return;
+
+	if (cmd == PIMRP_CMD_FLOW_NTF) {
+		flow_changed(state, attrs);
+	} else if (cmd == PIMRP_CMD_OPTION_NTF ||
+		   (cmd == PIMRP_CMD_MAP_NTF &&
+		    mapping_from_event(attrs).origin != PIMRP_ORIGIN_RELOCATED)) {
+		state->sets_changed = true;
+		run_soon(state);
+	}
+}
+
+static void show(void *context, json_object *rows)
+{
+	struct state *state = context;
+
+	run(state);
+	reloc_show(&state->reloc, row_append(rows), clock_now());
+}
+
+static void destroy(void *context)
+{
+	struct state *state = context;
+
+	timer_set(&state->timer, NEVER);
+	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
+		ports_close(&state->ports[i]);
+	reloc_free(&state->reloc);
+	free(state);
+}
+
+const struct service reloc_service = {
+	.name = "reloc",
+	.create = create,
+	.resync = resync,
+	.links_changed = links_changed,
+	.configure = configure,
+	.event = event,
+	.show = show,
+	.destroy = destroy,
+};

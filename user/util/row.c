@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Building the objects of a command's output. */
+
+#include <net/if.h>
+#include <stdio.h>
+
+#include "util/row.h"
+#include "util/text.h"
+
+/* A row takes over a kilobyte, which is twenty times what it describes. */
+#define MAX_LISTED 4096
+
+json_object *row_new(void)
+{
+	return must(json_object_new_object());
+}
+
+static json_object *add(json_object *row, const char *key, json_object *value)
+{
+	char name[64], *hyphen;
+
+	snprintf(name, sizeof(name), "%s", key);
+	while ((hyphen = strchr(name, '-')))
+		*hyphen = '_';
+	json_object_object_add(row, name, must(value));
+	return value;
+}
+
+void row_string(json_object *row, const char *key, const char *value)
+{
+	char *safe = text_escaped(value);
+
+	add(row, key, json_object_new_string(safe));
+	free(safe);
+}
+
+void row_number(json_object *row, const char *key, uint64_t value)
+{
+	add(row, key, json_object_new_uint64(value));
+}
+
+/* A whole number gets no decimal point. */
+void row_fraction(json_object *row, const char *key, double value)
+{
+	char text[32];
+
+	snprintf(text, sizeof(text), "%.15g", value);
+	add(row, key, json_object_new_double_s(value, text));
+}
+
+/* A boolean that is always there, and reads "on" or "off" in text. */
+void row_switch(json_object *row, const char *key, bool on)
+{
+	add(row, key, json_object_new_boolean(on));
+}
+
+/* A boolean that is there only when true. See output.c for its text. */
+void row_flag(json_object *row, const char *key, bool set)
+{
+	if (set)
+		row_switch(row, key, true);
+}
+
+/* Adds nothing for "no address". */
+void row_addr(json_object *row, const char *key, const struct addr *addr)
+{
+	if (addr->family)
+		row_string(row, key, addr_str(addr));
+}
+
+void row_prefix(json_object *row, const char *key, const struct prefix *prefix)
+{
+	if (prefix->addr.family)
+		row_string(row, key, prefix_str(prefix));
+}
+
+/* Adds the name of a link or VRF, unless @ifindex is 0. */
+void row_link(json_object *row, const char *key, unsigned int ifindex)
+{
+	char name[IFNAMSIZ];
+
+	if (!ifindex)
+		return;
+	if (!if_indextoname(ifindex, name))
+		snprintf(name, sizeof(name), "if%u", ifindex);
+	row_string(row, key, name);
+}
+
+json_object *row_object(json_object *row, const char *key)
+{
+	return add(row, key, json_object_new_object());
+}
+
+json_object *row_list(json_object *row, const char *key)
+{
+	return add(row, key, json_object_new_array());
+}
+
+/* Returns a new row at the end of @list. */
+json_object *row_append(json_object *list)
+{
+	json_object *row = row_new();
+
+	json_object_array_add(list, row);
+	return row;
+}
+
+/* For a list that the network can make long. Counts the row if it has none. */
+bool row_list_has_room(const json_object *list, size_t *omitted)
+{
+	bool is_full = json_object_array_length(list) >= MAX_LISTED;
+
+	*omitted += is_full;
+	return !is_full;
+}
+
+/* Says how many rows the list @key lacks, if any. */
+void row_omitted(json_object *row, const char *key, size_t omitted)
+{
+	char name[64];
+
+	snprintf(name, sizeof(name), "%s-omitted", key);
+	if (omitted)
+		row_number(row, name, omitted);
+}

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A row is one object of a command's output. Its keys are given as they read in
+ * text, with hyphens; in JSON those become underscores.
+ */
+#ifndef PIMRP_UTIL_ROW_H
+#define PIMRP_UTIL_ROW_H
+
+#include <json-c/json.h>
+
+#include "util/addr.h"
+
+json_object *row_new(void);
+void row_string(json_object *row, const char *key, const char *value);
+void row_number(json_object *row, const char *key, uint64_t value);
+void row_fraction(json_object *row, const char *key, double value);
+void row_switch(json_object *row, const char *key, bool on);
+void row_flag(json_object *row, const char *key, bool set);
+void row_addr(json_object *row, const char *key, const struct addr *addr);
+void row_prefix(json_object *row, const char *key, const struct prefix *prefix);
+void row_link(json_object *row, const char *key, unsigned int ifindex);
+json_object *row_object(json_object *row, const char *key);
+json_object *row_list(json_object *row, const char *key);
+json_object *row_append(json_object *list);
+bool row_list_has_room(const json_object *list, size_t *omitted);
+void row_omitted(json_object *row, const char *key, size_t omitted);
+
+#endif /* PIMRP_UTIL_ROW_H */
