@@ -3,19 +3,34 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 BUILD ?= build
 PREFIX ?= /usr/local
+ALL_SERVICES := autorp bsr reloc export
+SERVICES ?= $(ALL_SERVICES)
 VERSION := $(file <VERSION)
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wno-unused-parameter \
 	-Wno-missing-field-initializers -Wno-format-nonliteral -Wno-format-truncation \
 	$(if $(WERROR),-Werror)
-USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPIMRP_VERSION='"$(VERSION)"' -Iinclude/uapi -Iuser
+USER_FLAGS = -std=gnu11 -D_GNU_SOURCE -DPIMRP_VERSION='"$(VERSION)"' -Iinclude/uapi -Iuser \
+	$(SERVICE_FLAGS)
 
 LIB_SOURCES := $(wildcard user/util/*.c user/client/*.c)
 PIMRP_SOURCES := $(wildcard user/pimrp/*.c user/pimrp/*/*.c)
-PIMRPD_SOURCES := $(wildcard user/pimrpd/*.c user/pimrpd/*/*.c)
+
+comma := ,
+services := $(sort $(subst $(comma), ,$(SERVICES)))
+ifneq ($(filter-out $(ALL_SERVICES),$(services)),)
+$(error there is no service "$(filter-out $(ALL_SERVICES),$(services))"; \
+	SERVICES takes any of: $(ALL_SERVICES))
+endif
+# $(call for_any,SERVICES,TEXT) is TEXT if one of those is built in.
+for_any = $(if $(filter $(1),$(services)),$(2))
+
+PIMRPD_FOLDERS := . os core pim $(call for_any,autorp bsr,learn) \
+	$(call for_any,bsr reloc export,wire) $(services)
+PIMRPD_SOURCES := $(subst /./,/,$(wildcard $(PIMRPD_FOLDERS:%=user/pimrpd/%/*.c)))
 PIMRP_LIBS := -lmnl -ljson-c
-PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap -lsodium -lm
+PIMRPD_LIBS := $(PIMRP_LIBS) -lev -lcap $(call for_any,reloc,-lsodium) $(call for_any,bsr,-lm)
 MAN_PAGES := $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/man/*.rst))
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -23,7 +38,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 program_folder = $(patsubst %,-Iuser/%,$(filter pimrp pimrpd,$(word 2,$(subst /, ,$(1)))))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
-.PHONY: all user objects module man install uninstall deb clean help
+.PHONY: all user objects module man install uninstall deb clean help FORCE
 .PHONY: demo test test-debug test-kernels test-interop test-install bench fuzz lint
 
 all: user module
@@ -43,11 +58,20 @@ $(BUILD)/obj/%.o: %.c VERSION | $(BUILD)/have-libraries
 	$(call quiet,CC) $(CC) $(call program_folder,$<) $(USER_FLAGS) $(WARNINGS) $(CPPFLAGS) \
 		$(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/have-libraries:
-	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h sodium.h | \
+# This changes whenever SERVICES does.
+$(BUILD)/services: FORCE
+	@mkdir -p $(@D)
+	@echo '$(services)' | cmp -s - $@ || echo '$(services)' >$@
+
+%/user/pimrpd/services.o: SERVICE_FLAGS := $(addprefix -DWITH_,$(services))
+$(addsuffix /user/pimrpd/services.o,$(addprefix $(BUILD)/,obj unit/obj fuzz/obj)): $(BUILD)/services
+
+$(BUILD)/have-libraries: $(BUILD)/services
+	@printf '#include <%s>\n' libmnl/libmnl.h json-c/json.h ev.h sys/capability.h \
+		$(call for_any,reloc,sodium.h) | \
 		$(CC) $(CPPFLAGS) -E -o /dev/null - || { \
 		echo 'A library is missing: apt install libmnl-dev libjson-c-dev libev-dev' \
-			'libcap-dev libsodium-dev'; \
+			'libcap-dev $(call for_any,reloc,libsodium-dev)'; \
 		exit 1; }
 	@mkdir -p $(@D) && touch $@
 
@@ -92,6 +116,7 @@ clean:
 
 help:
 	@echo 'make [KDIR=DIR]    build pimrp.ko, pimrp and pimrpd into $(BUILD)/'
+	@echo '                   (SERVICES="autorp export" picks from: $(ALL_SERVICES))'
 	@echo 'make install       install the programs, the manual and the source for DKMS'
 	@echo '                   (under DESTDIR and PREFIX; make uninstall undoes it)'
 	@echo 'make deb           build the packages pimrp and pimrp-dkms into $(BUILD)/deb/'

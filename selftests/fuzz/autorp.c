@@ -69,7 +69,7 @@ static void run(const uint8_t *data, size_t len)
 	if (!config.vrfs.count)
 		config = config_of("autorp listen\nautorp agent source 10.0.0.4\n"
 				   "autorp filter deny rp 10.0.0.7/32 group 239.1.0.0/16\n");
-	autorp_configure(&autorp, &config.vrfs.items->autorp, now);
+	autorp_configure(&autorp, lines_of(&config, &autorp_service), now);
 
 	while (arrivals_next(&arrivals)) {
 		struct datagram datagram = arrivals.datagram;

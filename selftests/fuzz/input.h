@@ -5,8 +5,8 @@
 
 #include "fuzz.h"
 #include "os/clock.h"
-#include "pim/wire.h"
 #include "util/textfile.h"
+#include "wire/pim.h"
 
 /* Hosts 1 to 8 send. This one receives. */
 #define OUR_HOST 4

@@ -88,7 +88,7 @@ static void reconfigure(struct node *node, const char *text)
 	struct config old = node->config;
 
 	node->config = config_of(text);
-	autorp_configure(&node->autorp, &node->config.vrfs.items[0].autorp, now);
+	autorp_configure(&node->autorp, lines_of(&node->config, &autorp_service), now);
 	config_free(&old);
 	run_for(0);
 }

@@ -108,7 +108,7 @@ static inline void reconfigure(struct node *node, const char *text)
 	struct config old = node->config;
 
 	node->config = config_of(text);
-	bsr_configure(&node->bsr, &node->config.vrfs.items[0].bsr, now);
+	bsr_configure(&node->bsr, lines_of(&node->config, &bsr_service), now);
 	config_free(&old);
 	run_for(0);
 }

@@ -195,7 +195,7 @@ static void the_defaults_are_the_rfcs(void **state)
 	struct config config = config_of("bsr candidate 10.0.0.1\nbsr candidate 2001:db8::1\n"
 					 "bsr candidate-rp 2001:db8::1\n"
 					 "bsr candidate-rp 10.0.0.1 interval 21844");
-	const struct bsr_config *bsr = &config.vrfs.items[0].bsr;
+	const struct bsr_config *bsr = lines_of(&config, &bsr_service);
 	const struct bsr_candidate_rp *rps = bsr->candidate_rps.items;
 	const struct bsr_candidate *candidates = bsr->candidates.items;
 

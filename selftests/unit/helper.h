@@ -4,6 +4,7 @@
 #define PIMRP_UNIT_HELPER_H
 
 #include "core/config.h"
+#include "learn/advert.h"
 #include "unit.h"
 
 static inline struct addr addr_of(const char *text)
@@ -25,6 +26,11 @@ static inline struct config config_of(const char *text)
 		fail_msg("%s", error_text());
 	textfile_close(&file);
 	return config;
+}
+
+static inline const void *lines_of(const struct config *config, const struct service *service)
+{
+	return config_of_service(config->vrfs.items, service);
 }
 
 /* A set as "PREFIX>RP" for each advert, with "!" for ">" if it is negative. */

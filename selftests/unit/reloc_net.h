@@ -217,7 +217,7 @@ static inline void configure(int router, const char *text)
 	struct config old = node->config;
 
 	node->config = config_of(text);
-	reloc_configure(&node->reloc, &node->config.vrfs.items->reloc, net.now);
+	reloc_configure(&node->reloc, lines_of(&node->config, &reloc_service), net.now);
 	node->due = net.now;
 	config_free(&old);
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The roles of a link: their grammar and their netlink form. */
 
+#include <stdio.h>
+
 #include "client/roles.h"
 
 const struct names role_names = NAMES([PIMRP_A_LINK_FIRST_HOP4] = "first-hop",
@@ -53,6 +55,31 @@ struct roles roles_from_attrs(const struct nl_attrs *attrs)
 		}
 	}
 	return roles;
+}
+
+static void collect_link(const struct nlmsghdr *message, void *context)
+{
+	struct module_link *link = vector_add((struct module_links *)context);
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_LINK);
+	link->ifindex = (int)nl_number(&attrs, PIMRP_A_LINK_IFINDEX);
+	snprintf(link->name, sizeof(link->name), "%s", nl_string(&attrs, PIMRP_A_LINK_IFNAME));
+	link->roles = roles_from_attrs(&attrs);
+	link->roles.given = nl_number(&attrs, PIMRP_A_LINK_MANAGED);
+}
+
+/* The links of one VRF that have a role. An error leaves @links empty. */
+int roles_dump(struct nl *nl, uint32_t vrf, struct module_links *links)
+{
+	struct nl_request request;
+
+	mnl_attr_put_u32(family_begin(nl, &request, PIMRP_CMD_LINK_GET, NLM_F_DUMP, 0),
+			 PIMRP_A_VRF, vrf);
+	if (!nl_talk(nl, &request, collect_link, links))
+		return 0;
+	vector_free(links);
+	return -1;
 }
 
 /* If there is a @vrf, the module checks that the link is in it. */

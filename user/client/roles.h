@@ -20,6 +20,19 @@ struct roles {
 	uint32_t named;
 };
 
+/* A link as the module has it. Its @roles.given are those that the helper set. */
+struct module_link {
+	int ifindex;
+	char name[IFNAMSIZ];
+	struct roles roles;
+};
+
+struct module_links {
+	struct module_link *items;
+	size_t count;
+	size_t room;
+};
+
 #define ROLE(name) (1U << PIMRP_A_LINK_##name)
 
 /* Indexed by PIMRP_A_LINK_*. */
@@ -27,6 +40,7 @@ extern const struct names role_names;
 
 int role_parse(struct words *words, struct roles *roles, bool in_helper);
 struct roles roles_from_attrs(const struct nl_attrs *attrs);
+int roles_dump(struct nl *nl, uint32_t vrf, struct module_links *links);
 int roles_apply(struct nl *nl, uint32_t vrf, uint32_t ifindex, struct roles roles, bool managed);
 
 #endif /* PIMRP_CLIENT_ROLES_H */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp accept */
 
-#include "cli/command.h"
 #include "client/ruleset.h"
+#include "objects.h"
 
 static const char usage[] =
 	"Usage: pimrp accept { add | del } { permit | deny } [dr PREFIX] [source PREFIX]\n"

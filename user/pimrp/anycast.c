@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp anycast */
 
-#include "cli/command.h"
 #include "client/ruleset.h"
+#include "objects.h"
 
 static const char usage[] =
 	"Usage: pimrp anycast { add | del } ADDR member ADDR\n"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp flow */
 
-#include "cli/command.h"
+#include "client/stats.h"
+#include "objects.h"
 
 static const char usage[] = "Usage: pimrp [-s] [-d] flow { show | flush }\n";
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp link */
 
-#include "cli/command.h"
 #include "client/roles.h"
+#include "objects.h"
 
 static const char usage[] =
 	"Usage: pimrp link set [dev] DEV [first-hop on|off] [first-hop6 on|off]\n"

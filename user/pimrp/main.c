@@ -6,7 +6,7 @@
 #include <sched.h>
 #include <unistd.h>
 
-#include "cli/command.h"
+#include "objects.h"
 #include "util/textfile.h"
 
 static const struct object *const objects[] = {

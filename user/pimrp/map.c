@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp map */
 
-#include "cli/command.h"
 #include "client/mapping.h"
 #include "client/selection.h"
+#include "objects.h"
 
 static const char usage[] =
 	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR\n"

@@ -5,7 +5,7 @@
 #include <poll.h>
 #include <stdio.h>
 
-#include "cli/command.h"
+#include "objects.h"
 
 static const char usage[] = "Usage: pimrp monitor [ all | map | link | option | flow ]\n";
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp option */
 
-#include "cli/command.h"
 #include "client/options.h"
+#include "objects.h"
 
 static const char usage[] =
 	"Usage: pimrp option set [selection rfc6226|draft] [negative longest|first]\n"

@@ -5,7 +5,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/command.h"
+#include "client/stats.h"
+#include "objects.h"
 #include "util/text.h"
 
 /* @vrf is empty for the default VRF, which so can clash with no device's name. */

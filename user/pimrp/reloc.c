@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp reloc */
 
-#include "cli/command.h"
+#include "objects.h"
+#include "plan/plan.h"
 
 static const char usage[] =
 	"Usage: pimrp reloc show\n"

@@ -78,6 +78,9 @@ static int serve(struct daemon *daemon)
 
 	raise_descriptor_limit();
 	watch_signals(daemon);
+	for (const struct service *const *service = services; *service; service++)
+		if ((*service)->prepare)
+			(*service)->prepare();
 	if (privilege_drop() || server_start(daemon))
 		return -1;
 

@@ -7,6 +7,9 @@
 
 #include "util/util.h"
 
+#define GROUP_AUTORP_ANNOUNCE	0xe0000127	/* 224.0.1.39 */
+#define GROUP_AUTORP_DISCOVERY	0xe0000128	/* 224.0.1.40 */
+
 /* Bytes that the family does not use are zero. All zeros is "no address". */
 struct addr {
 	uint8_t family;

@@ -1,40 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp check: does any link register its sources, and does rp_filter let traffic in? */
 
-#include <stdio.h>
-
 #include "check/check.h"
 #include "client/roles.h"
 #include "util/text.h"
 
 #define RP_FILTER_STRICT 1
 
-/* @managed is a mask of the roles that the helper sets. */
-struct link {
-	char name[IFNAMSIZ];
-	uint32_t on;
-	uint32_t managed;
-};
-
-struct links {
-	struct link *items;
-	size_t count;
-	size_t room;
-};
-
-static void note_link(const struct nlmsghdr *message, void *context)
-{
-	struct link *link = vector_add((struct links *)context);
-	struct nl_attrs attrs;
-
-	family_parse_object(&attrs, message, PIMRP_A_LINK);
-	snprintf(link->name, sizeof(link->name), "%s", nl_string(&attrs, PIMRP_A_LINK_IFNAME));
-	link->on = roles_from_attrs(&attrs).on;
-	link->managed = nl_number(&attrs, PIMRP_A_LINK_MANAGED);
-}
-
 /* Returns the address of the link's DR, if that is another router. */
-static const char *other_dr(json_object *neighbours, const struct link *link, int family)
+static const char *other_dr(json_object *neighbours, const struct module_link *link, int family)
 {
 	char name[IFNAMSIZ * sizeof("\\xNN")];
 
@@ -51,7 +25,7 @@ static const char *other_dr(json_object *neighbours, const struct link *link, in
 	return NULL;
 }
 
-static void check_first_hops(struct check *check, const struct links *links, int family)
+static void check_first_hops(struct check *check, const struct module_links *links, int family)
 {
 	uint32_t role = family == AF_INET ? ROLE(FIRST_HOP4) : ROLE(FIRST_HOP6);
 	json_object *neighbours = helper_ask("neighbour", check->command->vrf);
@@ -60,12 +34,12 @@ static void check_first_hops(struct check *check, const struct links *links, int
 	vector_for_each(link, links) {
 		const char *dr = other_dr(neighbours, link, family);
 
-		if (dr && link->managed & role && !(link->on & role))
+		if (dr && link->roles.given & role && !(link->roles.on & role))
 			check_report(check, WARNING, "dr",
 				     "check that router, or raise this one's DR priority in its PIM daemon",
 				     "the DR of %s is %s, so its sources are left to that router",
 				     link->name, dr);
-		any |= link->on & role || (dr && link->managed & role);
+		any |= link->roles.on & role || (dr && link->roles.given & role);
 	}
 	json_object_put(neighbours);
 
@@ -76,16 +50,16 @@ static void check_first_hops(struct check *check, const struct links *links, int
 			     "no link is a first hop for IPv%d", family == AF_INET ? 4 : 6);
 }
 
-static bool has_role(const struct links *links, const char *name)
+static bool has_role(const struct module_links *links, const char *name)
 {
 	vector_for_each(link, links)
-		if (link->on && streq(link->name, name))
+		if (link->roles.on && streq(link->name, name))
 			return true;
 	return false;
 }
 
 /* The shared tree brings packets from the RP's side, wherever their source is. */
-static int check_rp_filter(struct check *check, const struct links *links)
+static int check_rp_filter(struct check *check, const struct module_links *links)
 {
 	int all = check_link_setting(AF_INET, "all", "rp_filter");
 	struct if_nameindex *names = if_nameindex();
@@ -110,8 +84,8 @@ static int check_rp_filter(struct check *check, const struct links *links)
 
 int check_links(struct check *check)
 {
-	struct links links = {};
-	int err = check_dump(check, PIMRP_CMD_LINK_GET, note_link, &links);
+	struct module_links links = {};
+	int err = roles_dump(check->command->nl, check->command->vrf, &links);
 
 	if (!err && check->ipv6)
 		check_first_hops(check, &links, AF_INET6);

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "check/check.h"
+#include "client/stats.h"
 
 /* @level is that of a counter that is still rising. */
 static const struct symptom {

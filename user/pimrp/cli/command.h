@@ -46,10 +46,6 @@ struct object {
 	const struct verb *verbs;
 };
 
-extern const struct object map_object, link_object, anycast_object, accept_object, option_object,
-	flow_object, stats_object, monitor_object, autorp_object, bsr_object, neighbour_object,
-	export_object, reloc_object, import_object, check_object;
-
 int command_find_vrf(struct command *command);
 int command_connect(struct command *command);
 struct nlmsghdr *command_begin(struct command *command, struct nl_request *request, uint8_t cmd,
@@ -59,27 +55,6 @@ int command_print(struct command *command, struct nl_request *request, nl_handle
 int command_get(struct command *command, uint8_t cmd, uint16_t flags, nl_handler_t *handler);
 bool command_wants_family(const struct command *command, int family);
 
-/* Commands that live apart from their object. */
-int helper_show(struct command *command);
-int reloc_plan(struct command *command);
-int stats_prometheus(struct command *command);
-
 json_object *helper_ask(const char *object, uint32_t vrf);
-
-/* These describe an object, for its own commands and for the monitor. */
-void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
-void describe_link(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
-void describe_options(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
-void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
-
-/* All are indexed by PIMRP_A_STAT_*. An older module lacks some counters. */
-struct stats {
-	uint64_t value[PIMRP_A_STAT_MAX + 1];
-	bool given[PIMRP_A_STAT_MAX + 1];
-};
-
-extern const struct names stat_names;
-
-int stats_get(struct nl *nl, uint32_t vrf, struct stats *stats);
 
 #endif /* PIMRP_CLI_COMMAND_H */

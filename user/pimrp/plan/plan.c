@@ -3,8 +3,8 @@
 
 #include <sys/stat.h>
 
-#include "cli/command.h"
 #include "plan/picture.h"
+#include "plan/plan.h"
 #include "util/tree_cost.h"
 
 /**

@@ -93,11 +93,11 @@ static int parse_agent(struct words *words, struct autorp_config *config)
 	return 0;
 }
 
-int autorp_config_parse(struct words *words, struct autorp_config *config)
+int autorp_config_parse(struct words *words, const char *vrf_name, void *lines)
 {
+	struct autorp_config *config = lines;
 	enum { LISTEN, ANNOUNCE, AGENT, FILTER, TRUST };
 	const struct names keywords = NAMES("listen", "announce", "agent", "filter", "trust");
-	struct filter_rule *rule;
 	uint32_t keyword;
 
 	if (words_choice(words, &keywords, &keyword))
@@ -112,15 +112,23 @@ int autorp_config_parse(struct words *words, struct autorp_config *config)
 	case AGENT:
 		return parse_agent(words, config);
 	case FILTER:
-		rule = vector_add(&config->announcement_filter);
-		return filter_parse_action(words, rule) ?: filter_parse_match(words, AF_INET, rule);
+		return filter_parse(words, AF_INET, &config->announcement_filter);
 	default:
 		return words_prefix(words, AF_INET, vector_add(&config->trusted));
 	}
 }
 
-void autorp_config_free(struct autorp_config *config)
+int autorp_config_parse_filter(struct words *words, bool permit, void *lines)
 {
+	struct autorp_config *config = lines;
+
+	return filter_parse_match(words, AF_INET, permit, &config->mapping_filter);
+}
+
+void autorp_config_free(void *lines)
+{
+	struct autorp_config *config = lines;
+
 	vector_for_each(announcement, &config->announcements)
 		vector_free(&announcement->adverts);
 	vector_free(&config->announcements);

@@ -3,6 +3,7 @@
 #ifndef PIMRPD_AUTORP_CONFIG_H
 #define PIMRPD_AUTORP_CONFIG_H
 
+#include "core/service.h"
 #include "learn/filter.h"
 
 #define AUTORP_DEFAULT_INTERVAL 60
@@ -46,7 +47,10 @@ struct autorp_config {
 	struct prefixes trusted;
 };
 
-int autorp_config_parse(struct words *words, struct autorp_config *config);
-void autorp_config_free(struct autorp_config *config);
+extern const struct service autorp_service;
+
+int autorp_config_parse(struct words *words, const char *vrf_name, void *lines);
+int autorp_config_parse_filter(struct words *words, bool permit, void *lines);
+void autorp_config_free(void *lines);
 
 #endif /* PIMRPD_AUTORP_CONFIG_H */

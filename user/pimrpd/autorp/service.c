@@ -3,25 +3,20 @@
 
 #include "autorp/autorp.h"
 #include "core/ports.h"
-#include "os/log.h"
 
 #define IP_AND_UDP_HEADERS 28
 
 struct state {
-	struct router *router;
+	struct instance instance;
 	struct autorp autorp;
 	struct ports ports;
-	ev_timer timer;
 };
 
-static void run(struct state *state)
+static msec_t run(void *context, msec_t now)
 {
-	timer_set(&state->timer, autorp_run(&state->autorp, clock_now()));
-}
+	struct state *state = context;
 
-static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
-{
-	run(timer->data);
+	return autorp_run(&state->autorp, now);
 }
 
 /* The timer runs the machine once for all the datagrams that were waiting. */
@@ -29,10 +24,10 @@ static void receive(void *context, int ifindex, const struct datagram *datagram)
 {
 	struct state *state = context;
 
-	if (router_has_addr(state->router, &datagram->source))
+	if (router_has_addr(state->instance.router, &datagram->source))
 		return;
 	autorp_receive(&state->autorp, datagram, clock_now());
-	timer_set(&state->timer, 0);
+	instance_run_soon(&state->instance);
 }
 
 static int send_on_links(void *context, const struct datagram *datagram)
@@ -49,7 +44,7 @@ static bool is_local(void *context, const struct addr *addr)
 {
 	struct state *state = context;
 
-	return router_has_addr(state->router, addr);
+	return router_has_addr(state->instance.router, addr);
 }
 
 static bool is_enabled(const struct autorp_config *config)
@@ -61,17 +56,17 @@ static bool wants_link(void *context, const struct router_link *link)
 {
 	struct state *state = context;
 
-	return is_enabled(&state->router->config->autorp) &&
+	return is_enabled(state->instance.config) &&
 	       !(link->config->roles.on & ROLE(AUTORP_BOUNDARY));
 }
 
-static void *create(struct router *router)
+static void init(void *context)
 {
-	struct state *state = must(calloc(1, sizeof(*state)));
+	struct state *state = context;
+	struct router *router = state->instance.router;
 
-	state->router = router;
 	state->autorp.port = (struct autorp_port){ send_on_links, is_local, state };
-	router_init_learned(router, &state->autorp.learned, PIMRP_ORIGIN_AUTORP);
+	learned_init(&state->autorp.learned, router, PIMRP_ORIGIN_AUTORP);
 	state->ports = (struct ports){
 		.router = router,
 		.name = "autorp",
@@ -82,8 +77,6 @@ static void *create(struct router *router)
 		.receive = receive,
 		.context = state,
 	};
-	timer_init(&state->timer, on_timer, state);
-	return state;
 }
 
 static void resync(void *context, const struct mappings *in_module)
@@ -103,8 +96,8 @@ static bool update_port(struct state *state)
 
 	port->default_source = (struct addr){};
 	ports_for_each(open, &state->ports) {
-		mtu = MIN(mtu, router_link(state->router, open->ifindex)->dev.mtu);
-		vector_for_each(own, &state->router->host->netdevs.addrs)
+		mtu = MIN(mtu, router_link(state->instance.router, open->ifindex)->dev.mtu);
+		vector_for_each(own, &state->instance.router->host->netdevs.addrs)
 			if (own->ifindex == open->ifindex && own->addr.family == AF_INET &&
 			    addr_cmp(&own->addr, &port->default_source) > 0)
 				port->default_source = own->addr;
@@ -119,7 +112,7 @@ static void links_changed(void *context)
 
 	if (update_port(state))
 		autorp_send_soon(&state->autorp, clock_now());
-	run(state);
+	instance_run(&state->instance);
 }
 
 /* Joining a group that we do not read would draw its traffic for nothing. */
@@ -140,23 +133,22 @@ static void choose_groups(struct ports *ports, const struct autorp_config *confi
 static void configure(void *context)
 {
 	struct state *state = context;
-	const struct vrf_config *config = state->router->config;
+	const struct autorp_config *config = state->instance.config;
 
-	if (is_enabled(&config->autorp) && !config->links.count)
-		log_warning(state->router->name, "autorp has no \"link\" line to run on");
+	if (is_enabled(config))
+		router_expect_links(&state->instance);
 
-	choose_groups(&state->ports, &config->autorp);
+	choose_groups(&state->ports, config);
 	update_port(state);
-	state->autorp.learned.limit = router_mapping_limit(state->router);
-	autorp_configure(&state->autorp, &config->autorp, clock_now());
-	run(state);
+	state->autorp.learned.limit = learned_limit(state->instance.router);
+	autorp_configure(&state->autorp, config, clock_now());
+	instance_run(&state->instance);
 }
 
 static void show(void *context, json_object *rows)
 {
 	struct state *state = context;
 
-	run(state);
 	autorp_show(&state->autorp, row_append(rows), clock_now());
 }
 
@@ -164,18 +156,23 @@ static void destroy(void *context)
 {
 	struct state *state = context;
 
-	timer_set(&state->timer, NEVER);
 	ports_close(&state->ports);
 	autorp_free(&state->autorp);
-	free(state);
 }
 
 const struct service autorp_service = {
 	.name = "autorp",
-	.create = create,
+	.keyword = "autorp",
+	.config_size = sizeof(struct autorp_config),
+	.state_size = sizeof(struct state),
+	.parse = autorp_config_parse,
+	.parse_filter = autorp_config_parse_filter,
+	.free_config = autorp_config_free,
+	.init = init,
 	.resync = resync,
 	.links_changed = links_changed,
 	.configure = configure,
+	.run = run,
 	.show = show,
 	.destroy = destroy,
 };

@@ -16,7 +16,8 @@
 /* 224.0.1.39 or 224.0.1.40 */
 struct addr autorp_group(enum autorp_type type)
 {
-	return addr_from_ipv4(type == AUTORP_ANNOUNCEMENT ? 0xe0000127 : 0xe0000128);
+	return addr_from_ipv4(type == AUTORP_ANNOUNCEMENT ? GROUP_AUTORP_ANNOUNCE :
+							    GROUP_AUTORP_DISCOVERY);
 }
 
 static enum autorp_fault malformed(const char *why)

@@ -128,13 +128,13 @@ static int parse_boundary(struct words *words, struct bsr_boundary *boundary)
 	       parse_scope(words, AF_UNSPEC, &boundary->scope);
 }
 
-int bsr_config_parse(struct words *words, struct bsr_config *config)
+int bsr_config_parse(struct words *words, const char *vrf_name, void *lines)
 {
+	struct bsr_config *config = lines;
 	enum { LISTEN, CANDIDATE, CANDIDATE_RP, BOUNDARY, FILTER, TIMEOUT, UNICAST };
 	const struct names keywords = NAMES("listen", "candidate", "candidate-rp", "boundary",
 					    "filter", "timeout", "unicast");
 	const struct names unicast_settings = NAMES("accept", "send", "off");
-	struct filter_rule *rule;
 	uint32_t keyword;
 
 	if (words_choice(words, &keywords, &keyword))
@@ -149,9 +149,7 @@ int bsr_config_parse(struct words *words, struct bsr_config *config)
 	case BOUNDARY:
 		return parse_boundary(words, vector_add(&config->boundaries));
 	case FILTER:
-		rule = vector_add(&config->advertisement_filter);
-		return filter_parse_action(words, rule) ?:
-		       filter_parse_match(words, AF_UNSPEC, rule);
+		return filter_parse(words, AF_UNSPEC, &config->advertisement_filter);
 	case TIMEOUT:
 		return words_number(words, 2, UINT16_MAX, &config->timeout) ?:
 		       check_timeout(config);
@@ -162,12 +160,45 @@ int bsr_config_parse(struct words *words, struct bsr_config *config)
 	}
 }
 
-void bsr_config_free(struct bsr_config *config)
+/* A later word for a link overrides an earlier one. */
+int bsr_config_parse_link(struct words *words, const char *link, void *lines)
 {
+	struct bsr_config *config = lines;
+	uint32_t is_border;
+
+	if (words_choice(words, &switch_names, &is_border))
+		return -1;
+
+	vector_remove_if(border, &config->borders, streq(border->link, link));
+	if (is_border)
+		memcpy(vector_add(&config->borders)->link, link, strlen(link));
+	return 0;
+}
+
+bool bsr_config_is_border(const struct bsr_config *config, const char *link)
+{
+	vector_for_each(border, &config->borders)
+		if (streq(border->link, link))
+			return true;
+	return false;
+}
+
+int bsr_config_parse_filter(struct words *words, bool permit, void *lines)
+{
+	struct bsr_config *config = lines;
+
+	return filter_parse_match(words, AF_UNSPEC, permit, &config->mapping_filter);
+}
+
+void bsr_config_free(void *lines)
+{
+	struct bsr_config *config = lines;
+
 	vector_for_each(rp, &config->candidate_rps)
 		vector_free(&rp->ranges);
 	vector_free(&config->candidate_rps);
 	vector_free(&config->candidates);
+	vector_free(&config->borders);
 	vector_free(&config->boundaries);
 	vector_free(&config->advertisement_filter);
 	vector_free(&config->mapping_filter);

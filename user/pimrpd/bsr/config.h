@@ -4,6 +4,7 @@
 #define PIMRPD_BSR_CONFIG_H
 
 #include "bsr/scope.h"
+#include "core/service.h"
 #include "learn/filter.h"
 
 #define BSR_DEFAULT_INTERVAL 60
@@ -31,6 +32,10 @@ struct bsr_candidate_rp {
 	struct adverts ranges;
 };
 
+struct bsr_border {
+	char link[IFNAMSIZ];
+};
+
 struct bsr_boundary {
 	char link[IFNAMSIZ];
 	struct prefix scope;
@@ -46,6 +51,7 @@ enum bsr_unicast { BSR_UNICAST_ACCEPT, BSR_UNICAST_SEND, BSR_UNICAST_OFF };
  * @unicast: an &enum bsr_unicast
  * @candidates: at most one for each scope
  * @candidate_rps: one for each "bsr candidate-rp"
+ * @borders: where the domain ends
  * @boundaries: where scoped zones end
  * @advertisement_filter: what the elected BSR takes from candidate RPs
  * @mapping_filter: what becomes a mapping here (RFC 6226 section 11)
@@ -57,14 +63,20 @@ struct bsr_config {
 
 	DECLARE_VECTOR(struct bsr_candidate, candidates);
 	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
+	DECLARE_VECTOR(struct bsr_border, borders);
 	DECLARE_VECTOR(struct bsr_boundary, boundaries);
 	struct filter advertisement_filter;
 	struct filter mapping_filter;
 };
 
-int bsr_config_parse(struct words *words, struct bsr_config *config);
+extern const struct service bsr_service;
+
+int bsr_config_parse(struct words *words, const char *vrf_name, void *lines);
+int bsr_config_parse_link(struct words *words, const char *link, void *lines);
+int bsr_config_parse_filter(struct words *words, bool permit, void *lines);
+bool bsr_config_is_border(const struct bsr_config *config, const char *link);
 const struct bsr_candidate *bsr_config_candidate(const struct bsr_config *config,
 						 const struct prefix *scope);
-void bsr_config_free(struct bsr_config *config);
+void bsr_config_free(void *lines);
 
 #endif /* PIMRPD_BSR_CONFIG_H */

@@ -3,6 +3,21 @@
 
 #include "bsr/parts.h"
 
+/* The view that follows @previous, or the first one. It is empty at the end. */
+static struct adverts next_prefix(const struct adverts *set, const struct adverts *previous)
+{
+	size_t next = previous ? previous->items - set->items + previous->count : 0;
+
+	if (next == set->count)
+		return (struct adverts){};
+	return adverts_of_prefix(set, &set->items[next].prefix);
+}
+
+/* Makes @range a view of each prefix's adverts in turn. */
+#define adverts_for_each_prefix(range, set)					\
+	for (struct adverts range = next_prefix(set, NULL); range.count;		\
+	     range = next_prefix(set, &range))
+
 /* For each range of @set, the RPs that have a holdtime, or else one advert that
  * withdraws it. Where the modes are mixed, BIDIR stays (section 3.3).
  */

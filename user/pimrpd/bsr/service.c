@@ -5,26 +5,18 @@
 
 #include "bsr/bsr.h"
 #include "os/log.h"
-#include "os/loop.h"
 #include "pim/service.h"
 
 struct state {
-	struct router *router;
+	struct instance instance;
 	struct bsr bsr;
-	ev_timer timer;
 };
 
-static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+static msec_t run(void *context, msec_t now)
 {
-	struct state *state = timer->data;
+	struct state *state = context;
 
-	timer_set(timer, bsr_run(&state->bsr, clock_now()));
-}
-
-/* Once, for all that has happened in this turn of the loop. */
-static void run_soon(struct state *state)
-{
-	timer_set(&state->timer, 0);
+	return bsr_run(&state->bsr, now);
 }
 
 static void receive(void *context, int ifindex, const struct datagram *datagram)
@@ -32,7 +24,7 @@ static void receive(void *context, int ifindex, const struct datagram *datagram)
 	struct state *state = context;
 
 	bsr_receive(&state->bsr, ifindex, datagram, clock_now());
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
 static int send_datagram(void *context, int ifindex, const struct datagram *datagram)
@@ -52,18 +44,25 @@ static struct next_hops route(void *context, const struct addr *addr)
 	return route_next_hops(&router->host->rtnl, router->vrf, addr);
 }
 
-static void *create(struct router *router)
+static void neighbour_up(void *context, const struct neighbour *neighbour)
 {
-	struct state *state = must(calloc(1, sizeof(*state)));
+	struct state *state = context;
+
+	bsr_neighbour_up(&state->bsr, neighbour, clock_now());
+	instance_run_soon(&state->instance);
+}
+
+static void init(void *context)
+{
+	struct state *state = context;
+	struct router *router = state->instance.router;
 	struct bsr_port *port = &state->bsr.port;
 
-	state->router = router;
 	*port = (struct bsr_port){ send_datagram, is_local, route, router, pim_neighbours(router) };
 	if (getrandom(&port->seed, sizeof(port->seed), GRND_NONBLOCK) < 0)
 		port->seed = clock_now();
-	router_init_learned(router, &state->bsr.learned, PIMRP_ORIGIN_BSR);
-	timer_init(&state->timer, on_timer, state);
-	return state;
+	learned_init(&state->bsr.learned, router, PIMRP_ORIGIN_BSR);
+	pim_watch_neighbours(router, neighbour_up, state);
 }
 
 static void resync(void *context, const struct mappings *in_module)
@@ -78,23 +77,24 @@ static void links_changed(void *context)
 	struct state *state = context;
 
 	state->bsr.port.links.count = 0;
-	vector_for_each(link, &state->router->links) {
+	vector_for_each(link, &state->instance.router->links) {
 		struct bsr_link *ours = vector_add(&state->bsr.port.links);
 
 		ours->ifindex = link->dev.ifindex;
 		ours->mtu = link->dev.mtu;
-		ours->is_border = link->config->bsr_border;
+		ours->is_border = bsr_config_is_border(state->instance.config, link->config->name);
 		memcpy(ours->name, link->dev.name, sizeof(ours->name));
 	}
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
-static void warn_of_mistakes(const struct router *router)
+static void warn_of_mistakes(const struct instance *instance)
 {
-	const struct bsr_config *config = &router->config->bsr;
+	const struct bsr_config *config = instance->config;
+	const struct router *router = instance->router;
 
-	if (config->listen && !router->config->links.count)
-		log_warning(router->name, "bsr has no \"link\" line to run on");
+	if (config->listen)
+		router_expect_links(instance);
 	vector_for_each(candidate, &config->candidates)
 		if (!router_has_addr(router, &candidate->addr))
 			log_warning(router->name, "bsr: waiting for address %s",
@@ -108,13 +108,14 @@ static void warn_of_mistakes(const struct router *router)
 static void configure(void *context)
 {
 	struct state *state = context;
-	struct router *router = state->router;
-	pim_handler_t *handler = router->config->bsr.listen ? receive : NULL;
+	struct router *router = state->instance.router;
+	const struct bsr_config *config = state->instance.config;
+	pim_handler_t *handler = config->listen ? receive : NULL;
 
-	warn_of_mistakes(router);
+	warn_of_mistakes(&state->instance);
 	links_changed(state);
-	state->bsr.learned.limit = router_mapping_limit(router);
-	bsr_configure(&state->bsr, &router->config->bsr, clock_now());
+	state->bsr.learned.limit = learned_limit(router);
+	bsr_configure(&state->bsr, config, clock_now());
 
 	/* Last, because a handover needs the sockets and neighbours that this may drop. */
 	pim_subscribe(router, PIM_BOOTSTRAP, handler, state);
@@ -132,44 +133,40 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 
 	ifindex = datagram_from_event(&hello, attrs);
 	bsr_hello_sent(&state->bsr, ifindex, hello.source.family, clock_now());
-	run_soon(state);
-}
-
-static void neighbour_up(void *context, const struct neighbour *neighbour)
-{
-	struct state *state = context;
-
-	bsr_neighbour_up(&state->bsr, neighbour, clock_now());
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
 static void show(void *context, json_object *rows)
 {
 	struct state *state = context;
-	msec_t now = clock_now();
 
-	timer_set(&state->timer, bsr_run(&state->bsr, now));
-	bsr_show(&state->bsr, row_append(rows), now);
+	bsr_show(&state->bsr, row_append(rows), clock_now());
 }
 
 static void destroy(void *context)
 {
 	struct state *state = context;
 
-	timer_set(&state->timer, NEVER);
 	bsr_stop(&state->bsr, clock_now());
 	bsr_free(&state->bsr);
-	free(state);
 }
 
 const struct service bsr_service = {
 	.name = "bsr",
-	.create = create,
+	.keyword = "bsr",
+	.link_keyword = "bsr-border",
+	.config_size = sizeof(struct bsr_config),
+	.state_size = sizeof(struct state),
+	.parse = bsr_config_parse,
+	.parse_link = bsr_config_parse_link,
+	.parse_filter = bsr_config_parse_filter,
+	.free_config = bsr_config_free,
+	.init = init,
 	.resync = resync,
 	.links_changed = links_changed,
 	.configure = configure,
 	.event = event,
-	.neighbour_up = neighbour_up,
+	.run = run,
 	.show = show,
 	.destroy = destroy,
 };

@@ -5,7 +5,7 @@
 
 #include "bsr/scope.h"
 #include "learn/advert.h"
-#include "pim/wire.h"
+#include "wire/pim.h"
 
 #define BSR_MAX_RPS_PER_RANGE	UINT8_MAX
 /* The least that holds a scoped IPv6 fragment with one RP. */

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading pimrpd.conf. Nothing here needs the module, or the links to exist. */
 
+#include <assert.h>
+
 #include "core/config.h"
 
 /* @vrf is an index, as the vector moves. */
@@ -10,6 +12,36 @@ struct parser {
 	struct words words;
 	size_t vrf;
 };
+
+int service_check_built_in(const struct service *service, const char *word)
+{
+	if (service->state_size)
+		return 0;
+	return usage_error("\"%s\" needs the service %s, and this pimrpd was built without it",
+			   word, service->name);
+}
+
+/* Takes the next word if it is a service's, and returns that one's index or -1. */
+static int accept_service(struct words *words, bool in_link_line)
+{
+	for (int i = 0; services[i]; i++) {
+		const char *word = in_link_line ? services[i]->link_keyword : services[i]->keyword;
+
+		if (word && words_accept(words, word))
+			return i;
+	}
+	return -1;
+}
+
+/* For a service whose word has just been read. NULL, with the error set, if it is left out. */
+static void *lines_of(struct parser *parser, struct vrf_config *vrf, int service)
+{
+	void **lines = &vrf->of_service[service];
+
+	if (!*lines && !service_check_built_in(services[service], words_last(&parser->words)))
+		*lines = must(calloc(1, services[service]->config_size));
+	return *lines;
+}
 
 static int parse_vrf(struct parser *parser, struct vrf_config *vrf)
 {
@@ -49,13 +81,12 @@ static int parse_link(struct parser *parser, struct vrf_config *vrf)
 
 	link = link_named(vrf, name);
 	while (words_peek(words)) {
-		uint32_t border = link->bsr_border;
+		int service = accept_service(words, true);
+		void *lines = service < 0 ? NULL : lines_of(parser, vrf, service);
 
-		if (words_accept(words, "bsr-border") ?
-			    words_choice(words, &switch_names, &border) :
-			    role_parse(words, &link->roles, true))
+		if (service < 0 ? role_parse(words, &link->roles, true) :
+				  !lines || services[service]->parse_link(words, name, lines))
 			return -1;
-		link->bsr_border = border;
 	}
 	return 0;
 }
@@ -103,11 +134,6 @@ static int parse_accept(struct parser *parser, struct vrf_config *vrf)
 	return accept_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->accept));
 }
 
-static int parse_export(struct parser *parser, struct vrf_config *vrf)
-{
-	return export_config_parse(&parser->words, vrf->name, &vrf->export);
-}
-
 static int parse_option(struct parser *parser, struct vrf_config *vrf)
 {
 	words_accept(&parser->words, "set");
@@ -115,34 +141,24 @@ static int parse_option(struct parser *parser, struct vrf_config *vrf)
 	return options_parse(&parser->words, AF_UNSPEC, &vrf->options);
 }
 
-static int parse_autorp(struct parser *parser, struct vrf_config *vrf)
-{
-	return autorp_config_parse(&parser->words, &vrf->autorp);
-}
-
-static int parse_bsr(struct parser *parser, struct vrf_config *vrf)
-{
-	return bsr_config_parse(&parser->words, &vrf->bsr);
-}
-
-static int parse_relocate(struct parser *parser, struct vrf_config *vrf)
-{
-	return reloc_config_parse(&parser->words, &vrf->reloc);
-}
-
 /* RFC 6226 section 11: which ranges each mechanism may map. */
 static int parse_filter(struct parser *parser, struct vrf_config *vrf)
 {
-	const struct names mechanisms = NAMES("autorp", "bsr");
+	const char *keywords[MAX_SERVICES] = {};
+	const struct names mechanisms = { keywords, MAX_SERVICES };
 	struct words *words = &parser->words;
-	struct filter_rule rule = {};
-	uint32_t is_bsr;
+	uint32_t permit, service;
+	void *lines;
 
-	if (filter_parse_action(words, &rule) || words_choice(words, &mechanisms, &is_bsr) ||
-	    filter_parse_match(words, is_bsr ? AF_UNSPEC : AF_INET, &rule))
+	for (int i = 0; services[i]; i++)
+		if (services[i]->parse_filter || !services[i]->state_size)
+			keywords[i] = services[i]->keyword;
+	if (words_choice(words, &action_names, &permit) ||
+	    words_choice(words, &mechanisms, &service))
 		return -1;
-	*vector_add(is_bsr ? &vrf->bsr.mapping_filter : &vrf->autorp.mapping_filter) = rule;
-	return 0;
+
+	lines = lines_of(parser, vrf, (int)service);
+	return lines ? services[service]->parse_filter(words, permit, lines) : -1;
 }
 
 static const struct {
@@ -154,17 +170,16 @@ static const struct {
 	{ "map", parse_map },
 	{ "anycast", parse_anycast },
 	{ "accept", parse_accept },
-	{ "export", parse_export },
 	{ "option", parse_option },
-	{ "autorp", parse_autorp },
-	{ "bsr", parse_bsr },
-	{ "relocate", parse_relocate },
 	{ "filter", parse_filter },
 };
 
 static int parse_line(struct parser *parser)
 {
+	struct vrf_config *vrf = &parser->config->vrfs.items[parser->vrf];
 	struct words *words = &parser->words;
+	int service;
+	void *lines;
 
 	words_split(words, parser->file->line);
 	if (!words->count)
@@ -172,10 +187,13 @@ static int parse_line(struct parser *parser)
 
 	for (size_t i = 0; i < ARRAY_SIZE(statements); i++)
 		if (words_accept(words, statements[i].keyword))
-			return statements[i].parse(parser,
-						   &parser->config->vrfs.items[parser->vrf]) ?:
-			       words_end(words);
-	return usage_error("unknown keyword \"%s\"", words_peek(words));
+			return statements[i].parse(parser, vrf) ?: words_end(words);
+
+	service = accept_service(words, false);
+	if (service < 0)
+		return usage_error("unknown keyword \"%s\"", words_peek(words));
+	lines = lines_of(parser, vrf, service);
+	return lines ? services[service]->parse(words, vrf->name, lines) ?: words_end(words) : -1;
 }
 
 static int by_key_and_line(const void *a, const void *b)
@@ -263,12 +281,13 @@ void config_free(struct config *config)
 	vector_for_each(vrf, &config->vrfs) {
 		vector_free(&vrf->anycast);
 		vector_free(&vrf->accept);
-		export_config_free(&vrf->export);
 		vector_free(&vrf->links);
 		vector_free(&vrf->maps);
-		autorp_config_free(&vrf->autorp);
-		bsr_config_free(&vrf->bsr);
-		reloc_config_free(&vrf->reloc);
+		for (int i = 0; services[i]; i++) {
+			if (vrf->of_service[i])
+				services[i]->free_config(vrf->of_service[i]);
+			free(vrf->of_service[i]);
+		}
 	}
 	vector_free(&config->vrfs);
 }
@@ -282,6 +301,18 @@ const struct vrf_config *config_of_vrf(const struct config *config, const char *
 		if (streq(vrf->name, name))
 			return vrf;
 	return &empty;
+}
+
+/* With no lines, a service has a configuration of zeros. */
+const void *config_of_service(const struct vrf_config *vrf, const struct service *service)
+{
+	static const max_align_t zeros[32];
+
+	assert(service->config_size <= sizeof(zeros));
+	for (int i = 0; services[i]; i++)
+		if (services[i] == service && vrf->of_service[i])
+			return vrf->of_service[i];
+	return zeros;
 }
 
 /* A map line starts with its mapping, so the one comparison does for both. */

@@ -3,19 +3,14 @@
 #ifndef PIMRPD_CORE_CONFIG_H
 #define PIMRPD_CORE_CONFIG_H
 
-#include "autorp/config.h"
-#include "bsr/config.h"
 #include "client/options.h"
-#include "client/roles.h"
 #include "client/ruleset.h"
-#include "export/config.h"
-#include "reloc/config.h"
+#include "core/service.h"
 #include "util/textfile.h"
 
 struct link_config {
 	char name[IFNAMSIZ];
 	struct roles roles;
-	bool bsr_border;
 };
 
 /* The operation of a "map" line is REPLACE, or WITHDRAW for "map del". */
@@ -31,12 +26,9 @@ struct map_line {
  * @maps: sorted by key, each once
  * @anycast: the members of all sets
  * @accept: the rules for Registers
- * @export: where the result of selection goes
  * @options: from all "option" lines
  * @option_line: the last of those
- * @autorp: its roles and filters
- * @bsr: likewise
- * @reloc: which groups may be relocated, and how
+ * @of_service: the lines of each of services[], or NULL if it has none
  */
 struct vrf_config {
 	char name[IFNAMSIZ];
@@ -44,12 +36,9 @@ struct vrf_config {
 	DECLARE_VECTOR(struct map_line, maps);
 	struct anycast_members anycast;
 	struct accept_rules accept;
-	struct export_config export;
 	struct options options;
 	unsigned int option_line;
-	struct autorp_config autorp;
-	struct bsr_config bsr;
-	struct reloc_config reloc;
+	void *of_service[MAX_SERVICES];
 };
 
 /* The first VRF is the default one. */
@@ -61,6 +50,7 @@ int config_read(struct config *config, struct textfile *file);
 int config_load(struct config *config, const char *path);
 void config_free(struct config *config);
 const struct vrf_config *config_of_vrf(const struct config *config, const char *name);
+const void *config_of_service(const struct vrf_config *vrf, const struct service *service);
 const struct map_line *config_find_map(const struct vrf_config *vrf, const struct mapping *key);
 
 #endif /* PIMRPD_CORE_CONFIG_H */

@@ -23,39 +23,39 @@ static void on_readable(struct ev_loop *loop, ev_io *io, int events)
 	}
 }
 
-static int open_socket(const struct ports *ports, int ifindex)
+static int open_socket(const struct ports *ports, int ifindex, int family)
 {
-	int fd = socket_open(ports->family, ports->protocol, ports->udp_port, ifindex), err;
+	int fd = socket_open(family, ports->protocol, ports->udp_port, ifindex), err;
 
 	if (fd < 0)
 		return -1;
 
-	err = ports->prepare ? ports->prepare(fd, ports->family) : 0;
+	err = ports->prepare ? ports->prepare(fd, family) : 0;
 	for (size_t i = 0; !err && i < ARRAY_SIZE(ports->groups); i++)
-		if (ports->groups[i].family)
+		if (ports->groups[i].family == family)
 			err = socket_join(fd, ifindex, &ports->groups[i]);
 	if (err)
 		close(fd);
 	return err ?: fd;
 }
 
-struct port *ports_find(const struct ports *ports, int ifindex)
+struct port *ports_find(const struct ports *ports, int ifindex, int family)
 {
 	ports_for_each(port, ports)
-		if (port->ifindex == ifindex)
+		if (port->ifindex == ifindex && port->family == family)
 			return port;
 	return NULL;
 }
 
-static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
+static struct port *find_or_open(struct ports *ports, const struct netdev *dev, int family)
 {
-	struct port *added, *found = ports_find(ports, dev->ifindex);
+	struct port *added, *found = ports_find(ports, dev->ifindex, family);
 	int fd;
 
 	if (found)
 		return found;
 
-	fd = open_socket(ports, dev->ifindex);
+	fd = open_socket(ports, dev->ifindex, family);
 	if (fd < 0) {
 		ports->router->host->lacks_socket |= error_is_shortage();
 		log_warning(ports->router->name, "%s on %s: %s", ports->name, dev->name,
@@ -67,6 +67,7 @@ static struct port *find_or_open(struct ports *ports, const struct netdev *dev)
 	*added = (struct port){
 		.owner = ports,
 		.ifindex = dev->ifindex,
+		.family = family,
 		.since = dev->since,
 		.next = ports->first,
 	};
@@ -121,6 +122,23 @@ static void close_stale_ports(struct ports *ports)
 		keep_only(*each, is_current);
 }
 
+/* Returns whether the socket's link has come up. */
+static bool update_port(struct ports *ports, const struct netdev *dev, int family)
+{
+	struct port *port;
+	bool was_running;
+
+	if (ports->family && ports->family != family)
+		return false;
+	port = find_or_open(ports, dev, family);
+	if (!port)
+		return false;
+
+	was_running = port->running;
+	port->running = dev->running;
+	return port->running && !was_running;
+}
+
 /* Opens and closes sockets to match the links. Returns whether one has come up. */
 bool ports_update(struct ports *ports)
 {
@@ -129,12 +147,9 @@ bool ports_update(struct ports *ports)
 	close_stale_ports(ports);
 	keep_only(ports, is_wanted);
 	vector_for_each(link, &ports->router->links) {
-		struct port *port;
-
-		port = ports->wants(ports->context, link) ? find_or_open(ports, &link->dev) : NULL;
-		if (port) {
-			came_up |= link->dev.running && !port->running;
-			port->running = link->dev.running;
+		if (ports->wants(ports->context, link)) {
+			came_up |= update_port(ports, &link->dev, AF_INET);
+			came_up |= update_port(ports, &link->dev, AF_INET6);
 		}
 	}
 	return came_up;
@@ -145,9 +160,11 @@ void ports_close(struct ports *ports)
 	vector_remove_if(each, &ports->router->ports, *each == ports);
 	while (ports->first)
 		close_port(&ports->first);
-	if (ports->has_routed)
-		close(ports->routed);
-	ports->has_routed = false;
+	for (size_t i = 0; i < ARRAY_SIZE(ports->routed); i++) {
+		if (ports->routed[i] > 0)
+			close(ports->routed[i]);
+		ports->routed[i] = 0;
+	}
 }
 
 /* Nothing is sent on a link that is down, and that is no error. */
@@ -166,17 +183,16 @@ int port_send(const struct port *port, const struct datagram *datagram)
 /* Sends on a link, or by the VRF's routes if @ifindex is 0. */
 int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram)
 {
-	const struct port *port = ports_find(ports, ifindex);
+	int family = datagram->destination.family, *routed = &ports->routed[family == AF_INET6];
+	const struct port *port = ports_find(ports, ifindex, family);
 	const struct router *router = ports->router;
 
 	if (ifindex)
 		return port ? port_send(port, datagram) : -1;
 
-	if (!ports->has_routed) {
-		ports->routed = socket_open_routed(ports->family, ports->protocol, router->vrf);
-		ports->has_routed = ports->routed >= 0;
-	}
-	if (ports->has_routed && !socket_send(ports->routed, datagram))
+	if (*routed <= 0)
+		*routed = socket_open_routed(family, ports->protocol, router->vrf);
+	if (*routed >= 0 && !socket_send(*routed, datagram))
 		return 0;
 	log_warning(router->name, "%s: %s", ports->name, error_text());
 	return -1;

@@ -11,6 +11,7 @@
 struct port {
 	struct ports *owner;
 	int ifindex;
+	int family;
 	uint64_t since;
 	bool running;
 	ev_io io;
@@ -18,20 +19,19 @@ struct port {
 };
 
 /**
- * struct ports - the sockets; the service fills in all but the last three
+ * struct ports - the sockets; the service fills in all but the last two
  * @router: whose links they are on
  * @name: the service's, for the log
- * @family: of the sockets
+ * @family: of the sockets, or AF_UNSPEC for one of each on a link
  * @protocol: IPPROTO_UDP, or the protocol of raw sockets
  * @udp_port: or 0
- * @groups: to join; those that are not "no address"
+ * @groups: to join; each on the sockets of its family
  * @prepare: optional; sets more options on a new socket, and returns 0 or -1
  * @wants: whether a link is to have a socket
  * @receive: takes a datagram
  * @context: for those two
  * @first: the list
- * @has_routed: @routed is open
- * @routed: a socket that only sends, on no link
+ * @routed: sockets that only send, on no link, for IPv4 and IPv6; 0 if not open
  */
 struct ports {
 	struct router *router;
@@ -45,15 +45,14 @@ struct ports {
 	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
 	void *context;
 	struct port *first;
-	bool has_routed;
-	int routed;
+	int routed[2];
 };
 
 #define ports_for_each(each, ports) \
 	for (struct port *each = (ports)->first; each; each = each->next)
 
 bool ports_update(struct ports *ports);
-struct port *ports_find(const struct ports *ports, int ifindex);
+struct port *ports_find(const struct ports *ports, int ifindex, int family);
 int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram);
 void ports_close(struct ports *ports);
 int port_send(const struct port *port, const struct datagram *datagram);

@@ -6,13 +6,23 @@
 #include "core/router.h"
 #include "os/log.h"
 
-static const struct service *const services[SERVICE_COUNT] = {
-	[SERVICE_PIM] = &pim_service,
-	[SERVICE_AUTORP] = &autorp_service,
-	[SERVICE_BSR] = &bsr_service,
-	[SERVICE_RELOC] = &reloc_service,
-	[SERVICE_EXPORT] = &export_service,
-};
+/* Calls an operation of each service that has it. */
+#define call_each(router, operation, ...) do {					\
+	vector_for_each(each, &(router)->instances)				\
+		if ((*each)->service->operation)				\
+			(*each)->service->operation(*each, ##__VA_ARGS__);	\
+} while (0)
+
+void instance_run(struct instance *instance)
+{
+	if (instance->service->run)
+		timer_set(&instance->timer, instance->service->run(instance, clock_now()));
+}
+
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	instance_run(timer->data);
+}
 
 /* router_configure() must follow before the event loop runs again. */
 struct router *router_create(struct host *host, int vrf, const char *name)
@@ -22,19 +32,43 @@ struct router *router_create(struct host *host, int vrf, const char *name)
 	router->host = host;
 	router->vrf = vrf;
 	snprintf(router->name, sizeof(router->name), "%s", name);
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		router->service[i] = services[i]->create(router);
+	for (const struct service *const *service = services; *service; service++) {
+		struct instance *instance;
+
+		if (!(*service)->state_size)
+			continue;
+		instance = must(calloc(1, (*service)->state_size));
+		*instance = (struct instance){ *service, router };
+		timer_init(&instance->timer, on_timer, instance);
+		*vector_add(&router->instances) = instance;
+	}
+	call_each(router, init);
 	return router;
 }
 
 /* Later services rest on earlier ones, and so go first. */
 void router_destroy(struct router *router)
 {
-	for (size_t i = SERVICE_COUNT; i--;)
-		services[i]->destroy(router->service[i]);
+	for (size_t i = router->instances.count; i--;) {
+		struct instance *instance = router->instances.items[i];
+
+		instance->service->destroy(instance);
+		timer_set(&instance->timer, NEVER);
+		free(instance);
+	}
+	vector_free(&router->instances);
 	vector_free(&router->links);
 	vector_free(&router->ports);
 	free(router);
+}
+
+/* NULL for a service that is not built in. */
+void *router_state_of(const struct router *router, const struct service *service)
+{
+	vector_for_each(each, &router->instances)
+		if ((*each)->service == service)
+			return *each;
+	return NULL;
 }
 
 const struct router_link *router_link(const struct router *router, int ifindex)
@@ -82,8 +116,7 @@ static void find_links(struct router *router, bool config_is_new)
 void router_update_links(struct router *router)
 {
 	find_links(router, false);
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		services[i]->links_changed(router->service[i]);
+	call_each(router, links_changed);
 }
 
 static void resync_services(struct router *router)
@@ -97,9 +130,7 @@ static void resync_services(struct router *router)
 		return;
 	}
 
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		if (services[i]->resync)
-			services[i]->resync(router->service[i], &in_module);
+	call_each(router, resync, &in_module);
 	vector_free(&in_module);
 }
 
@@ -107,17 +138,25 @@ static void resync_services(struct router *router)
 void router_configure(struct router *router, const struct vrf_config *config)
 {
 	router->config = config;
+	vector_for_each(each, &router->instances)
+		(*each)->config = config_of_service(config, (*each)->service);
 	find_links(router, true);
 	resync_services(router);
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		services[i]->configure(router->service[i]);
+	call_each(router, configure);
 }
 
 void router_event(struct router *router, uint8_t cmd, const struct nl_attrs *attrs)
 {
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		if (services[i]->event)
-			services[i]->event(router->service[i], cmd, attrs);
+	call_each(router, event, cmd, attrs);
+}
+
+/* The roles that a link is to have. @have is what the module has from us. */
+struct roles router_roles(struct router *router, const struct router_link *link, struct roles have)
+{
+	struct roles want = link->config->roles;
+
+	call_each(router, decide_roles, link, have, &want);
+	return want;
 }
 
 /* Reads the PIMRP_A_MESSAGE of an event, and returns the ifindex of its link. */
@@ -137,42 +176,24 @@ int datagram_from_event(struct datagram *datagram, const struct nl_attrs *event)
 	return (int)nl_number(&attrs, PIMRP_A_MESSAGE_IFINDEX);
 }
 
-void router_neighbour_up(struct router *router, const struct neighbour *neighbour)
+int router_show(struct router *router, const char *name, json_object *rows)
 {
-	for (size_t i = 0; i < SERVICE_COUNT; i++)
-		if (services[i]->neighbour_up)
-			services[i]->neighbour_up(router->service[i], neighbour);
-}
-
-/* Returns whether there is a service of that name. */
-bool router_show(struct router *router, const char *name, json_object *rows)
-{
-	for (size_t i = 0; i < SERVICE_COUNT; i++) {
-		if (services[i]->show && streq(services[i]->name, name)) {
-			services[i]->show(router->service[i], rows);
-			return true;
-		}
+	for (const struct service *const *service = services; *service; service++) {
+		if (!streq((*service)->name, name))
+			continue;
+		if (service_check_built_in(*service, name))
+			return -1;
+		instance_run(router_state_of(router, *service));
+		(*service)->show(router_state_of(router, *service), rows);
+		return 0;
 	}
-	return false;
+	return refusal("this pimrpd does not know that object");
 }
 
-/* While there is no module we go on learning, and resync when one comes. */
-static int apply_learned(void *context, const struct mappings *changes)
+/* For a service that is turned on, and runs on the listed links. */
+void router_expect_links(const struct instance *instance)
 {
-	struct router *router = context;
-	struct nl *module = &router->host->module;
-
-	return module->family ? mappings_apply(module, router->vrf, changes, true) : 0;
-}
-
-void router_init_learned(struct router *router, struct learned *learned, enum pimrp_origin origin)
-{
-	*learned = (struct learned){ origin, router->name, apply_learned, router };
-}
-
-/* Each of the protocols' sets is bounded as the module's table is. */
-size_t router_mapping_limit(const struct router *router)
-{
-	return options_number(&router->config->options, PIMRP_A_OPTION_MAX_MAPPINGS,
-			      PIMRP_DEFAULT_MAX_MAPPINGS);
+	if (!instance->router->config->links.count)
+		log_warning(instance->router->name, "%s has no \"link\" line to run on",
+			    instance->service->keyword);
 }

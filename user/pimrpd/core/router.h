@@ -4,9 +4,8 @@
 #define PIMRPD_CORE_ROUTER_H
 
 #include "core/config.h"
-#include "learn/learned.h"
 #include "os/netdevs.h"
-#include "pim/neighbours.h"
+#include "os/socket.h"
 
 /**
  * struct host - what the routers of all VRFs share
@@ -28,15 +27,6 @@ struct router_link {
 	const struct link_config *config;
 };
 
-enum service_id {
-	SERVICE_PIM,
-	SERVICE_AUTORP,
-	SERVICE_BSR,
-	SERVICE_RELOC,
-	SERVICE_EXPORT,
-	SERVICE_COUNT
-};
-
 /**
  * struct router - one VRF
  * @host: the namespace
@@ -45,7 +35,7 @@ enum service_id {
  * @config: its lines in the file
  * @links: see &struct router_link
  * @ports: those of all services, which ports.c keeps track of
- * @service: the state of each &struct service
+ * @instances: of the services that are built in
  */
 struct router {
 	struct host *host;
@@ -54,48 +44,22 @@ struct router {
 	const struct vrf_config *config;
 	DECLARE_VECTOR(struct router_link, links);
 	DECLARE_VECTOR(struct ports *, ports);
-	void *service[SERVICE_COUNT];
+	DECLARE_VECTOR(struct instance *, instances);
 };
-
-/**
- * struct service - a protocol or task, with its sockets and timers
- * @name: the object that "pimrp NAME show" asks for
- * @create: make its state
- * @resync: optional; the module holds these mappings, and may be a new one
- * @links_changed: the router's links, or their addresses, may have changed
- * @configure: the router has a new configuration, and the old one is going
- * @event: optional; the module sent an event for this VRF
- * @neighbour_up: optional; a PIM router, maybe our own daemon, is new or restarted
- * @show: optional; append rows to a list
- * @destroy: free the state. What the module holds stays there.
- */
-struct service {
-	const char *name;
-	void *(*create)(struct router *router);
-	void (*resync)(void *state, const struct mappings *in_module);
-	void (*links_changed)(void *state);
-	void (*configure)(void *state);
-	void (*event)(void *state, uint8_t cmd, const struct nl_attrs *attrs);
-	void (*neighbour_up)(void *state, const struct neighbour *neighbour);
-	void (*show)(void *state, json_object *rows);
-	void (*destroy)(void *state);
-};
-
-extern const struct service pim_service, autorp_service, bsr_service, reloc_service, export_service;
 
 struct router *router_create(struct host *host, int vrf, const char *name);
 void router_destroy(struct router *router);
 void router_configure(struct router *router, const struct vrf_config *config);
 void router_update_links(struct router *router);
 void router_event(struct router *router, uint8_t cmd, const struct nl_attrs *attrs);
-bool router_show(struct router *router, const char *name, json_object *rows);
+int router_show(struct router *router, const char *name, json_object *rows);
+struct roles router_roles(struct router *router, const struct router_link *link, struct roles have);
 
 /* For the services. */
+void *router_state_of(const struct router *router, const struct service *service);
 const struct router_link *router_link(const struct router *router, int ifindex);
-void router_neighbour_up(struct router *router, const struct neighbour *neighbour);
 int datagram_from_event(struct datagram *datagram, const struct nl_attrs *event);
 bool router_has_addr(const struct router *router, const struct addr *addr);
-void router_init_learned(struct router *router, struct learned *learned, enum pimrp_origin origin);
-size_t router_mapping_limit(const struct router *router);
+void router_expect_links(const struct instance *instance);
 
 #endif /* PIMRPD_CORE_ROUTER_H */

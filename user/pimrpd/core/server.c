@@ -70,10 +70,10 @@ static json_object *answer(char *request)
 		return must(json_object_new_string("no such VRF"));
 
 	rows = must(json_object_new_array());
-	if (router_show(router, name, rows))
+	if (!router_show(router, name, rows))
 		return rows;
 	json_object_put(rows);
-	return must(json_object_new_string("this pimrpd does not know that object"));
+	return must(json_object_new_string(error_text()));
 }
 
 static void on_writable(struct ev_loop *loop, ev_io *io, int events)

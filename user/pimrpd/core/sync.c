@@ -7,7 +7,6 @@
 
 #include "core/sync.h"
 #include "os/log.h"
-#include "pim/service.h"
 
 static void add_operation(struct mappings *changes, const struct mapping *mapping,
 			  enum pimrp_map_op op)
@@ -82,30 +81,6 @@ int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
 	return err;
 }
 
-/* A link as the module has it; its @roles.given are those that we set. */
-struct module_link {
-	int ifindex;
-	struct roles roles;
-};
-
-struct module_links {
-	struct module_link *items;
-	size_t count;
-	size_t room;
-};
-
-static void collect_link(const struct nlmsghdr *message, void *context)
-{
-	struct module_links *links = context;
-	struct module_link *link = vector_add(links);
-	struct nl_attrs attrs;
-
-	family_parse_object(&attrs, message, PIMRP_A_LINK);
-	link->ifindex = (int)nl_number(&attrs, PIMRP_A_LINK_IFINDEX);
-	link->roles = roles_from_attrs(&attrs);
-	link->roles.given = nl_number(&attrs, PIMRP_A_LINK_MANAGED);
-}
-
 static struct roles roles_in_module(const struct module_links *links, int ifindex)
 {
 	vector_for_each(link, links)
@@ -129,16 +104,12 @@ void sync_links(struct router *router)
 {
 	struct nl *module = &router->host->module;
 	struct module_links links = {};
-	struct nl_request request;
 
 	if (!module->family)
 		return;
 
-	family_begin(module, &request, PIMRP_CMD_LINK_GET, NLM_F_DUMP, 0);
-	mnl_attr_put_u32(request.header, PIMRP_A_VRF, router->vrf);
-	if (nl_talk(module, &request, collect_link, &links)) {
+	if (roles_dump(module, router->vrf, &links)) {
 		log_warning(router->name, "cannot list the module's links: %s", error_text());
-		vector_free(&links);
 		return;
 	}
 
@@ -148,7 +119,7 @@ void sync_links(struct router *router)
 	vector_for_each(link, &router->links) {
 		struct roles have = roles_in_module(&links, link->dev.ifindex);
 
-		sync_link(router, link->dev.ifindex, have, pim_elect(router, link, have));
+		sync_link(router, link->dev.ifindex, have, router_roles(router, link, have));
 	}
 	vector_free(&links);
 }

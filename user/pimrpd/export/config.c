@@ -44,8 +44,9 @@ static int check_vrf_name(const char *name)
 	return 0;
 }
 
-int export_config_parse(struct words *words, const char *vrf_name, struct export_config *config)
+int export_config_parse(struct words *words, const char *vrf_name, void *lines)
 {
+	struct export_config *config = lines;
 	enum { FRR, EXEC, LIMIT };
 	const struct names keywords = NAMES("frr", "exec", "limit");
 	const bool given[] = { config->frr, config->argv.count, config->limit };
@@ -69,8 +70,10 @@ int export_config_parse(struct words *words, const char *vrf_name, struct export
 	}
 }
 
-void export_config_free(struct export_config *config)
+void export_config_free(void *lines)
 {
+	struct export_config *config = lines;
+
 	vector_for_each(word, &config->argv)
 		free(*word);
 	vector_free(&config->argv);

@@ -3,6 +3,7 @@
 #ifndef PIMRPD_EXPORT_CONFIG_H
 #define PIMRPD_EXPORT_CONFIG_H
 
+#include "core/service.h"
 #include "util/words.h"
 
 #define EXPORT_DEFAULT_LIMIT	4096
@@ -22,7 +23,9 @@ struct export_config {
 	uint32_t limit;
 };
 
-int export_config_parse(struct words *words, const char *vrf_name, struct export_config *config);
-void export_config_free(struct export_config *config);
+extern const struct service export_service;
+
+int export_config_parse(struct words *words, const char *vrf_name, void *lines);
+void export_config_free(void *lines);
 
 #endif /* PIMRPD_EXPORT_CONFIG_H */

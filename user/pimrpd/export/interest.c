@@ -6,10 +6,12 @@
  * sender's name once the export has landed.
  */
 
+#include <netinet/icmp6.h>
 #include <unistd.h>
 
 #include "export/interest.h"
 #include "os/log.h"
+#include "pim/service.h"
 
 /* IGMP's Group Membership Interval, which is longer than a Join's holdtime. */
 #define USE_TIME	(260 * SECOND)
@@ -152,7 +154,7 @@ static bool replay(struct interest *interest, const struct held_join *held, msec
 		return !join.holdtime;
 
 	datagram = join_encode(&writer, &join, &held->sender);
-	ports_send(&interest->joins[held->sender.family == AF_INET6], held->ifindex, &datagram);
+	ports_send(&interest->joins, held->ifindex, &datagram);
 	return true;
 }
 
@@ -162,8 +164,8 @@ void interest_replay(struct interest *interest)
 	msec_t now = clock_now();
 
 	/* The daemon may have had a Prune that we have not read, and a Join would undo it. */
-	for (int i = 0; i < 2 && interest->held.count; i++)
-		ports_for_each(port, &interest->joins[i])
+	if (interest->held.count)
+		ports_for_each(port, &interest->joins)
 			ev_invoke(EV_DEFAULT, &port->io, EV_READ);
 	vector_remove_if(held, &interest->held, replay(interest, held, now));
 }
@@ -175,35 +177,67 @@ static bool wants_link(void *context, const struct router_link *link)
 	return interest->is_enabled;
 }
 
+/* What is multicast from the socket may have any source, and stays in this host. */
+static int loop_back_only(int fd, int family)
+{
+	bool ipv4 = family == AF_INET;
+	int level = ipv4 ? IPPROTO_IP : IPPROTO_IPV6;
+
+	if (socket_set(fd, level, ipv4 ? IP_TRANSPARENT : IPV6_TRANSPARENT, 1) ||
+	    socket_set(fd, level, ipv4 ? IP_MULTICAST_LOOP : IPV6_MULTICAST_LOOP, 1) ||
+	    socket_set(fd, level, ipv4 ? IP_MULTICAST_TTL : IPV6_MULTICAST_HOPS, 0))
+		return refusal("cannot set up a socket for loopback: %m");
+	return 0;
+}
+
+/* For a raw IPv4 socket. Others that have asked get the packets too. */
+static int take_router_alerts(int fd)
+{
+	return socket_set(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1) ? refusal("router alert: %m") : 0;
+}
+
+/* For an ICMPv6 socket: the reports of MLD versions 1 and 2. */
+static int take_only_mld(int fd, int family)
+{
+	struct icmp6_filter filter;
+
+	ICMP6_FILTER_SETBLOCKALL(&filter);
+	ICMP6_FILTER_SETPASS(MLD_LISTENER_REPORT, &filter);
+	ICMP6_FILTER_SETPASS(143, &filter);
+	if (setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
+		return refusal("cannot filter ICMPv6: %m");
+	return 0;
+}
+
 static int prepare_for_joins(int fd, int family)
 {
-	return socket_loop_back_only(fd, family) ?: socket_keep_registers_out(fd, family);
+	return loop_back_only(fd, family) ?: pim_keep_registers_out(fd, family);
 }
 
 void interest_init(struct interest *interest)
 {
 	const struct addr all_igmp_routers = addr_from_ipv4(0xe0000016);
 	const struct addr all_mld_routers = { AF_INET6, { 0xff, 0x02, [15] = 0x16 } };
+	const struct ports common = {
+		.router = interest->router,
+		.name = "export",
+		.wants = wants_link,
+		.context = interest,
+	};
+
+	interest->joins = common;
+	interest->joins.protocol = IPPROTO_PIM;
+	interest->joins.groups[0] = pim_all_routers(AF_INET);
+	interest->joins.groups[1] = pim_all_routers(AF_INET6);
+	interest->joins.prepare = prepare_for_joins;
+	interest->joins.receive = receive_join_prune;
 
 	for (int i = 0; i < 2; i++) {
-		struct ports common = {
-			.router = interest->router,
-			.name = "export",
-			.family = i ? AF_INET6 : AF_INET,
-			.wants = wants_link,
-			.context = interest,
-		};
-
-		interest->joins[i] = common;
-		interest->joins[i].protocol = IPPROTO_PIM;
-		interest->joins[i].groups[0] = pim_all_routers(common.family);
-		interest->joins[i].prepare = prepare_for_joins;
-		interest->joins[i].receive = receive_join_prune;
-
 		interest->reports[i] = common;
+		interest->reports[i].family = i ? AF_INET6 : AF_INET;
 		interest->reports[i].protocol = i ? IPPROTO_ICMPV6 : IPPROTO_IGMP;
 		interest->reports[i].groups[0] = i ? all_mld_routers : all_igmp_routers;
-		interest->reports[i].prepare = i ? socket_take_only_mld : NULL;
+		interest->reports[i].prepare = i ? take_only_mld : NULL;
 		interest->reports[i].receive = receive_report;
 	}
 }
@@ -212,7 +246,7 @@ static void open_old_reports(struct interest *interest)
 {
 	int fd = socket_open(AF_INET, IPPROTO_IGMP, 0, interest->router->vrf);
 
-	if (fd >= 0 && !socket_take_router_alerts(fd)) {
+	if (fd >= 0 && !take_router_alerts(fd)) {
 		io_start(&interest->old_reports, fd, EV_READ, on_old_report, interest);
 		return;
 	}
@@ -224,10 +258,9 @@ static void open_old_reports(struct interest *interest)
 
 void interest_update_sockets(struct interest *interest)
 {
-	for (int i = 0; i < 2; i++) {
-		ports_update(&interest->joins[i]);
+	ports_update(&interest->joins);
+	for (int i = 0; i < 2; i++)
 		ports_update(&interest->reports[i]);
-	}
 	if (!interest->is_enabled)
 		io_close(&interest->old_reports);
 	else if (!ev_is_active(&interest->old_reports))
@@ -237,10 +270,9 @@ void interest_update_sockets(struct interest *interest)
 void interest_free(struct interest *interest)
 {
 	io_close(&interest->old_reports);
-	for (int i = 0; i < 2; i++) {
-		ports_close(&interest->joins[i]);
+	ports_close(&interest->joins);
+	for (int i = 0; i < 2; i++)
 		ports_close(&interest->reports[i]);
-	}
 	vector_free(&interest->used);
 	vector_free(&interest->held);
 }

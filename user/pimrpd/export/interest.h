@@ -26,7 +26,7 @@ struct held_join {
  * @on_new_group: a group has come into use
  * @daemon_rp: the RP to which the PIM daemon maps a group now, or NULL
  * @context: for those two
- * @joins: PIM sockets, for IPv4 and IPv6
+ * @joins: PIM sockets
  * @reports: IGMP and MLD sockets
  * @old_reports: a socket for IGMPv2 reports, which go to their group
  * @used: sorted by group
@@ -38,7 +38,7 @@ struct interest {
 	void (*on_new_group)(void *context, const struct addr *group);
 	const struct addr *(*daemon_rp)(void *context, const struct addr *group);
 	void *context;
-	struct ports joins[2];
+	struct ports joins;
 	struct ports reports[2];
 	ev_io old_reports;
 	DECLARE_VECTOR(struct used_group, used);

@@ -8,7 +8,6 @@
  * RP; there we ask about each group in use.
  */
 
-#include "autorp/wire.h"
 #include "export/plan.h"
 
 /**
@@ -228,7 +227,8 @@ static int find_regions(struct regions *regions, const struct export_request *re
 
 	vector_add(regions)->prefix = prefix_all_groups(request->family);
 	for (int i = 0; i < 2; i++) {
-		struct addr autorp = autorp_group(i ? AUTORP_MAPPING : AUTORP_ANNOUNCEMENT);
+		struct addr autorp = addr_from_ipv4(i ? GROUP_AUTORP_DISCOVERY :
+							GROUP_AUTORP_ANNOUNCE);
 
 		if (request->family == AF_INET)
 			vector_add(regions)->prefix = prefix_of_host(&autorp);

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeps the PIM daemon's RPs equal to the result of selection. */
 
+#include <grp.h>
+#include <unistd.h>
+
+#include "export/config.h"
 #include "export/early_sources.h"
 #include "export/exec.h"
 #include "export/frr.h"
@@ -24,7 +28,7 @@
 
 /**
  * struct state - the service
- * @router: its owner
+ * @instance: its router and its lines
  * @plans: for IPv4 and IPv6
  * @frr: the configured daemons, and earlier ones that still have entries of ours
  * @exec: the program
@@ -38,7 +42,7 @@
  * @held_until: no plan is made before this
  */
 struct state {
-	struct router *router;
+	struct instance instance;
 	struct export_plan plans[2];
 	DECLARE_VECTOR(struct frr_target *, frr);
 	struct exec_target exec;
@@ -56,7 +60,7 @@ static const int families[] = { AF_INET, AF_INET6 };
 
 static const struct export_config *config_of(const struct state *state)
 {
-	return &state->router->config->export;
+	return state->instance.config;
 }
 
 static struct frr_target *configured_frr(const struct state *state, int family)
@@ -112,11 +116,11 @@ static void note_listed_flow(const struct nlmsghdr *message, void *context)
 /* A flow that goes on in one state makes no events. */
 static int sweep(struct state *state)
 {
-	struct nl *module = &state->router->host->module;
+	struct nl *module = &state->instance.router->host->module;
 	struct nl_request request;
 	msec_t next;
 
-	family_begin(module, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP, state->router->vrf);
+	family_begin(module, &request, PIMRP_CMD_FLOW_GET, NLM_F_DUMP, state->instance.router->vrf);
 	early_sources_relist(&state->early_sources);
 	if (nl_talk(module, &request, note_listed_flow, state))
 		return -1;
@@ -143,12 +147,12 @@ static int make_plans(struct state *state, const struct mappings *mappings)
 	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
 		struct export_request request = { families[i],	mappings, groups.items,
 						  groups.count, limit,	  ask_module,
-						  state->router };
+						  state->instance.router };
 		bool was_over = state->plans[i].over_limit;
 
 		err = export_plan_make(&state->plans[i], &request);
 		if (state->plans[i].over_limit && !was_over)
-			log_warning(state->router->name,
+			log_warning(state->instance.router->name,
 				    "export: more than %zu entries; listing only the groups in use",
 				    limit);
 	}
@@ -175,7 +179,7 @@ static void hand_out(struct state *state, const struct mappings *mappings)
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct state *state = timer->data;
-	struct router *router = state->router;
+	struct router *router = state->instance.router;
 	struct mappings mappings = {};
 	msec_t start = clock_now();
 	int err;
@@ -246,11 +250,11 @@ static void lost(void *context)
 	sweep_by(context, clock_now() + RETRY_DELAY / 2);
 }
 
-static void *create(struct router *router)
+static void init(void *context)
 {
-	struct state *state = must(calloc(1, sizeof(*state)));
+	struct state *state = context;
+	struct router *router = state->instance.router;
 
-	state->router = router;
 	state->plan_at = NEVER;
 	timer_init(&state->timer, on_timer, state);
 	state->exec = (struct exec_target){ router->name, landed, state };
@@ -259,13 +263,12 @@ static void *create(struct router *router)
 	interest_init(&state->interest);
 	state->early_sources = (struct early_sources){ router, daemon_rp, state };
 	early_sources_init(&state->early_sources);
-	return state;
 }
 
 /* The blocks that an earlier run exported are in use until we know better. */
 static void add_frr(struct state *state, int family)
 {
-	struct frr_owner owner = { state->router->name, landed, lost, state };
+	struct frr_owner owner = { state->instance.router->name, landed, lost, state };
 	struct frr_target *frr = frr_create(owner, config_of(state)->pathspace, family);
 
 	*vector_add(&state->frr) = frr;
@@ -324,7 +327,8 @@ static void note_relocation(struct state *state, const struct mapping *mapping)
 		return;
 
 	old_rp = daemon_rp(state, &mapping->prefix.addr);
-	delay = old_rp && router_has_addr(state->router, old_rp) ? OLD_RP_DELAY : RELOCATION_DELAY;
+	delay = old_rp && router_has_addr(state->instance.router, old_rp) ? OLD_RP_DELAY :
+									    RELOCATION_DELAY;
 	state->held_since = state->held_since ?: now;
 	state->held_until = MAX(state->held_until,
 				MIN(now, state->held_since + RELOCATION_DELAY) + delay);
@@ -377,12 +381,37 @@ static void destroy(void *context)
 	vector_free(&state->frr);
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
 		export_plan_free(&state->plans[i]);
-	free(state);
+}
+
+/* Without CAP_DAC_OVERRIDE, even root reaches FRR's sockets only as a member of
+ * their group. If we may not join it, whoever started us has had to.
+ */
+static void join_frr_group(void)
+{
+	const struct group *group = getgrnam("frrvty");
+	int count = getgroups(0, NULL);
+	gid_t *groups;
+
+	if (!group || count < 0)
+		return;
+
+	groups = must(calloc(count + 1, sizeof(*groups)));
+	if (getgroups(count, groups) == count) {
+		groups[count] = group->gr_gid;
+		setgroups(count + 1, groups);
+	}
+	free(groups);
 }
 
 const struct service export_service = {
 	.name = "export",
-	.create = create,
+	.keyword = "export",
+	.config_size = sizeof(struct export_config),
+	.state_size = sizeof(struct state),
+	.parse = export_config_parse,
+	.free_config = export_config_free,
+	.prepare = join_frr_group,
+	.init = init,
 	.links_changed = links_changed,
 	.configure = configure,
 	.event = event,

@@ -116,16 +116,6 @@ struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix 
 	return matching(set, &(struct advert){ .prefix = *prefix }, MERGE_EACH_PREFIX);
 }
 
-/* The view that follows @previous, or the first one. It is empty at the end. */
-struct adverts adverts_next_prefix(const struct adverts *set, const struct adverts *previous)
-{
-	size_t next = previous ? previous->items - set->items + previous->count : 0;
-
-	if (next == set->count)
-		return (struct adverts){};
-	return adverts_of_prefix(set, &set->items[next].prefix);
-}
-
 void adverts_append(struct adverts *to, const struct adverts *more)
 {
 	vector_for_each(advert, more)

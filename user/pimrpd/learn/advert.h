@@ -51,11 +51,6 @@ enum merge_rule {
 	MERGE_EACH_PREFIX,	/* news replaces every advert of its prefix */
 };
 
-/* Makes @range a view of each prefix's adverts in turn. */
-#define adverts_for_each_prefix(range, set)					\
-	for (struct adverts range = adverts_next_prefix(set, NULL); range.count;	\
-	     range = adverts_next_prefix(set, &range))
-
 int advert_cmp(const void *a, const void *b);
 bool advert_equivalent(const struct advert *a, const struct advert *b);
 struct mapping advert_to_mapping(const struct advert *advert, enum pimrp_origin origin, msec_t now);
@@ -64,7 +59,6 @@ void advert_describe(json_object *row, const struct advert *advert, msec_t now);
 
 void adverts_make_set(struct adverts *adverts);
 struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix *prefix);
-struct adverts adverts_next_prefix(const struct adverts *set, const struct adverts *previous);
 void adverts_append(struct adverts *to, const struct adverts *more);
 struct adverts adverts_merged(const struct adverts *set, const struct adverts *news,
 			      enum merge_rule rule);

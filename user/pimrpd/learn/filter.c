@@ -3,21 +3,13 @@
 
 #include "learn/filter.h"
 
-int filter_parse_action(struct words *words, struct filter_rule *rule)
+/* Adds a rule from "[rp PREFIX] [group PREFIX]", to the end of the line. */
+int filter_parse_match(struct words *words, int family, bool permit, struct filter *filter)
 {
-	uint32_t permit;
-
-	if (words_choice(words, &action_names, &permit))
-		return -1;
-	rule->permit = permit;
-	return 0;
-}
-
-/* Parses "[rp PREFIX] [group PREFIX]" to the end of the line. */
-int filter_parse_match(struct words *words, int family, struct filter_rule *rule)
-{
+	struct filter_rule *rule = vector_add(filter);
 	size_t first = words->next;
 
+	rule->permit = permit;
 	while (words_peek(words)) {
 		int err;
 
@@ -33,6 +25,15 @@ int filter_parse_match(struct words *words, int family, struct filter_rule *rule
 			return -1;
 	}
 	return 0;
+}
+
+/* The same, after "permit" or "deny". */
+int filter_parse(struct words *words, int family, struct filter *filter)
+{
+	uint32_t permit;
+
+	return words_choice(words, &action_names, &permit) ?:
+	       filter_parse_match(words, family, permit, filter);
 }
 
 /* The first rule decides whose prefixes contain the advert's RP and all of its

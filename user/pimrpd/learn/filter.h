@@ -18,8 +18,8 @@ struct filter {
 	size_t room;
 };
 
-int filter_parse_action(struct words *words, struct filter_rule *rule);
-int filter_parse_match(struct words *words, int family, struct filter_rule *rule);
+int filter_parse(struct words *words, int family, struct filter *filter);
+int filter_parse_match(struct words *words, int family, bool permit, struct filter *filter);
 bool filter_permits(const struct filter *filter, const struct advert *advert);
 
 #endif /* PIMRPD_LEARN_FILTER_H */

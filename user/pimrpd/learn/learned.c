@@ -7,12 +7,34 @@
 
 #include <errno.h>
 
+#include "core/router.h"
 #include "learn/learned.h"
 #include "os/log.h"
 
 static const char *origin_name(const struct learned *learned)
 {
 	return name_of(&origin_names, learned->origin);
+}
+
+/* While there is no module we go on learning, and resync when one comes. */
+static int apply_to_module(void *context, const struct mappings *changes)
+{
+	struct router *router = context;
+	struct nl *module = &router->host->module;
+
+	return module->family ? mappings_apply(module, router->vrf, changes, true) : 0;
+}
+
+void learned_init(struct learned *learned, struct router *router, enum pimrp_origin origin)
+{
+	*learned = (struct learned){ origin, router->name, apply_to_module, router };
+}
+
+/* Each protocol's set is bounded as the module's table is. */
+size_t learned_limit(const struct router *router)
+{
+	return options_number(&router->config->options, PIMRP_A_OPTION_MAX_MAPPINGS,
+			      PIMRP_DEFAULT_MAX_MAPPINGS);
 }
 
 static void add_change(struct mappings *changes, const struct learned *learned,

@@ -23,6 +23,10 @@ struct learned {
 	struct adverts set;
 };
 
+struct router;
+
+void learned_init(struct learned *learned, struct router *router, enum pimrp_origin origin);
+size_t learned_limit(const struct router *router);
 bool learned_update(struct learned *learned, struct adverts *news, msec_t now);
 void learned_forget(struct learned *learned, msec_t now,
 		    bool (*unwanted)(const struct advert *advert, const void *context),

@@ -72,7 +72,7 @@ static int by_ifindex(const void *a, const void *b)
 	return COMPARE(x->ifindex, y->ifindex);
 }
 
-static struct netdev *find_link(const struct netdevs *netdevs, int ifindex)
+struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex)
 {
 	struct netdev key = { .ifindex = ifindex };
 
@@ -98,7 +98,7 @@ static void note_upset(const struct nlmsghdr *message, void *context)
 		return;
 
 	nl_parse(&attrs, message, sizeof(*info));
-	link = find_link(context, info->ifi_index);
+	link = netdevs_by_index(context, info->ifi_index);
 	if (link && (message->nlmsg_type == RTM_DELLINK ||
 		     is_upset_by(link, nl_number(&attrs, IFLA_MTU))))
 		link->since = 0;
@@ -127,7 +127,7 @@ int netdevs_load(struct netdevs *netdevs, struct nl *rtnl)
 
 	vector_sort(&fresh.links, by_ifindex);
 	vector_for_each(link, &fresh.links) {
-		const struct netdev *old = find_link(netdevs, link->ifindex);
+		const struct netdev *old = netdevs_by_index(netdevs, link->ifindex);
 		bool has_stayed = old && old->since && !is_upset_by(old, link->mtu);
 
 		link->since = has_stayed ? old->since : fresh.listings;
@@ -149,11 +149,6 @@ const struct netdev *netdevs_by_name(const struct netdevs *netdevs, const char *
 		if (streq(link->name, name))
 			return link;
 	return NULL;
-}
-
-const struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex)
-{
-	return find_link(netdevs, ifindex);
 }
 
 bool netdevs_have_addr(const struct netdevs *netdevs, int vrf, const struct addr *addr)

@@ -42,7 +42,7 @@ int netdevs_read_events(struct netdevs *netdevs, struct nl *events);
 int netdevs_load(struct netdevs *netdevs, struct nl *rtnl);
 void netdevs_free(struct netdevs *netdevs);
 const struct netdev *netdevs_by_name(const struct netdevs *netdevs, const char *name);
-const struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex);
+struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex);
 bool netdevs_have_addr(const struct netdevs *netdevs, int vrf, const struct addr *addr);
 
 #endif /* PIMRPD_OS_NETDEVS_H */

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Giving up the privileges that the helper does not need. */
 
-#include <grp.h>
 #include <sys/capability.h>
 #include <sys/prctl.h>
-#include <unistd.h>
 
 #include "os/privilege.h"
 #include "util/error.h"
@@ -12,7 +10,7 @@
 /* Sockets are opened as links appear, so the last two cannot go after start-up. */
 static const cap_value_t needed[] = {
 	CAP_NET_ADMIN,		/* to configure the module */
-	CAP_NET_BIND_SERVICE,	/* for Auto-RP's port */
+	CAP_NET_BIND_SERVICE,	/* for ports below 1024 */
 	CAP_NET_RAW,		/* for PIM */
 };
 
@@ -23,32 +21,11 @@ static bool has(cap_t caps, cap_value_t cap)
 	return !cap_get_flag(caps, cap, CAP_PERMITTED, &value) && value == CAP_SET;
 }
 
-/* Without CAP_DAC_OVERRIDE, even root reaches FRR's sockets only as a member of
- * their group. If we may not join it, whoever started us has had to.
- */
-static void join_frr_group(void)
-{
-	const struct group *group = getgrnam("frrvty");
-	int count = getgroups(0, NULL);
-	gid_t *groups;
-
-	if (!group || count < 0)
-		return;
-
-	groups = must(calloc(count + 1, sizeof(*groups)));
-	if (getgroups(count, groups) == count) {
-		groups[count] = group->gr_gid;
-		setgroups(count + 1, groups);
-	}
-	free(groups);
-}
-
 int privilege_drop(void)
 {
 	cap_t have = must(cap_get_proc()), keep = must(cap_init());
 	int err = 0;
 
-	join_frr_group();
 	for (size_t i = 0; i < ARRAY_SIZE(needed); i++) {
 		if (has(have, needed[i])) {
 			cap_set_flag(keep, CAP_PERMITTED, 1, &needed[i], CAP_SET);

@@ -4,18 +4,17 @@
  * because the kernel limits the groups that a socket can join to about twenty.
  */
 
-#include <linux/filter.h>
-#include <netinet/icmp6.h>
 #include <netinet/ip.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "os/socket.h"
-#include "pim/wire.h"
 #include "util/error.h"
 
 /* A large message is many datagrams, which go and come back to back. */
 #define BUFFER_SIZE (2 << 20)
+/* In a PIM message. */
+#define CHECKSUM_OFFSET 2
 
 union socket_address {
 	struct sockaddr any;
@@ -42,7 +41,7 @@ static union socket_address socket_address(const struct addr *addr, uint16_t por
 	return address;
 }
 
-static int set_option(int fd, int level, int name, int value)
+int socket_set(int fd, int level, int name, int value)
 {
 	return setsockopt(fd, level, name, &value, sizeof(value));
 }
@@ -50,15 +49,15 @@ static int set_option(int fd, int level, int name, int value)
 static bool set_family_options(int fd, int family)
 {
 	if (family == AF_INET)
-		return !set_option(fd, IPPROTO_IP, IP_PKTINFO, 1) &&
-		       !set_option(fd, IPPROTO_IP, IP_MULTICAST_LOOP, 0) &&
-		       !set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
-		       !set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT) &&
-		       !set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
+		return !socket_set(fd, IPPROTO_IP, IP_PKTINFO, 1) &&
+		       !socket_set(fd, IPPROTO_IP, IP_MULTICAST_LOOP, 0) &&
+		       !socket_set(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0) &&
+		       !socket_set(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT) &&
+		       !socket_set(fd, IPPROTO_IP, IP_TOS, IPTOS_PREC_INTERNETCONTROL);
 
-	return !set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
-	       !set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
-	       !set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_PREC_INTERNETCONTROL);
+	return !socket_set(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1) &&
+	       !socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, 0) &&
+	       !socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_PREC_INTERNETCONTROL);
 }
 
 /* Opens a UDP socket on @port, or a raw one for another @protocol. @ifindex is
@@ -74,12 +73,12 @@ int socket_open(int family, int protocol, uint16_t port, int ifindex)
 		return refusal("cannot open a socket: %m");
 
 	/* These fail in a user namespace, where the default size has to do. */
-	set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE);
-	set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_SIZE);
+	socket_set(fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_SIZE);
+	socket_set(fd, SOL_SOCKET, SO_SNDBUFFORCE, BUFFER_SIZE);
 
-	if (set_family_options(fd, family) && !set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
-	    !set_option(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex) &&
-	    (family == AF_INET || !port || !set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
+	if (set_family_options(fd, family) && !socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
+	    !socket_set(fd, SOL_SOCKET, SO_BINDTOIFINDEX, ifindex) &&
+	    (family == AF_INET || !port || !socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1)) &&
 	    (!port || !bind(fd, &any.any, sizeof(any))))
 		return fd;
 
@@ -88,7 +87,7 @@ int socket_open(int family, int protocol, uint16_t port, int ifindex)
 	return -1;
 }
 
-static int attach_filter(int fd, struct sock_filter *code, size_t len)
+int socket_filter(int fd, struct sock_filter *code, size_t len)
 {
 	struct sock_fprog program = { len, code };
 
@@ -105,9 +104,9 @@ int socket_open_routed(int family, int protocol, int vrf)
 
 	if (fd < 0)
 		return -1;
-	if (!attach_filter(fd, &nothing, 1) &&
+	if (!socket_filter(fd, &nothing, 1) &&
 	    (family == AF_INET || protocol != IPPROTO_PIM ||
-	     !set_option(fd, IPPROTO_IPV6, IPV6_CHECKSUM, PIM_CHECKSUM_OFFSET)))
+	     !socket_set(fd, IPPROTO_IPV6, IPV6_CHECKSUM, CHECKSUM_OFFSET)))
 		return fd;
 
 	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
@@ -123,67 +122,6 @@ int socket_join(int fd, int ifindex, const struct addr *group)
 		       &request, sizeof(request)))
 		return refusal("cannot join %s: %m", addr_str(group));
 	return 0;
-}
-
-/* What is multicast from the socket may have any source, and stays in this host. */
-int socket_loop_back_only(int fd, int family)
-{
-	bool ipv4 = family == AF_INET;
-	int level = ipv4 ? IPPROTO_IP : IPPROTO_IPV6;
-
-	if (set_option(fd, level, ipv4 ? IP_TRANSPARENT : IPV6_TRANSPARENT, 1) ||
-	    set_option(fd, level, ipv4 ? IP_MULTICAST_LOOP : IPV6_MULTICAST_LOOP, 1) ||
-	    set_option(fd, level, ipv4 ? IP_MULTICAST_TTL : IPV6_MULTICAST_HOPS, 0))
-		return refusal("cannot set up a socket for loopback: %m");
-	return 0;
-}
-
-/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
-int socket_keep_registers_out(int fd, int family)
-{
-	struct sock_filter code[] = {
-		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
-		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
-		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
-		BPF_STMT(BPF_RET | BPF_K, 0),
-		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
-	};
-
-	/* Only in IPv4 is there a header to skip. */
-	if (family == AF_INET6)
-		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
-	if (attach_filter(fd, code, ARRAY_SIZE(code)))
-		return refusal("cannot filter a PIM socket: %m");
-	return 0;
-}
-
-/* For an ICMPv6 socket: the reports of MLD versions 1 and 2. */
-int socket_take_only_mld(int fd, int family)
-{
-	struct icmp6_filter filter;
-
-	ICMP6_FILTER_SETBLOCKALL(&filter);
-	ICMP6_FILTER_SETPASS(MLD_LISTENER_REPORT, &filter);
-	ICMP6_FILTER_SETPASS(143, &filter);
-	if (setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
-		return refusal("cannot filter ICMPv6: %m");
-	return 0;
-}
-
-/* Received datagrams then have their TTL or hop limit. */
-int socket_take_ttl(int fd, int family)
-{
-	if (family == AF_INET ? set_option(fd, IPPROTO_IP, IP_RECVTTL, 1) :
-				set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1))
-		return refusal("cannot ask for the TTL: %m");
-	return 0;
-}
-
-/* For a raw IPv4 socket. Others that have asked get the packets too. */
-int socket_take_router_alerts(int fd)
-{
-	return set_option(fd, IPPROTO_IP, IP_ROUTER_ALERT, 1) ? refusal("router alert: %m") : 0;
 }
 
 static void add_control(struct msghdr *message, int level, int type, const void *data, size_t len)

@@ -3,6 +3,8 @@
 #ifndef PIMRPD_OS_SOCKET_H
 #define PIMRPD_OS_SOCKET_H
 
+#include <linux/filter.h>
+
 #include "util/addr.h"
 
 /**
@@ -10,7 +12,7 @@
  * @source: "no address" leaves it to the kernel
  * @destination: unicast or multicast
  * @port: for UDP
- * @ttl: 0 for the system's default; on receipt, 0 without socket_take_ttl()
+ * @ttl: 0 for the system's default; on receipt, 0 unless the socket asks for it
  * @data: for a raw socket, from after the IP header
  * @len: of @data
  */
@@ -26,11 +28,8 @@ struct datagram {
 int socket_open(int family, int protocol, uint16_t port, int ifindex);
 int socket_open_routed(int family, int protocol, int vrf);
 int socket_join(int fd, int ifindex, const struct addr *group);
-int socket_loop_back_only(int fd, int family);
-int socket_keep_registers_out(int fd, int family);
-int socket_take_only_mld(int fd, int family);
-int socket_take_ttl(int fd, int family);
-int socket_take_router_alerts(int fd);
+int socket_set(int fd, int level, int name, int value);
+int socket_filter(int fd, struct sock_filter *code, size_t len);
 int socket_send(int fd, const struct datagram *datagram);
 bool socket_receive(int fd, int protocol, struct datagram *datagram);
 

@@ -22,20 +22,22 @@ struct subscriber {
 
 /**
  * struct state - the service
- * @router: its owner
- * @ports: for IPv4 and for IPv6
+ * @instance: its router and its lines
+ * @ports: its sockets
  * @subscribers: by type of message
  * @neighbours: on all links
- * @timer: for those, and for the end of settling
+ * @on_neighbour: told of those that are new, or NULL
+ * @on_neighbour_context: for that
  * @settled_at: until then we may not have heard everybody; 0 afterwards
  * @fresh: the links whose first-hop role no earlier run of ours had set
  */
 struct state {
-	struct router *router;
-	struct ports ports[2];
+	struct instance instance;
+	struct ports ports;
 	struct subscriber subscribers[PIM_TYPE_MASK + 1];
 	struct neighbours neighbours;
-	ev_timer timer;
+	pim_neighbour_handler_t *on_neighbour;
+	void *on_neighbour_context;
 	msec_t settled_at;
 
 	DECLARE_VECTOR(int, fresh);
@@ -43,7 +45,7 @@ struct state {
 
 const struct neighbours *pim_neighbours(const struct router *router)
 {
-	const struct state *state = router->service[SERVICE_PIM];
+	const struct state *state = router_state_of(router, &pim_service);
 
 	return &state->neighbours;
 }
@@ -51,10 +53,9 @@ const struct neighbours *pim_neighbours(const struct router *router)
 /* Sends on a link, or by the VRF's routes if @ifindex is 0. */
 int pim_send(struct router *router, int ifindex, const struct datagram *datagram)
 {
-	struct state *state = router->service[SERVICE_PIM];
+	struct state *state = router_state_of(router, &pim_service);
 
-	return ports_send(&state->ports[datagram->destination.family == AF_INET6], ifindex,
-			  datagram);
+	return ports_send(&state->ports, ifindex, datagram);
 }
 
 static bool is_fresh(struct state *state, int ifindex, bool role_was_set)
@@ -82,30 +83,31 @@ static bool elect(struct state *state, int ifindex, int family, bool was_set, bo
 	return was_on && (is_dr || !neighbours_local(&state->neighbours, ifindex, family));
 }
 
-/* The link's roles with "auto" resolved. @have is what the module has from us. */
-struct roles pim_elect(struct router *router, const struct router_link *link, struct roles have)
+/* Resolves "first-hop auto". */
+static void decide_roles(void *context, const struct router_link *link, struct roles have,
+			 struct roles *want)
 {
-	struct roles roles = link->config->roles;
+	struct state *state = context;
 
 	for (int i = 0; i < 2; i++) {
 		uint32_t role = i ? ROLE(FIRST_HOP6) : ROLE(FIRST_HOP4);
 
-		if (!(roles.elected & role))
+		if (!(want->elected & role))
 			continue;
-		if (elect(router->service[SERVICE_PIM], link->dev.ifindex, i ? AF_INET6 : AF_INET,
-			  have.given & role, have.on & role))
-			roles.on |= role;
-		if ((roles.on ^ have.on) & role)
-			log_info(router->name, "%s: %s the IPv%d first hop", link->dev.name,
-				 roles.on & role ? "now" : "no longer", i ? 6 : 4);
+		if (elect(state, link->dev.ifindex, i ? AF_INET6 : AF_INET, have.given & role,
+			  have.on & role))
+			want->on |= role;
+		if ((want->on ^ have.on) & role)
+			log_info(state->instance.router->name, "%s: %s the IPv%d first hop",
+				 link->dev.name, want->on & role ? "now" : "no longer", i ? 6 : 4);
 	}
-	return roles;
 }
 
-static void run(struct state *state, bool changed)
+/* With @changed, the election is held again even if no neighbour has timed out. */
+static msec_t review(struct state *state, bool changed, msec_t now)
 {
 	size_t before = state->neighbours.count;
-	msec_t now = clock_now(), next = neighbours_expire(&state->neighbours, now);
+	msec_t next = neighbours_expire(&state->neighbours, now);
 
 	if (state->settled_at && state->settled_at <= now) {
 		state->settled_at = 0;
@@ -113,13 +115,13 @@ static void run(struct state *state, bool changed)
 		changed = true;
 	}
 	if (changed || state->neighbours.count != before)
-		sync_links(state->router);
-	timer_set(&state->timer, MIN(next, state->settled_at ?: NEVER));
+		sync_links(state->instance.router);
+	return MIN(next, state->settled_at ?: NEVER);
 }
 
-static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+static msec_t run(void *context, msec_t now)
 {
-	run(timer->data, false);
+	return review(context, false, now);
 }
 
 static void receive_hello(struct state *state, int ifindex, const struct datagram *datagram,
@@ -133,18 +135,19 @@ static void receive_hello(struct state *state, int ifindex, const struct datagra
 	if (!addr_equal(&datagram->destination, &all_routers) || addr_is_zero(&datagram->source))
 		return;
 	if (pim_decode(datagram, &message) || pim_decode_hello(&message, &heard.hello)) {
-		log_warning(state->router->name, "refused a Hello from %s: %s",
+		log_warning(state->instance.router->name, "refused a Hello from %s: %s",
 			    addr_str(&datagram->source), error_text());
 		return;
 	}
 
 	news = neighbours_update(&state->neighbours, &heard, clock_now());
 	if (news == NEIGHBOUR_REFUSED)
-		log_warning(state->router->name, "no room for PIM neighbour %s",
+		log_warning(state->instance.router->name, "no room for PIM neighbour %s",
 			    addr_str(&heard.addr));
-	run(state, news == NEIGHBOUR_NEW || news == NEIGHBOUR_CHANGED);
-	if (news == NEIGHBOUR_NEW)
-		router_neighbour_up(state->router, &heard);
+	timer_set(&state->instance.timer,
+		  review(state, news == NEIGHBOUR_NEW || news == NEIGHBOUR_CHANGED, clock_now()));
+	if (news == NEIGHBOUR_NEW && state->on_neighbour)
+		state->on_neighbour(state->on_neighbour_context, &heard);
 }
 
 /* The daemon may speak from a new address before we have listed it. */
@@ -156,7 +159,7 @@ static bool is_from_us(const struct state *state, int ifindex, const struct addr
 	if (local && addr_equal(&local->addr, source))
 		return true;
 
-	vector_for_each(own, &state->router->host->netdevs.addrs)
+	vector_for_each(own, &state->instance.router->host->netdevs.addrs)
 		if (own->ifindex == ifindex && addr_equal(&own->addr, source))
 			return true;
 	return false;
@@ -177,6 +180,26 @@ static void receive(void *context, int ifindex, const struct datagram *datagram)
 		receive_hello(state, ifindex, datagram, false);
 	if (subscriber->handler)
 		subscriber->handler(subscriber->context, ifindex, datagram);
+}
+
+/* At an RP, Registers come at the rate of the data and would crowd out the rest. */
+int pim_keep_registers_out(int fd, int family)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_IND, 0),
+		BPF_STMT(BPF_ALU | BPF_AND | BPF_K, PIM_TYPE_MASK),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PIM_REGISTER, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+
+	/* Only in IPv4 is there a header to skip. */
+	if (family == AF_INET6)
+		code[0] = (struct sock_filter)BPF_STMT(BPF_LDX | BPF_IMM, 0);
+	if (socket_filter(fd, code, ARRAY_SIZE(code)))
+		return refusal("cannot filter a PIM socket: %m");
+	return 0;
 }
 
 static bool wants_link(void *context, const struct router_link *link)
@@ -200,7 +223,7 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 		return;
 
 	ifindex = datagram_from_event(&datagram, attrs);
-	port = ports_find(&state->ports[datagram.source.family == AF_INET6], ifindex);
+	port = ports_find(&state->ports, ifindex, datagram.source.family);
 	if (!port)
 		return;
 
@@ -209,35 +232,28 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 	ev_invoke(EV_DEFAULT, &port->io, EV_READ);
 }
 
-static void *create(struct router *router)
+static void init(void *context)
 {
-	struct state *state = must(calloc(1, sizeof(*state)));
+	struct state *state = context;
+	struct router *router = state->instance.router;
 
-	state->router = router;
 	state->settled_at = clock_now() + SETTLING_TIME;
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
-		int family = i ? AF_INET6 : AF_INET;
-
-		state->ports[i] = (struct ports){
-			.router = router,
-			.name = "pim",
-			.family = family,
-			.protocol = IPPROTO_PIM,
-			.groups = { pim_all_routers(family) },
-			.prepare = socket_keep_registers_out,
-			.wants = wants_link,
-			.receive = receive,
-			.context = state,
-		};
-	}
-	timer_init(&state->timer, on_timer, state);
-	return state;
+	state->ports = (struct ports){
+		.router = router,
+		.name = "pim",
+		.protocol = IPPROTO_PIM,
+		.groups = { pim_all_routers(AF_INET), pim_all_routers(AF_INET6) },
+		.prepare = pim_keep_registers_out,
+		.wants = wants_link,
+		.receive = receive,
+		.context = state,
+	};
 }
 
 /* A daemon forgets its neighbours when a link goes down, and so do we. */
 static bool link_is_gone(struct state *state, int ifindex)
 {
-	const struct router_link *link = router_link(state->router, ifindex);
+	const struct router_link *link = router_link(state->instance.router, ifindex);
 
 	return !link || !link->dev.running || !wants_link(state, link);
 }
@@ -246,10 +262,9 @@ static void update(void *context)
 {
 	struct state *state = context;
 
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
-		ports_update(&state->ports[i]);
+	ports_update(&state->ports);
 	vector_remove_if(neighbour, &state->neighbours, link_is_gone(state, neighbour->ifindex));
-	run(state, false);
+	instance_run(&state->instance);
 }
 
 /* @handler gets what other routers send, unchecked, but never a Register. NULL
@@ -258,10 +273,19 @@ static void update(void *context)
 void pim_subscribe(struct router *router, enum pim_type type, pim_handler_t *handler,
 		   void *context)
 {
-	struct state *state = router->service[SERVICE_PIM];
+	struct state *state = router_state_of(router, &pim_service);
 
 	state->subscribers[type] = (struct subscriber){ handler, context };
 	update(state);
+}
+
+/* @handler hears of each PIM router, maybe our own daemon, that is new or has restarted. */
+void pim_watch_neighbours(struct router *router, pim_neighbour_handler_t *handler, void *context)
+{
+	struct state *state = router_state_of(router, &pim_service);
+
+	state->on_neighbour = handler;
+	state->on_neighbour_context = context;
 }
 
 static void show(void *context, json_object *rows)
@@ -289,20 +313,20 @@ static void destroy(void *context)
 {
 	struct state *state = context;
 
-	timer_set(&state->timer, NEVER);
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
-		ports_close(&state->ports[i]);
+	ports_close(&state->ports);
 	vector_free(&state->neighbours);
 	vector_free(&state->fresh);
-	free(state);
 }
 
 const struct service pim_service = {
 	.name = "neighbour",
-	.create = create,
+	.state_size = sizeof(struct state),
+	.init = init,
 	.links_changed = update,
 	.configure = update,
+	.decide_roles = decide_roles,
 	.event = event,
+	.run = run,
 	.show = show,
 	.destroy = destroy,
 };

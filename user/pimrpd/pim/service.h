@@ -7,11 +7,15 @@
 #include "pim/neighbours.h"
 
 typedef void pim_handler_t(void *context, int ifindex, const struct datagram *datagram);
+typedef void pim_neighbour_handler_t(void *context, const struct neighbour *neighbour);
+
+extern const struct service pim_service;
 
 void pim_subscribe(struct router *router, enum pim_type type, pim_handler_t *handler,
 		   void *context);
+int pim_keep_registers_out(int fd, int family);
 int pim_send(struct router *router, int ifindex, const struct datagram *datagram);
 const struct neighbours *pim_neighbours(const struct router *router);
-struct roles pim_elect(struct router *router, const struct router_link *link, struct roles have);
+void pim_watch_neighbours(struct router *router, pim_neighbour_handler_t *handler, void *context);
 
 #endif /* PIMRPD_PIM_SERVICE_H */

@@ -4,10 +4,7 @@
 #include "pim/wire.h"
 #include "util/error.h"
 
-#define PIM_VERSION		2
 #define DEFAULT_HELLO_HOLDTIME	105
-
-enum { IANA_IPV4 = 1, IANA_IPV6 = 2 };
 
 enum hello_option {
 	OPTION_HOLDTIME = 1,
@@ -65,7 +62,7 @@ int pim_decode(const struct datagram *datagram, struct pim_message *message)
 }
 
 /* Returns the family of an encoded address, or 0 if we cannot read it. */
-static int read_family(struct reader *reader)
+int pim_read_family(struct reader *reader)
 {
 	uint32_t iana = read_number(reader, 1), encoding = read_number(reader, 1);
 
@@ -74,27 +71,13 @@ static int read_family(struct reader *reader)
 	return iana == IANA_IPV4 ? AF_INET : AF_INET6;
 }
 
-/* These return whether the address is whole and of @family. */
+/* Returns whether the address is whole and of @family. */
 bool pim_read_unicast(struct reader *reader, int family, struct addr *addr)
 {
-	int found = read_family(reader);
+	int found = pim_read_family(reader);
 
 	*addr = found ? read_addr(reader, found) : (struct addr){};
 	return addr->family == family;
-}
-
-/* An encoded source has this form too, but is not multicast. */
-bool pim_read_group(struct reader *reader, int family, struct prefix *prefix, uint8_t *flags)
-{
-	int found = read_family(reader);
-	struct addr addr;
-	uint8_t len;
-
-	*flags = read_number(reader, 1);
-	len = read_number(reader, 1);
-	addr = read_addr(reader, family);
-	*prefix = prefix_of(&addr, len);
-	return found == family && !reader->overrun && len <= 8 * family_addr_len(family);
 }
 
 /* FRR lists its IPv6 addresses in IPv4 Hellos; those are passed over. */
@@ -132,47 +115,4 @@ int pim_decode_hello(const struct pim_message *message, struct pim_hello *hello)
 		}
 	}
 	return 0;
-}
-
-/* Starts a message afresh. pim_seal() ends it. */
-void pim_write_header(struct writer *writer, enum pim_type type, uint8_t flags)
-{
-	writer->len = 0;
-	write_number(writer, PIM_VERSION << 28 | type << 24 | flags << 16, PIM_HEADER_SIZE);
-}
-
-static void write_family(struct writer *writer, int family)
-{
-	write_number(writer, family == AF_INET ? IANA_IPV4 : IANA_IPV6, 1);
-	write_number(writer, 0, 1);
-}
-
-void pim_write_unicast(struct writer *writer, const struct addr *addr)
-{
-	write_family(writer, addr->family);
-	write_addr(writer, addr);
-}
-
-void pim_write_group(struct writer *writer, const struct prefix *prefix, uint8_t flags)
-{
-	write_family(writer, prefix->addr.family);
-	write_number(writer, flags, 1);
-	write_number(writer, prefix->len, 1);
-	write_addr(writer, &prefix->addr);
-}
-
-/* Sets the checksum, which in IPv6 covers the addresses: seal again for others. */
-struct datagram pim_seal(struct writer *writer, const struct addr *source,
-			 const struct addr *destination)
-{
-	struct datagram datagram = {
-		*source, *destination, .data = writer->data, .len = writer->len
-	};
-	uint8_t *field = writer->data + PIM_CHECKSUM_OFFSET;
-	uint16_t checksum;
-
-	memset(field, 0, sizeof(checksum));
-	checksum = htons(pim_checksum(&datagram));
-	memcpy(field, &checksum, sizeof(checksum));
-	return datagram;
 }

@@ -6,15 +6,14 @@
 #include "os/bytes.h"
 #include "os/socket.h"
 
+#define PIM_VERSION		2
 #define PIM_HEADER_SIZE		4
 #define PIM_CHECKSUM_OFFSET	2
 #define PIM_TYPE_MASK		0x0f
 #define PIM_HOLDTIME_FOREVER	0xffff
 #define PIM_MAX_SECONDARIES	16
 
-/* The flags of an encoded group. */
-#define PIM_GROUP_BIDIR		0x80
-#define PIM_GROUP_ADMIN_SCOPE	0x01
+enum { IANA_IPV4 = 1, IANA_IPV6 = 2 };
 
 enum pim_type {
 	PIM_HELLO = 0,
@@ -45,14 +44,8 @@ struct pim_hello {
 struct addr pim_all_routers(int family);
 uint16_t pim_checksum(const struct datagram *datagram);
 int pim_decode(const struct datagram *datagram, struct pim_message *message);
+int pim_read_family(struct reader *reader);
 bool pim_read_unicast(struct reader *reader, int family, struct addr *addr);
-bool pim_read_group(struct reader *reader, int family, struct prefix *prefix, uint8_t *flags);
 int pim_decode_hello(const struct pim_message *message, struct pim_hello *hello);
-
-void pim_write_header(struct writer *writer, enum pim_type type, uint8_t flags);
-void pim_write_unicast(struct writer *writer, const struct addr *addr);
-void pim_write_group(struct writer *writer, const struct prefix *prefix, uint8_t flags);
-struct datagram pim_seal(struct writer *writer, const struct addr *source,
-			 const struct addr *destination);
 
 #endif /* PIMRPD_PIM_WIRE_H */

@@ -4,7 +4,7 @@
 #define PIMRPD_RELOC_AUTH_H
 
 #include "os/clock.h"
-#include "pim/wire.h"
+#include "wire/pim.h"
 
 /* The signer's ID, a time stamp and an HMAC-SHA-256. */
 #define RELOC_SIGNATURE_SIZE	(4 + 8 + 32)

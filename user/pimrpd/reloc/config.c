@@ -89,8 +89,9 @@ static int add_rule(struct reloc_config *config, const struct reloc_rule *rule)
 	return 0;
 }
 
-int reloc_config_parse(struct words *words, struct reloc_config *config)
+int reloc_config_parse(struct words *words, const char *vrf_name, void *lines)
 {
+	struct reloc_config *config = lines;
 	struct reloc_rule rule = { .interval = DEFAULT_INTERVAL, .threshold = DEFAULT_THRESHOLD };
 	const char *needs_group = words_peek(words) ? NULL : words_last(words);
 
@@ -107,8 +108,10 @@ int reloc_config_parse(struct words *words, struct reloc_config *config)
 	return add_rule(config, &rule);
 }
 
-void reloc_config_free(struct reloc_config *config)
+void reloc_config_free(void *lines)
 {
+	struct reloc_config *config = lines;
+
 	vector_free(&config->rules);
 	explicit_bzero(config->key, sizeof(config->key));
 }

@@ -3,6 +3,7 @@
 #ifndef PIMRPD_RELOC_CONFIG_H
 #define PIMRPD_RELOC_CONFIG_H
 
+#include "core/service.h"
 #include "util/words.h"
 
 /* RFC 4727 keeps this one for experiments, and only root can bind it. */
@@ -46,9 +47,11 @@ static inline uint16_t reloc_config_port(const struct reloc_config *config)
 	return config->port ?: RELOC_DEFAULT_PORT;
 }
 
-int reloc_config_parse(struct words *words, struct reloc_config *config);
+extern const struct service reloc_service;
+
+int reloc_config_parse(struct words *words, const char *vrf_name, void *lines);
 const struct reloc_rule *reloc_config_rule(const struct reloc_config *config,
 					   const struct addr *group);
-void reloc_config_free(struct reloc_config *config);
+void reloc_config_free(void *lines);
 
 #endif /* PIMRPD_RELOC_CONFIG_H */

@@ -4,51 +4,41 @@
 #include <time.h>
 
 #include "core/ports.h"
-#include "os/log.h"
 #include "pim/service.h"
 #include "reloc/reloc.h"
 #include "wire/interest.h"
 
 /**
  * struct state - the service
- * @router: its owner
+ * @instance: its router and its lines
  * @reloc: the protocol
- * @ports: UDP sockets, for IPv4 and IPv6
+ * @ports: UDP sockets
  * @found: the module's relocations, from a resync until the configuration comes
  * @sets_changed: since the protocol last ran
- * @timer: for the protocol
  */
 struct state {
-	struct router *router;
+	struct instance instance;
 	struct reloc reloc;
-	struct ports ports[2];
+	struct ports ports;
 	struct mappings found;
 	bool sets_changed;
-	ev_timer timer;
 };
 
-static void run(struct state *state)
+static msec_t run(void *context, msec_t now)
 {
+	struct state *state = context;
+
 	if (state->sets_changed)
-		reloc_sets_changed(&state->reloc, clock_now());
+		reloc_sets_changed(&state->reloc, now);
 	state->sets_changed = false;
-	timer_set(&state->timer, reloc_run(&state->reloc, clock_now()));
-}
-
-static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
-{
-	run(timer->data);
-}
-
-/* Once, for all that has happened in this turn of the loop. */
-static void run_soon(struct state *state)
-{
-	timer_set(&state->timer, 0);
+	return reloc_run(&state->reloc, clock_now());
 }
 
 static bool is_enabled(const struct state *state)
 {
-	return state->router->config->reloc.rules.count;
+	const struct reloc_config *config = state->instance.config;
+
+	return config->rules.count;
 }
 
 static void send_datagram(void *context, int protocol, int ifindex, const struct datagram *datagram)
@@ -56,16 +46,15 @@ static void send_datagram(void *context, int protocol, int ifindex, const struct
 	struct state *state = context;
 
 	if (protocol == IPPROTO_PIM)
-		pim_send(state->router, ifindex, datagram);
+		pim_send(state->instance.router, ifindex, datagram);
 	else
-		ports_send(&state->ports[datagram->destination.family == AF_INET6], ifindex,
-			   datagram);
+		ports_send(&state->ports, ifindex, datagram);
 }
 
 /* Answers to an anycast address could go to another member, so members stay out. */
 static bool is_local(void *context, const struct addr *addr)
 {
-	const struct router *router = ((struct state *)context)->router;
+	const struct router *router = ((struct instance *)context)->router;
 
 	vector_for_each(member, &router->config->anycast)
 		if (addr_equal(&member->address, addr))
@@ -75,14 +64,14 @@ static bool is_local(void *context, const struct addr *addr)
 
 static struct next_hops route(void *context, const struct addr *addr)
 {
-	struct router *router = ((struct state *)context)->router;
+	struct router *router = ((struct instance *)context)->router;
 
 	return route_next_hops(&router->host->rtnl, router->vrf, addr);
 }
 
 static unsigned int degree(void *context, int family)
 {
-	const struct router *router = ((struct state *)context)->router;
+	const struct router *router = ((struct instance *)context)->router;
 	unsigned int count = 0;
 
 	vector_for_each(link, &router->links)
@@ -93,14 +82,14 @@ static unsigned int degree(void *context, int family)
 static int dump(struct state *state, uint8_t cmd, const struct addr *group, nl_handler_t *handler,
 		void *context)
 {
-	struct nl *module = &state->router->host->module;
+	struct nl *module = &state->instance.router->host->module;
 	struct nl_request request;
 	struct nlmsghdr *message;
 
 	if (!module->family)
 		return refusal("the module is not loaded");
 
-	message = family_begin(module, &request, cmd, NLM_F_DUMP, state->router->vrf);
+	message = family_begin(module, &request, cmd, NLM_F_DUMP, state->instance.router->vrf);
 	if (group)
 		nl_put_addr(message, PIMRP_A_GROUP, group);
 	return nl_talk(module, &request, handler, context);
@@ -178,7 +167,7 @@ static int get_sources(void *context, struct reloc_sources *sources)
 
 static int apply(void *context, struct mapping *change)
 {
-	struct router *router = ((struct state *)context)->router;
+	struct router *router = ((struct instance *)context)->router;
 
 	if (!router->host->module.family)
 		return refusal("it is not loaded");
@@ -199,7 +188,7 @@ static void receive_udp(void *context, int ifindex, const struct datagram *datag
 	struct state *state = context;
 
 	reloc_receive(&state->reloc, IPPROTO_UDP, ifindex, datagram, clock_now());
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
 static void receive_pim(void *context, int ifindex, const struct datagram *datagram)
@@ -207,7 +196,7 @@ static void receive_pim(void *context, int ifindex, const struct datagram *datag
 	struct state *state = context;
 
 	reloc_receive(&state->reloc, IPPROTO_PIM, ifindex, datagram, clock_now());
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
 static void receive_join_prune(void *context, int ifindex, const struct datagram *datagram)
@@ -220,10 +209,19 @@ static void receive_join_prune(void *context, int ifindex, const struct datagram
 		return;
 
 	vector_for_each(entry, &entries)
-		if (entry->is_join && router_has_addr(state->router, &entry->upstream))
+		if (entry->is_join && router_has_addr(state->instance.router, &entry->upstream))
 			reloc_join_heard(&state->reloc, ifindex, &entry->group, &entry->rp,
 					 clock_now());
 	vector_free(&entries);
+}
+
+/* Received datagrams then have their TTL or hop limit. */
+static int take_ttl(int fd, int family)
+{
+	if (family == AF_INET ? socket_set(fd, IPPROTO_IP, IP_RECVTTL, 1) :
+				socket_set(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, 1))
+		return refusal("cannot ask for the TTL: %m");
+	return 0;
 }
 
 static bool wants_link(void *context, const struct router_link *link)
@@ -231,31 +229,24 @@ static bool wants_link(void *context, const struct router_link *link)
 	return is_enabled(context);
 }
 
-static void *create(struct router *router)
+static void init(void *context)
 {
-	struct state *state = must(calloc(1, sizeof(*state)));
+	struct state *state = context;
+	struct router *router = state->instance.router;
 
-	state->router = router;
 	state->reloc.port = (struct reloc_port){ send_datagram, is_local, route, degree, get_rp_set,
 						 get_sources, apply, wall_clock, state,
 						 router->name };
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
-		int family = i ? AF_INET6 : AF_INET;
-
-		state->ports[i] = (struct ports){
-			.router = router,
-			.name = "relocate",
-			.family = family,
-			.protocol = IPPROTO_UDP,
-			.groups = { pim_all_routers(family) },
-			.prepare = socket_take_ttl,
-			.wants = wants_link,
-			.receive = receive_udp,
-			.context = state,
-		};
-	}
-	timer_init(&state->timer, on_timer, state);
-	return state;
+	state->ports = (struct ports){
+		.router = router,
+		.name = "relocate",
+		.protocol = IPPROTO_UDP,
+		.groups = { pim_all_routers(AF_INET), pim_all_routers(AF_INET6) },
+		.prepare = take_ttl,
+		.wants = wants_link,
+		.receive = receive_udp,
+		.context = state,
+	};
 }
 
 static void resync(void *context, const struct mappings *in_module)
@@ -270,7 +261,7 @@ static void resync(void *context, const struct mappings *in_module)
 /* As PIM does, we use the link's first IPv4 address, and a link-local IPv6 one. */
 static void add_link(struct state *state, int ifindex, int family)
 {
-	vector_for_each(own, &state->router->host->netdevs.addrs) {
+	vector_for_each(own, &state->instance.router->host->netdevs.addrs) {
 		if (own->ifindex == ifindex && own->addr.family == family &&
 		    (family == AF_INET || !addr_is_routable(&own->addr))) {
 			*vector_add(&state->reloc.port.links) =
@@ -285,28 +276,24 @@ static void links_changed(void *context)
 	struct state *state = context;
 
 	state->reloc.port.links.count = 0;
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
-		ports_update(&state->ports[i]);
-		ports_for_each(port, &state->ports[i])
-			add_link(state, port->ifindex, state->ports[i].family);
-	}
+	ports_update(&state->ports);
+	ports_for_each(port, &state->ports)
+		add_link(state, port->ifindex, port->family);
 }
 
 static void configure(void *context)
 {
 	struct state *state = context;
-	struct router *router = state->router;
-	const struct reloc_config *config = &router->config->reloc;
+	struct router *router = state->instance.router;
+	const struct reloc_config *config = state->instance.config;
 	bool over_pim = is_enabled(state) && config->transport == RELOC_PIM;
 
-	if (is_enabled(state) && !router->config->links.count)
-		log_warning(router->name, "relocate has no \"link\" line to run on");
+	if (is_enabled(state))
+		router_expect_links(&state->instance);
 
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++) {
-		if (state->ports[i].udp_port != reloc_config_port(config))
-			ports_close(&state->ports[i]);
-		state->ports[i].udp_port = reloc_config_port(config);
-	}
+	if (state->ports.udp_port != reloc_config_port(config))
+		ports_close(&state->ports);
+	state->ports.udp_port = reloc_config_port(config);
 	links_changed(state);
 	pim_subscribe(router, PIM_JOIN_PRUNE, is_enabled(state) ? receive_join_prune : NULL, state);
 	for (int type = RELOC_NEW_RP; reloc_is_drafts(type); type++)
@@ -317,7 +304,7 @@ static void configure(void *context)
 		reloc_adopt(&state->reloc, relocation, clock_now());
 	vector_free(&state->found);
 	state->sets_changed = true;
-	run_soon(state);
+	instance_run_soon(&state->instance);
 }
 
 static void flow_changed(struct state *state, const struct nl_attrs *event)
@@ -346,7 +333,7 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 		   (cmd == PIMRP_CMD_MAP_NTF &&
 		    mapping_from_event(attrs).origin != PIMRP_ORIGIN_RELOCATED)) {
 		state->sets_changed = true;
-		run_soon(state);
+		instance_run_soon(&state->instance);
 	}
 }
 
@@ -354,7 +341,6 @@ static void show(void *context, json_object *rows)
 {
 	struct state *state = context;
 
-	run(state);
 	reloc_show(&state->reloc, row_append(rows), clock_now());
 }
 
@@ -362,20 +348,23 @@ static void destroy(void *context)
 {
 	struct state *state = context;
 
-	timer_set(&state->timer, NEVER);
-	for (size_t i = 0; i < ARRAY_SIZE(state->ports); i++)
-		ports_close(&state->ports[i]);
+	ports_close(&state->ports);
 	reloc_free(&state->reloc);
-	free(state);
 }
 
 const struct service reloc_service = {
 	.name = "reloc",
-	.create = create,
+	.keyword = "relocate",
+	.config_size = sizeof(struct reloc_config),
+	.state_size = sizeof(struct state),
+	.parse = reloc_config_parse,
+	.free_config = reloc_config_free,
+	.init = init,
 	.resync = resync,
 	.links_changed = links_changed,
 	.configure = configure,
 	.event = event,
+	.run = run,
 	.show = show,
 	.destroy = destroy,
 };

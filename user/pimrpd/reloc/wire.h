@@ -3,7 +3,7 @@
 #ifndef PIMRPD_RELOC_WIRE_H
 #define PIMRPD_RELOC_WIRE_H
 
-#include "pim/wire.h"
+#include "wire/pim.h"
 
 /* The draft has the first three. The others are only ever sent over UDP. */
 enum reloc_type {

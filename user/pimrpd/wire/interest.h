@@ -3,7 +3,7 @@
 #ifndef PIMRPD_WIRE_INTEREST_H
 #define PIMRPD_WIRE_INTEREST_H
 
-#include "pim/wire.h"
+#include "wire/pim.h"
 
 /**
  * struct shared_tree_entry - a (*,G) Join or Prune in a Join/Prune message
