@@ -12,7 +12,7 @@ PAGES = ksft.TOP / "Documentation"
 
 def has_case(program, start):
     tests = ksft.TOP / "selftests"
-    sources = [tests / f"{program}.py", tests / f"host/{program}.py", tests / f"unit/{program}.c"]
+    sources = [*tests.glob(f"*/{program}.py"), tests / f"unit/{program}.c"]
     return any(re.search(rf"^(def test_|static void ){start}\w*\(", path.read_text(), re.M)
                for path in sources if path.exists())
 
