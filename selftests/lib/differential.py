@@ -39,9 +39,9 @@ class Run:
         net.enter(Phase.TRAFFIC)
         self.receiver = Receiver(net.rcv, self.group)
         eventually(self._has_reached_the_rp, deadline=peers.STARTUP)
-        self.taps = {(node.name, link): Tap(node, link, self._is_data)
-                     for node in net.nodes.values() if node.name in ("lhr", "rcv")
-                     for link in node.subnets}
+        # What comes in on a link shows there again once IPsec has decrypted it.
+        self.taps = {(node.name, link): Tap(node, link, self._is_data, outgoing=True)
+                     for node in net.routers() for link in node.subnets}
         source = net.setup.source and net.expand(net.setup.source)
         self.source = Source(net.nodes[net.setup.sender], net.family, ttl=net.setup.ttl,
                              source=source)
