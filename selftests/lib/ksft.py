@@ -10,7 +10,9 @@ import time
 import traceback
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
+_TESTS = Path(__file__).resolve().parents[1]
+# An installed kselftest tree has what it needs of the source tree beside the tests.
+TOP = _TESTS / "top" if (_TESTS / "top").exists() else _TESTS.parent
 KSFT_SKIP = 4
 DEADLINE = 20
 # What all deadlines are multiplied by, on a slow kernel.

@@ -5,13 +5,16 @@
 import contextlib
 import io
 import subprocess
+from pathlib import Path
 
+import bench
 from bench import SCENARIOS, forwarding
 from bench.rig import Scale
 from lib import guest, ksft
 from lib.family import IPV4
 from lib.process import scratch_dir
 
+REPORT = Path(bench.__file__).with_name("report")
 SMALL = Scale(packets=64, rounds=1, mappings=500, flows=50, new_flows=20, holdtime=1,
               idle_seconds=0.2, settle_seconds=0, refresh_seconds=0)
 
@@ -24,7 +27,7 @@ def test_each_row_gets_a_figure():
             with contextlib.redirect_stdout(output), ksft.scope():
                 scenario(IPV4, SMALL)
 
-    report = subprocess.run([ksft.TOP / "selftests/bench/report", chart], input=output.getvalue(),
+    report = subprocess.run([REPORT, chart], input=output.getvalue(),
                             capture_output=True, text=True, check=True).stdout
     ksft.equal(report.splitlines()[-1], "Not measured: RP, pimd; Of 100 Registers, pimd forwards")
     ksft.contains(chart.read_text(), "First hop, pimrp beside FRR")
