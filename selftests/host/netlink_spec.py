@@ -79,4 +79,34 @@ def test_requests_are_those_that_the_module_takes():
            for op in SPEC["operations"]["list"] for mode in ("do", "dump") if mode in op}, taken)
 
 
+def policies():
+    """Each attribute that the module takes, with its policy's text."""
+    source = "".join(path.read_text() for path in (ksft.TOP / "kernel/netlink").glob("*.c"))
+    for name, text in re.findall(r"^#define (\w+_POLICY)\s+(.*)", source, re.M):
+        source = source.replace(f"= {name},", f"= {text},")
+    return re.findall(r"^\t\[(PIMRP_A_\w+)\] = (.*?),\n(?=\t\[|\};)", source, re.M | re.S)
+
+
+def test_the_modules_policies_have_the_specs_types_and_ranges():
+    enums = {each["name"]: [c_name(each["name-prefix"], entry) for entry in each["entries"]]
+             for each in SPEC["definitions"]}
+    assert len(policies()) > 60
+    for name, policy in policies():
+        attribute = attributes()[name]
+        if nested := re.match(r"NLA_POLICY_NESTED\(pimrp_(\w+)_policy\)", policy):
+            ksft.has(attribute, type="nest", **{"nested-attributes": nested[1]})
+        elif re.match(r"PIMRP_ADDR_POLICY|NLA_POLICY_EXACT_LEN", policy):
+            ksft.has(attribute, type="binary")
+        else:
+            ksft.has(attribute, type=re.search(r"NLA_(U\d+|FLAG)\b", policy)[1].lower())
+
+        limits = set(re.findall(r"PIMRP_\w+", policy)) & set(spec_values())
+        assert limits <= set(enums.get(attribute.get("enum"), ())), f"{name}: {policy}"
+
+
+def test_the_module_has_a_policy_for_every_option():
+    equal({name for name in attributes() if name.startswith("PIMRP_A_OPTION_")} -
+          dict(policies()).keys(), set())
+
+
 ksft.run(globals())
