@@ -2,10 +2,13 @@
 /* pimrpd.conf */
 
 #include "core/config.h"
+#include "export/config.h"
 #include "input.h"
 
 static void check_vrf(const struct vrf_config *vrf)
 {
+	const struct export_config *export = config_of_service(vrf, &export_service);
+
 	assert(memchr(vrf->name, '\0', sizeof(vrf->name)));
 	vector_for_each(link, &vrf->links)
 		assert(*link->name && memchr(link->name, '\0', sizeof(link->name)));
@@ -14,7 +17,7 @@ static void check_vrf(const struct vrf_config *vrf)
 		assert(config_find_map(vrf, &map->mapping) == map);
 	}
 	/* It becomes part of two paths. */
-	assert(!strchr(vrf->export.pathspace, '/') && !streq(vrf->export.pathspace, ".."));
+	assert(!strchr(export->pathspace, '/') && !streq(export->pathspace, ".."));
 }
 
 static void run(const uint8_t *data, size_t len)

@@ -7,7 +7,6 @@
 #include "fuzz.h"
 #include "inet/inner.h"
 #include "inet/pim.h"
-#include "tunnel/path.h"
 
 enum { IS_IPV6 = 1, SEAL_HEADER = 2, SEAL_WHOLE = 4, IS_MULTICAST = 8 };
 

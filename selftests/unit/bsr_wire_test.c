@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The Bootstrap codec, and the grammar of the "bsr" lines. */
 
+#include "bsr/config.h"
 #include "bsr/wire.h"
 #include "helper.h"
 

@@ -7,11 +7,11 @@
 #include "os/log.h"
 
 /* Calls an operation of each service that has it. */
-#define call_each(router, operation, ...) do {					\
+#define call_each(router, operation, ...) ({					\
 	vector_for_each(each, &(router)->instances)				\
 		if ((*each)->service->operation)				\
 			(*each)->service->operation(*each, ##__VA_ARGS__);	\
-} while (0)
+})
 
 void instance_run(struct instance *instance)
 {
