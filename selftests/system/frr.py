@@ -309,6 +309,8 @@ def test_two_vrfs_with_the_same_addresses(family):
     for table, vrf in enumerate(("red", "blue"), 10):
         source, receiver = net.nodes["src" + vrf], net.nodes["rcv" + vrf]
         create = f"link add {vrf} up type vrf table {table}"
+        # Registers come from that link's first address, to which the RP needs a route.
+        net.dr.ip(f"address flush dev {source.name} scope global")
         net.dr.ip(create, f"link add link rp name core{vrf} type vlan id {table}",
                   *on(source.name, vrf, 101, 2), *on("core" + vrf, vrf, 102, 1))
         net.rp.ip(create, f"link add link dr name core{vrf} type vlan id {table}",
