@@ -131,6 +131,8 @@ attribute-sets:
       - {name: handover-time, type: u32}
       - {name: register-iif, type: u32, enum: register-iif}
       - {name: register-time-limit, type: u32}
+      - {name: max-switchovers, type: u32}
+      - {name: max-held, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:
@@ -262,6 +264,11 @@ attribute-sets:
       - {name: flood-skip-own, type: u64}
       - {name: input-drop-ipsec, type: u64}
       - {name: routes-unknown, type: u64}
+      - {name: switchovers, type: u64}
+      - {name: switchover-limit, type: u64}
+      - {name: switchover-held, type: u64}
+      - {name: switchover-in-doubt, type: u64}
+      - {name: held-limit, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

@@ -10,9 +10,9 @@
 #include "core/memcg.h"
 #include "dr/dr_sg.h"
 #include "dr/link_quota.h"
-#include "fwd/dedup.h"
 #include "netfilter/hooks.h"
 #include "rp/rp_sg.h"
+#include "switchover/switchover.h"
 
 /* What net_generic() holds. The copy of ipmr's routes is in a layer above &struct pimrp_net. */
 struct net_storage {
@@ -41,6 +41,8 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 		goto err_map;
 	if (pimrp_sg_table_init(&table->sources))
 		goto err_flows;
+	if (pimrp_sg_table_init(&table->switchovers))
+		goto err_sources;
 
 	pimrp_quota_init(table);
 	table->pn = pn;
@@ -50,6 +52,8 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	RCU_INIT_POINTER(table->options, options);
 	return table;
 
+err_sources:
+	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
 err_flows:
 	pimrp_sg_table_destroy(&table->flows, pimrp_dr_sg_flush);
 err_map:
@@ -68,12 +72,12 @@ static void table_free(struct pimrp_table *table)
 
 	pimrp_sg_table_destroy(&table->flows, pimrp_dr_sg_flush);
 	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
+	pimrp_sg_table_destroy(&table->switchovers, pimrp_switchover_flush);
 	xa_destroy(&table->quotas);
 	pimrp_anycast_free_paths(table);
 	for (kind = 0; kind < PIMRP_RULESET_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->rulesets[kind], true));
 	pimrp_map_destroy(&table->map);
-	kvfree(table->dedup);
 	free_percpu(table->stats);
 	kfree(rcu_dereference_protected(table->options, true));
 	kvfree(table);
@@ -98,8 +102,7 @@ struct pimrp_table *pimrp_table_get(struct pimrp_net *pn, int vrf)
 	if (!table)
 		return ERR_PTR(-ENOMEM);
 
-	table->dedup = pimrp_dedup_alloc();
-	err = table->dedup ? xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT) : -ENOMEM;
+	err = xa_insert(&pn->tables, vrf, table, GFP_KERNEL_ACCOUNT);
 	if (err) {
 		table_free(table);
 		return ERR_PTR(err);

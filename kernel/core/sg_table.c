@@ -85,23 +85,17 @@ void pimrp_sg_entry_init(struct pimrp_sg_entry *entry, struct pimrp_table *table
 	timer_setup(&entry->timer, timer, 0);
 }
 
-/* Without the lock this is a hint, which spares a flood its allocations. */
-bool pimrp_sg_is_full(const struct pimrp_sg_table *set, const struct pimrp_table *table)
-{
-	return READ_ONCE(set->count) >= pimrp_option(pimrp_table_options(table), MAX_FLOWS);
-}
-
 /* Packets on other CPUs use the entry from the moment that it is in. Returns
- * -EEXIST if one of them was first, and -ENOSPC at the limit.
+ * -EEXIST if one of them was first, and -ENOSPC at @limit.
  */
-int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry)
+int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry, u32 limit)
 {
 	int err = -ENOSPC;
 
 	lockdep_assert_held(&entry->lock);
 
 	spin_lock(&set->lock);
-	if (!pimrp_sg_is_full(set, entry->table))
+	if (!pimrp_sg_is_full(set, limit))
 		err = rhashtable_lookup_insert_fast(&set->by_sg, &entry->node, by_sg_params);
 	if (!err) {
 		entry->serial = ++set->last_serial;

@@ -64,11 +64,16 @@ struct pimrp_sg_entry *__pimrp_sg_find(struct pimrp_sg_table *set, const struct 
 struct hlist_head *pimrp_sg_chain(struct pimrp_sg_table *set, const union pimrp_addr *group);
 void pimrp_sg_entry_init(struct pimrp_sg_entry *entry, struct pimrp_table *table,
 			 const struct pimrp_sg *sg, void (*timer)(struct timer_list *timer));
-bool pimrp_sg_is_full(const struct pimrp_sg_table *set, const struct pimrp_table *table);
-int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry);
+int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry, u32 limit);
 void pimrp_sg_kill(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry);
 unsigned long pimrp_sg_expires(const struct pimrp_sg_entry *entry);
 void pimrp_sg_arm_timer(struct pimrp_sg_entry *entry, bool has_deadline, unsigned long deadline);
+
+/* Without the lock this is a hint, which spares a flood its allocations. */
+static inline bool pimrp_sg_is_full(const struct pimrp_sg_table *set, u32 limit)
+{
+	return READ_ONCE(set->count) >= limit;
+}
 
 /* Most routers are not both first hop and RP, so one of their tables is empty. */
 static inline struct pimrp_sg_entry *pimrp_sg_find(struct pimrp_sg_table *set,

@@ -19,7 +19,6 @@
 
 struct pimrp_mroutes;
 struct pimrp_path;
-struct pimrp_dedup;
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -62,6 +61,12 @@ struct pimrp_stats {
 	unsigned long count[PIMRP_A_STAT_MAX + 1];
 };
 
+/* See flood.c. */
+struct pimrp_flooded {
+	atomic64_t fingerprint;
+	atomic64_t details;
+};
+
 /**
  * struct pimrp_table - the state of one VRF
  * @pn: its namespace, whose lock covers @generation, @options, @ruleset and @map
@@ -71,18 +76,18 @@ struct pimrp_stats {
  * @options: never NULL
  * @rulesets: by &enum pimrp_ruleset_kind
  * @stats: per CPU
- * @dedup: has its own locks
- * @last_handover: a stamp of when a packet last had one
+ * @last_served: a stamp of when a packet last got a &struct pimrp_served
  * @map: the mappings
  * @flows: &struct pimrp_dr_sg, at the first hop; has its own locks
  * @sources: &struct pimrp_rp_sg, at the RP; likewise
+ * @switchovers: &struct pimrp_switchover; likewise
  * @quotas: the number of @flows, as a value, by ifindex; under its own lock
  * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
- * @held_bytes: in all its sources' &struct pimrp_held
+ * @held_bytes: of the packets that wait: see queue.c
  * @steady: the tags of flows that have no handover; needs no lock
- * @flooded: the packets that were flooded lately, by digest; needs no lock
+ * @flooded: the packets that were flooded lately, by fingerprint; needs no lock
  */
 struct pimrp_table {
 	struct pimrp_net *pn;
@@ -92,18 +97,18 @@ struct pimrp_table {
 	struct pimrp_options __rcu *options;
 	struct pimrp_ruleset __rcu *rulesets[PIMRP_RULESET_KINDS];
 	struct pimrp_stats __percpu *stats;
-	struct pimrp_dedup *dedup;
-	unsigned long last_handover;
+	unsigned long last_served;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table sources;
+	struct pimrp_sg_table switchovers;
 	struct xarray quotas;
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
 	atomic_t held_bytes;
 	u32 steady[1 << PIMRP_STEADY_BITS];
-	atomic64_t flooded[1024];
+	struct pimrp_flooded flooded[1024];
 };
 
 extern unsigned int pimrp_net_id;
@@ -146,6 +151,11 @@ static inline struct pimrp_query pimrp_table_query(const struct pimrp_table *tab
 		.options = pimrp_table_options(table),
 		.group = group,
 	};
+}
+
+static inline u32 pimrp_max_flows(const struct pimrp_table *table)
+{
+	return pimrp_option(pimrp_table_options(table), MAX_FLOWS);
 }
 
 static inline void pimrp_count(const struct pimrp_table *table, enum pimrp_stat stat)

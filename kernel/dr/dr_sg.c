@@ -210,7 +210,7 @@ static int flow_insert(struct pimrp_dr_sg *flow)
 	int err;
 
 	spin_lock_bh(&flow->entry.lock);
-	err = pimrp_sg_insert(&table->flows, &flow->entry);
+	err = pimrp_sg_insert(&table->flows, &flow->entry, pimrp_max_flows(table));
 	if (!err) {
 		pimrp_count(table, PIMRP_A_STAT_FLOWS_CREATED);
 		flow_announce(flow);

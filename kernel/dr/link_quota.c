@@ -18,7 +18,7 @@ void pimrp_quota_init(struct pimrp_table *table)
 /* Some link has filled the rest of the table, so the reserve is split among the others. */
 static bool may_add(const struct pimrp_table *table, unsigned long held)
 {
-	u32 limit = pimrp_option(pimrp_table_options(table), MAX_FLOWS);
+	u32 limit = pimrp_max_flows(table);
 	unsigned int links = READ_ONCE(table->pn->first_hop_links);
 	u32 reserve = limit / RESERVE_DIVISOR;
 
@@ -41,7 +41,7 @@ int pimrp_quota_take(struct pimrp_table *table, int ifindex)
 	unsigned long held;
 	int err = -ENOSPC;
 
-	if (pimrp_sg_is_full(&table->flows, table))
+	if (pimrp_sg_is_full(&table->flows, pimrp_max_flows(table)))
 		return err;
 
 	xa_lock_bh(&table->quotas);

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The Register tunnel: turning what the stack holds into packets as they would
- * be on a wire, and those into Registers. Under RCU.
- */
+/* The Register tunnel: wrapping packets and sending them. Under RCU. */
 
 #include <linux/netdevice.h>
 #include <net/ip.h>
 
 #include "dr/pmtu.h"
 #include "dr/register.h"
-#include "lib/compat.h"
+#include "inet/offload.h"
 #include "lib/rate.h"
 #include "tunnel/tunnel.h"
 
@@ -71,67 +68,9 @@ static void register_piece(const struct pimrp_registration *registration,
 	pimrp_count(flow->entry.table, outcome);
 }
 
-static int finish_checksum(struct sk_buff *skb)
-{
-	return skb->ip_summed == CHECKSUM_PARTIAL ? skb_csum_hwoffload_help(skb, 0) : 0;
-}
-
-/* Without NETIF_F_SG, skb_segment() loses its place in some frag_lists of GRO's,
- * and hits a BUG_ON(). A tunnel leaves its checksum to skb->dev whatever we offer.
- */
-static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *pieces)
-{
-	struct sk_buff *segments = skb_gso_segment(skb, NETIF_F_SG), *segment, *next;
-	enum pimrp_stat problem = 0;
-
-	if (IS_ERR_OR_NULL(segments))
-		return PIMRP_A_STAT_DROP_OFFLOAD;
-
-	skb_list_walk_safe(segments, segment, next) {
-		__skb_queue_tail(pieces, segment);
-		if (finish_checksum(segment))
-			problem = PIMRP_A_STAT_DROP_OFFLOAD;
-	}
-	return problem;
-}
-
 /* A device on the way to the RP cannot finish offloaded work inside a Register,
  * and an RP cannot fragment IPv6.
  */
-static bool is_as_on_wire(const struct sk_buff *skb, unsigned int size)
-{
-	return !skb_is_gso(skb) && skb->ip_summed != CHECKSUM_PARTIAL &&
-	       (!size || skb->len <= size);
-}
-
-/* Consumes @skb, and queues what that is on a wire. */
-static enum pimrp_stat split_packet(const struct pimrp_af *af, struct sk_buff *skb,
-				    unsigned int size, unsigned int headroom,
-				    struct sk_buff_head *pieces)
-{
-	enum pimrp_stat problem = 0;
-	int err;
-
-	if (skb_cow(skb, headroom)) {
-		problem = PIMRP_A_STAT_DROP_NO_MEMORY;
-	} else if (skb_is_gso(skb)) {
-		problem = split_segments(skb, pieces);
-	} else if (finish_checksum(skb)) {
-		problem = PIMRP_A_STAT_DROP_OFFLOAD;
-	} else if (size && skb->len > size) {
-		err = af->fragment(skb, size, pieces);
-		if (err)
-			problem = err == -ENOMEM ? PIMRP_A_STAT_DROP_NO_MEMORY :
-						   PIMRP_A_STAT_DROP_TOO_BIG;
-	} else {
-		__skb_queue_tail(pieces, skb);
-		return 0;
-	}
-
-	consume_skb(skb);
-	return problem;
-}
-
 static noinline void register_in_pieces(const struct pimrp_registration *registration,
 					const struct pimrp_af *af)
 {
@@ -140,12 +79,10 @@ static noinline void register_in_pieces(const struct pimrp_registration *registr
 	struct sk_buff *skb;
 
 	__skb_queue_head_init(&pieces);
-	problem = split_packet(af, registration->skb, registration->size_on_link,
-			       pimrp_tunnel_headroom(af, registration->path), &pieces);
-	if (problem) {
-		__skb_queue_purge(&pieces);
+	problem = pimrp_offload_finish(af, registration->skb, registration->size_on_link,
+				       pimrp_tunnel_headroom(af, registration->path), &pieces);
+	if (problem)
 		pimrp_count(registration->flow->entry.table, problem);
-	}
 
 	while ((skb = __skb_dequeue(&pieces)))
 		register_piece(registration, af, skb);
@@ -155,7 +92,7 @@ static __always_inline void register_packet(const struct pimrp_registration *reg
 					    const struct pimrp_packet *packet)
 {
 	registration->skb->dev = packet->dev;
-	if (likely(is_as_on_wire(registration->skb, registration->size_on_link)))
+	if (likely(pimrp_is_as_on_wire(registration->skb, registration->size_on_link)))
 		register_piece(registration, packet->af, registration->skb);
 	else
 		register_in_pieces(registration, packet->af);

@@ -1,19 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
+/* Forwarding a multicast packet ourselves. */
 
 #include <linux/if_vlan.h>
 #include <linux/netdevice.h>
-#include <linux/udp.h>
 #include <net/dst.h>
 
 #include "core/table.h"
 #include "fwd/conntrack.h"
 #include "fwd/forward.h"
 #include "fwd/mrule.h"
-#include "lib/hash.h"
-
-#define SG_BYTES	sizeof(struct pimrp_sg)
-#define DIGESTED_BYTES	48
 
 static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
 		      struct net_device *out)
@@ -98,28 +93,4 @@ u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
 			sent |= BIT(vif);
 	}
 	return sent;
-}
-
-/* The same for each copy of a packet. So it leaves out the IP header, and UDP's,
- * whose checksum is unfinished in a copy that has not crossed a real device.
- */
-u64 pimrp_packet_digest(const struct pimrp_packet *packet)
-{
-	const struct sk_buff *skb = packet->skb;
-	unsigned int start = min_t(unsigned int, packet->af->header_len + sizeof(struct udphdr),
-				   skb->len);
-	unsigned int len = min_t(unsigned int, skb->len - start, DIGESTED_BYTES);
-	const u8 *head = skb->data + start, *tail = skb->data + skb->len - len;
-	u8 buffer[2][DIGESTED_BYTES];
-
-	if (unlikely(len < DIGESTED_BYTES || skb_is_nonlinear(skb))) {
-		memset(buffer, 0, sizeof(buffer));
-		skb_copy_bits(skb, start, buffer[0], len);
-		skb_copy_bits(skb, skb->len - len, buffer[1], len);
-		head = buffer[0];
-		tail = buffer[1];
-	}
-	return pimrp_hash_finish(skb->len + pimrp_hash_part(&packet->sg, 0, SG_BYTES) +
-				 pimrp_hash_part(head, SG_BYTES, DIGESTED_BYTES) +
-				 pimrp_hash_part(tail, SG_BYTES + DIGESTED_BYTES, DIGESTED_BYTES));
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Forwarding a multicast packet ourselves, and knowing it when it comes again. */
+/* Forwarding a multicast packet ourselves. */
 #ifndef _PIMRP_FWD_FORWARD_H
 #define _PIMRP_FWD_FORWARD_H
 
@@ -23,6 +23,5 @@ int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out);
 u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
 		     const struct pimrp_vifs *vifs, u32 mask);
-u64 pimrp_packet_digest(const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_FWD_FORWARD_H */

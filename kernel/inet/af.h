@@ -32,7 +32,6 @@ static inline bool pimrp_sg_equal(const struct pimrp_sg *a, const struct pimrp_s
  * @way_out: the dst of its group on some link, if one is at hand
  * @sg: its addresses
  * @ttl: or hop limit
- * @registrar: if it is out of a Register, a hash of the sender that is not 0
  * @own: this router is the sender
  */
 struct pimrp_packet {
@@ -43,8 +42,25 @@ struct pimrp_packet {
 	struct dst_entry *way_out;
 	struct pimrp_sg sg;
 	u8 ttl;
-	u8 registrar;
 	bool own;
+};
+
+/**
+ * struct pimrp_payload - what follows the headers that a hop may change
+ * @start: its offset in the skb
+ * @serial: the ID of an IPv4 packet, unless DF leaves an offload free to change it
+ * @fragment_id: or 0 in a packet that is whole
+ * @offset: in the datagram
+ * @protocol: of the datagram
+ * @more: fragments follow
+ */
+struct pimrp_payload {
+	unsigned int start;
+	u32 serial;
+	u32 fragment_id;
+	u16 offset;
+	u8 protocol;
+	bool more;
 };
 
 /**
@@ -138,6 +154,7 @@ struct pimrp_path {
  * @min_fragment: the smallest size that packets are cut to
  * @shares_multicast_routes: keeping what @route_multicast gave takes no memory
  * @parse_packet: fill in the addresses and TTL; false unless it is multicast data
+ * @parse_payload: of a packet that @parse_packet has taken
  * @parse_message: fill in all but the skb; false unless it is PIM or ICMPv6
  * @reassemble: of PIM for this router, if the stack does that only after the
  *	input hook; optional. Returns a netfilter verdict.
@@ -172,6 +189,7 @@ struct pimrp_af {
 	u16 min_fragment;
 	bool shares_multicast_routes;
 	bool (*parse_packet)(struct pimrp_packet *packet);
+	struct pimrp_payload (*parse_payload)(const struct sk_buff *skb);
 	bool (*parse_message)(struct pimrp_message *message);
 	unsigned int (*reassemble)(struct sk_buff *skb, bool strict);
 	bool (*parse_inner)(const struct sk_buff *skb, unsigned int offset, bool is_null,

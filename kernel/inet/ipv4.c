@@ -23,6 +23,21 @@ static bool ipv4_parse_packet(struct pimrp_packet *packet)
 	return true;
 }
 
+/* RFC 6864 section 4.1: the ID of a packet that cannot be fragmented means nothing. */
+static struct pimrp_payload ipv4_parse_payload(const struct sk_buff *skb)
+{
+	const struct iphdr *ip = ip_hdr(skb);
+
+	return (struct pimrp_payload){
+		.start = ip_hdrlen(skb),
+		.serial = ip->frag_off & htons(IP_DF) ? 0 : ntohs(ip->id),
+		.fragment_id = ip_is_fragment(ip) ? ntohs(ip->id) : 0,
+		.offset = (ntohs(ip->frag_off) & IP_OFFSET) * 8,
+		.protocol = ip->protocol,
+		.more = ip->frag_off & htons(IP_MF),
+	};
+}
+
 /* ip_local_deliver() has reassembled the packet. */
 static bool ipv4_parse_message(struct pimrp_message *message)
 {
@@ -266,6 +281,7 @@ const struct pimrp_af pimrp_ipv4 = {
 	.header_len = sizeof(struct iphdr),
 	.min_fragment = 576,
 	.parse_packet = ipv4_parse_packet,
+	.parse_payload = ipv4_parse_payload,
 	.parse_message = ipv4_parse_message,
 	.parse_inner = pimrp_ipv4_parse_inner,
 	.locate = ipv4_locate,

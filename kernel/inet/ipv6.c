@@ -68,6 +68,26 @@ static __always_inline int skip_extensions(const struct sk_buff *skb, u8 *nexthd
 	return walk_extensions(skb, nexthdr);
 }
 
+/* A router that has reassembled a datagram cuts it up with an ID of its own. */
+static struct pimrp_payload ipv6_parse_payload(const struct sk_buff *skb)
+{
+	struct pimrp_payload payload = {};
+	int offset = skip_extensions(skb, &payload.protocol);
+	struct frag_hdr fragment;
+
+	payload.start = offset < 0 ? sizeof(struct ipv6hdr) : offset;
+	if (offset < 0 || payload.protocol != NEXTHDR_FRAGMENT ||
+	    skb_copy_bits(skb, offset, &fragment, sizeof(fragment)))
+		return payload;
+
+	payload.start += sizeof(fragment);
+	payload.fragment_id = ntohl(fragment.identification);
+	payload.offset = ntohs(fragment.frag_off) & IP6_OFFSET;
+	payload.protocol = fragment.nexthdr;
+	payload.more = fragment.frag_off & htons(IP6_MF);
+	return payload;
+}
+
 /* The stack has not yet looked at the extension headers. */
 static bool ipv6_parse_message(struct pimrp_message *message)
 {
@@ -318,6 +338,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.min_fragment = IPV6_MIN_MTU,
 	.shares_multicast_routes = true,
 	.parse_packet = ipv6_parse_packet,
+	.parse_payload = ipv6_parse_payload,
 	.parse_message = ipv6_parse_message,
 	.reassemble = ipv6_reassemble,
 	.parse_inner = pimrp_ipv6_parse_inner,

@@ -6,6 +6,7 @@
 #include <net/ip.h>
 #include <net/ipv6.h>
 
+#include "fwd/served.h"
 #include "netfilter/bridge.h"
 
 static bool is_ip_multicast(struct sk_buff *skb)
@@ -31,11 +32,11 @@ static unsigned int call_as_ip(void *priv, struct sk_buff *skb, const struct nf_
 			       nf_hookfn *prerouting)
 {
 	u16 frag_max_size = nf_bridge_info_get(skb)->frag_max_size;
-	char saved[sizeof(skb->cb)];
+	char saved[PIMRP_SERVED_OFFSET];
 	unsigned int verdict;
 
 	memcpy(saved, skb->cb, sizeof(saved));
-	memset(skb->cb, 0, sizeof(skb->cb));
+	memset(skb->cb, 0, sizeof(saved));
 	if (state->pf == NFPROTO_IPV6)
 		IP6CB(skb)->frag_max_size = frag_max_size;
 	else

@@ -11,6 +11,7 @@
 #include "dr/dr.h"
 #include "dr/pmtu.h"
 #include "fwd/policy.h"
+#include "fwd/served.h"
 #include "lib/compat.h"
 #include "netfilter/bridge.h"
 #include "netfilter/daemon.h"
@@ -147,18 +148,32 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
 }
 
+/* What the router sends gets to ipmr in this way. An RP has it in Registers too. */
+static noinline void handle_loopback(struct pimrp_table *table, struct sk_buff *skb,
+				     const struct nf_hook_state *state)
+{
+	struct pimrp_packet packet;
+
+	if (READ_ONCE(table->sources.count) && is_data(&packet, table, skb, state, state->in) &&
+	    !has_stray_checksum(&packet))
+		pimrp_handover(&packet);
+}
+
 static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 				    const struct nf_hook_state *state)
 {
 	struct pimrp_table *table;
 
-	/* What has looped back, or comes out of a Register, has been dealt with. */
-	if (!is_multicast(skb, state) || skb->pkt_type == PACKET_LOOPBACK ||
-	    state->in->type == ARPHRD_PIMREG || state->okfn == pimrp_decap_resume ||
-	    pimrp_bridge_is_early(skb))
+	/* What comes out of a Register has been dealt with. */
+	if (!is_multicast(skb, state) || state->in->type == ARPHRD_PIMREG ||
+	    state->okfn == pimrp_decap_resume || pimrp_bridge_is_early(skb))
 		return NF_ACCEPT;
 
 	table = table_of(priv, state->in);
+	if (table && unlikely(skb->pkt_type == PACKET_LOOPBACK)) {
+		handle_loopback(table, skb, state);
+		return NF_ACCEPT;
+	}
 	if (!table || (!pimrp_link_may_have_roles(priv, state->in->ifindex) &&
 		       !pimrp_handover_is_possible(table, skb, state->pf)))
 		return NF_ACCEPT;
@@ -212,22 +227,13 @@ static bool is_from_ipmr(const struct sk_buff *skb, const struct nf_hook_state *
 	return IPCB(skb)->flags & IPSKB_FORWARDED;
 }
 
-/* Returns 0 if ipmr may send a packet, and otherwise the counter for why not. */
-static enum pimrp_stat check_for_duplicate(const struct pimrp_packet *packet)
+static bool is_served(const struct pimrp_packet *packet)
 {
-	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(packet->table, &packet->sg);
-	const struct pimrp_vifs *vifs;
-	enum pimrp_stat duplicate;
+	u32 links = pimrp_served_links(packet);
 
-	if (rp_sg && pimrp_rp_sg_native(rp_sg, packet))
-		duplicate = PIMRP_A_STAT_RP_DROP_DUPLICATE;
-	else if (pimrp_handover_is_recent(packet->table) && pimrp_handover_covers(packet))
-		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
-	else
-		return 0;
-
-	vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
-	return pimrp_dedup_admit(packet, pimrp_vif_bit(vifs, packet->dev->ifindex)) ? 0 : duplicate;
+	return links && links & pimrp_vif_bit(pimrp_vifs_of(packet->table,
+							    packet->af->nfproto == NFPROTO_IPV6),
+					      packet->dev->ifindex);
 }
 
 /* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
@@ -248,10 +254,11 @@ static noinline unsigned int check_forwarded(struct pimrp_table *table, struct s
 	if (!is_from_ipmr(skb, state))
 		return NF_ACCEPT;
 
-	duplicate = check_for_duplicate(&packet);
-	if (!duplicate && roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
+	if (is_served(&packet))
+		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
+	else if (roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
 		duplicate = PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
-	if (!duplicate)
+	else
 		return NF_ACCEPT;
 
 	pimrp_count(packet.table, duplicate);
@@ -282,8 +289,7 @@ static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 	out = chosen_link(skb, state);
 	table = table_of(priv, out);
 	if (table && (pimrp_link_may_filter(priv, out->ifindex) ||
-		      ((READ_ONCE(table->sources.count) || pimrp_handover_is_recent(table)) &&
-		       is_from_ipmr(skb, state))))
+		      (pimrp_served_is_recent(table) && is_from_ipmr(skb, state))))
 		return check_forwarded(table, skb, state, out);
 	return NF_ACCEPT;
 }

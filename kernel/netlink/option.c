@@ -8,6 +8,7 @@ static struct netlink_range_validation rate_range = { .max = PIMRP_MAX_RATE };
 static struct netlink_range_validation timer_range = { .min = 1, .max = PIMRP_MAX_TIMER };
 static struct netlink_range_validation timeout_range = { .max = PIMRP_MAX_TIMER };
 static struct netlink_range_validation size_range = { .min = 1, .max = PIMRP_MAX_TABLE_SIZE };
+static struct netlink_range_validation bytes_range = { .max = PIMRP_MAX_BYTES };
 
 const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_SELECTION] = NLA_POLICY_MAX(NLA_U32, PIMRP_SELECTION_DRAFT),
@@ -30,6 +31,8 @@ const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_HANDOVER_TIME] = NLA_POLICY_FULL_RANGE(NLA_U32, &timer_range),
 	[PIMRP_A_OPTION_REGISTER_IIF] = NLA_POLICY_MAX(NLA_U32, PIMRP_REGISTER_IIF_PIMREG),
 	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = NLA_POLICY_FULL_RANGE(NLA_U32, &timeout_range),
+	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = NLA_POLICY_FULL_RANGE(NLA_U32, &size_range),
+	[PIMRP_A_OPTION_MAX_HELD] = NLA_POLICY_FULL_RANGE(NLA_U32, &bytes_range),
 };
 
 /* Where in &struct pimrp_options an attribute's payload is kept. */
@@ -76,6 +79,29 @@ static int parse_option(struct pimrp_options *options, int type, const struct nl
 	return 0;
 }
 
+/* The kernel may have no memory controller to charge what packets make to. */
+static bool may_not_raise(struct nlattr **tb, int type)
+{
+	return tb[type] && nla_get_u32(tb[type]) > pimrp_default_options.value[type] &&
+	       !capable(CAP_NET_ADMIN);
+}
+
+static int check_limits(struct nlattr **tb, struct netlink_ext_ack *extack)
+{
+	if (may_not_raise(tb, PIMRP_A_OPTION_MAX_FLOWS))
+		NL_SET_ERR_MSG_ATTR(extack, tb[PIMRP_A_OPTION_MAX_FLOWS],
+				    "a user namespace cannot raise max-flows");
+	else if (may_not_raise(tb, PIMRP_A_OPTION_MAX_SWITCHOVERS))
+		NL_SET_ERR_MSG_ATTR(extack, tb[PIMRP_A_OPTION_MAX_SWITCHOVERS],
+				    "a user namespace cannot raise max-switchovers");
+	else if (may_not_raise(tb, PIMRP_A_OPTION_MAX_HELD))
+		NL_SET_ERR_MSG_ATTR(extack, tb[PIMRP_A_OPTION_MAX_HELD],
+				    "a user namespace cannot raise max-held");
+	else
+		return 0;
+	return -EPERM;
+}
+
 static int set_options(struct pimrp_table *table, struct genl_info *info)
 {
 	struct pimrp_options options = *pimrp_table_options(table);
@@ -100,14 +126,7 @@ static int set_options(struct pimrp_table *table, struct genl_info *info)
 		return pimrp_nl_invalid(info->extack, nest,
 					"register-probe must be less than half of register-suppress");
 
-	/* The kernel may have no memory controller to charge flows to. */
-	if (pimrp_option(&options, MAX_FLOWS) > pimrp_option(&pimrp_default_options, MAX_FLOWS) &&
-	    tb[PIMRP_A_OPTION_MAX_FLOWS] && !capable(CAP_NET_ADMIN)) {
-		NL_SET_ERR_MSG_ATTR(info->extack, tb[PIMRP_A_OPTION_MAX_FLOWS],
-				    "a user namespace cannot raise max-flows");
-		return -EPERM;
-	}
-	return pimrp_table_set_options(table, &options);
+	return check_limits(tb, info->extack) ?: pimrp_table_set_options(table, &options);
 }
 
 int pimrp_nl_option_set(struct sk_buff *skb, struct genl_info *info)

@@ -16,6 +16,8 @@ static u64 stat_value(const struct pimrp_table *table, enum pimrp_stat stat)
 		return READ_ONCE(table->flows.count);
 	if (stat == PIMRP_A_STAT_RP_SOURCES)
 		return READ_ONCE(table->sources.count);
+	if (stat == PIMRP_A_STAT_SWITCHOVERS)
+		return READ_ONCE(table->switchovers.count);
 	if (stat == PIMRP_A_STAT_ROUTES_UNKNOWN)
 		return READ_ONCE(table->pn->hooked) &&
 		       !pimrp_mroutes_are_known(table->pn->mroutes);

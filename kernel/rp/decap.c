@@ -6,29 +6,54 @@
 
 #include <net/inet_ecn.h>
 
-#include "fwd/dedup.h"
 #include "fwd/forward.h"
+#include "fwd/served.h"
 #include "rp/decap.h"
 
-static void send_on(const struct pimrp_packet *packet, struct sk_buff *skb, u64 digest,
-		    const struct pimrp_vifs *vifs, u32 links)
+static u32 send_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+		   const struct pimrp_vifs *vifs, u32 links)
 {
 	u32 sent = pimrp_forward_on(packet, skb, vifs, links);
 
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
-	if (likely(sent == links))
-		return;
+	if (unlikely(sent != links))
+		pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT,
+				 hweight32(links ^ sent));
+	return sent;
+}
 
-	pimrp_dedup_release(packet->table, digest, links ^ sent);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT, hweight32(links ^ sent));
+/* Consumes the skb. Returns those of @links that it went on, or waits for. */
+static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
+		   const struct pimrp_olist *olist, u32 links)
+{
+	u32 now = links & ~olist->doubtful, sent = 0;
+
+	/* Multicast loopback could bring it to ipmr on a link that ipmr takes it from. */
+	if (unlikely(olist->back || !olist->source_route))
+		pimrp_served_set(packet, U32_MAX);
+	if (now && packet->af->shares_multicast_routes)
+		packet->way_out = pimrp_rp_sg_way_out(rp_sg, packet->af,
+						      READ_ONCE(olist->vifs->ifindex[__fls(now)]));
+	if (likely(now == links))
+		return send_on(packet, packet->skb, olist->vifs, now);
+
+	if (now)
+		sent = send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), olist->vifs, now);
+	if (pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet))
+		return sent | olist->doubtful;
+
+	pimrp_count(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT);
+	kfree_skb(packet->skb);
+	return sent;
 }
 
 /* Returns 0 if the skb has been consumed, and otherwise the counter for why not. */
 static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
-				      const struct pimrp_olist *olist)
+				      const struct pimrp_olist *olist, u32 way)
 {
-	u32 vifs, now;
-	u64 digest;
+	struct pimrp_arrival arrival = { .way = way };
+	struct pimrp_switchover *sw;
+	u32 links, sent;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
@@ -38,26 +63,20 @@ static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_
 		return PIMRP_A_STAT_RP_DROP_TIME_LIMIT;
 
 	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
-	digest = pimrp_packet_digest(packet);
-	vifs = pimrp_rp_sg_claim(rp_sg, packet, digest, olist);
-	if (!vifs)
+	sw = pimrp_rp_sg_admit(rp_sg, olist, &arrival);
+	if (!arrival.links)
 		return PIMRP_A_STAT_RP_DROP_DUPLICATE;
 
-	now = vifs & ~olist->doubtful;
-	if (now && packet->af->shares_multicast_routes)
-		packet->way_out = pimrp_rp_sg_way_out(rp_sg, packet->af,
-						      READ_ONCE(olist->vifs->ifindex[__fls(now)]));
-	if (likely(now == vifs)) {
-		send_on(packet, packet->skb, digest, olist->vifs, now);
+	links = sw ? pimrp_switchover_claim(sw, packet, &arrival) : arrival.links;
+	if (!links) {
+		consume_skb(packet->skb);
 		return 0;
 	}
 
-	if (now)
-		send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), digest, olist->vifs, now);
-	if (pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet))
-		return 0;
-	pimrp_dedup_release(packet->table, digest, olist->doubtful);
-	return PIMRP_A_STAT_RP_DROP_OUTPUT;
+	sent = deliver(packet, rp_sg, olist, links);
+	if (sw)
+		pimrp_switchover_report(sw, &arrival, links, sent);
+	return 0;
 }
 
 /* Consumes @skb, which has passed the prerouting chain. That may have queued,
@@ -71,8 +90,8 @@ static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
 		.af = pimrp_af(skb->protocol == htons(ETH_P_IPV6)),
 		.table = table,
 		.dev = skb->dev,
-		.registrar = known ? known->registrar : 1,
 	};
+	u32 way = known ? known->way : PIMRP_WAY_REGISTER;
 	enum pimrp_stat problem;
 	struct pimrp_olist olist;
 
@@ -80,10 +99,10 @@ static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
 		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
 	} else if (likely(known && packet.ttl == known->ttl &&
 			  pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg))) {
-		problem = forward_packet(&packet, known->rp_sg, &known->olist);
+		problem = forward_packet(&packet, known->rp_sg, &known->olist, way);
 	} else {
 		olist = pimrp_olist_at_rp(table, &packet.sg, packet.ttl);
-		problem = forward_packet(&packet, pimrp_rp_sg_find(table, &packet.sg), &olist);
+		problem = forward_packet(&packet, pimrp_rp_sg_find(table, &packet.sg), &olist, way);
 	}
 
 	if (problem) {

@@ -10,15 +10,15 @@
  * @rp_sg: its state
  * @register_dev: the daemon's register interface, or NULL
  * @olist: for @ttl
+ * @way: see &struct pimrp_arrival
  * @ttl: of the packet
- * @registrar: see &struct pimrp_packet
  */
 struct pimrp_delivery {
 	struct pimrp_rp_sg *rp_sg;
 	struct net_device *register_dev;
 	struct pimrp_olist olist;
+	u32 way;
 	u8 ttl;
-	u8 registrar;
 };
 
 void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,

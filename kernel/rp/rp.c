@@ -8,10 +8,8 @@
  * and gets it as a Null-Register, which ipmr leaves alone.
  */
 
-#include <linux/hash.h>
-#include <net/ipv6.h>
-
 #include "dr/dr_sg.h"
+#include "lib/hash.h"
 #include "lib/rate.h"
 #include "rp/decap.h"
 #include "rp/rp.h"
@@ -121,7 +119,8 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
 	delivery.olist = pimrp_olist_at_rp(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
-	delivery.registrar = hash_32(ipv6_addr_hash(&reg->message->source.ip6), 8) ?: 1;
+	delivery.way = PIMRP_WAY_REGISTER |
+		       pimrp_hash(&reg->message->source, sizeof(reg->message->source), 0);
 	problem = reg->is_null ? 0 : reason_to_leave(&delivery);
 
 	verdict = pimrp_rp_sg_register(rp_sg, reg, set, problem ? NULL : &delivery.olist,

@@ -14,7 +14,6 @@
 #include "core/notify.h"
 #include "core/trace.h"
 #include "dr/dr_sg.h"
-#include "fwd/dedup.h"
 #include "lib/stamp.h"
 #include "rp/rp_sg.h"
 #include "tunnel/tunnel.h"
@@ -26,8 +25,12 @@
 #define MAX_REFRESH_GAP		30
 /* How long the daemon may take to learn that it is the group's RP. */
 #define EXPORT_TIME	(2 * HZ)
-/* A source tree that is not up after so many seconds is worth a mention. */
-#define JOIN_SECONDS	3
+/* How long a Join usually takes, at most. A longer wait is worth a mention. */
+#define JOIN_TIME	(2 * HZ)
+/* A source tree that is quiet for this long while Registers come has failed. */
+#define QUIET_TIME	HZ
+/* From the first native packet to the last Register that is not a copy, at most. */
+#define OVERLAP_TIME	(2 * PIMRP_MAX_LEAD)
 
 /* kmalloc() would round a source up by half. */
 static struct kmem_cache *source_cache __read_mostly;
@@ -87,8 +90,10 @@ static bool we_are_done(const struct pimrp_rp_sg *rp_sg)
 {
 	struct pimrp_olist olist;
 
-	if (rp_sg->first_native || rp_sg->is_over_time)
+	if (rp_sg->is_over_time)
 		return true;
+	if (rp_sg->first_native)
+		return pimrp_switchover_is_done(rp_sg->entry.table, &rp_sg->entry.sg);
 	if (!rp_sg->daemon_stopped || !pimrp_mroutes_are_known(rp_sg->entry.table->pn->mroutes))
 		return false;
 
@@ -129,10 +134,10 @@ static void unlock_and_stop(struct pimrp_rp_sg *rp_sg, bool again)
 static void arm_timer(struct pimrp_rp_sg *rp_sg)
 {
 	unsigned long span = pimrp_option(options_of(rp_sg), ANYCAST_TIMEOUT) * HZ;
+	bool may_stop = pimrp_within(rp_sg->round_start, max_t(unsigned long, span, EXPORT_TIME)) ||
+			pimrp_within(rp_sg->first_native, OVERLAP_TIME);
 
-	span = max_t(unsigned long, span, EXPORT_TIME);
-	pimrp_sg_arm_timer(&rp_sg->entry, rp_sg->held ||
-			   (!rp_sg->stop_sent && pimrp_within(rp_sg->round_start, span)),
+	pimrp_sg_arm_timer(&rp_sg->entry, rp_sg->held || (!rp_sg->stop_sent && may_stop),
 			   jiffies + HZ / 4);
 }
 
@@ -191,7 +196,7 @@ struct pimrp_rp_sg *pimrp_rp_sg_get(struct pimrp_table *table, const struct pimr
 		return rp_sg;
 
 	*problem = PIMRP_A_STAT_RP_SOURCE_LIMIT;
-	if (pimrp_sg_is_full(&table->sources, table))
+	if (pimrp_sg_is_full(&table->sources, pimrp_max_flows(table)))
 		return NULL;
 
 	*problem = PIMRP_A_STAT_DROP_NO_MEMORY;
@@ -202,7 +207,7 @@ struct pimrp_rp_sg *pimrp_rp_sg_get(struct pimrp_table *table, const struct pimr
 	pimrp_sg_entry_init(&rp_sg->entry, table, sg, source_timer);
 	seqcount_spinlock_init(&rp_sg->selected, &rp_sg->entry.lock);
 	spin_lock_bh(&rp_sg->entry.lock);
-	err = pimrp_sg_insert(&table->sources, &rp_sg->entry);
+	err = pimrp_sg_insert(&table->sources, &rp_sg->entry, pimrp_max_flows(table));
 	spin_unlock_bh(&rp_sg->entry.lock);
 	if (!err)
 		return rp_sg;
@@ -234,7 +239,7 @@ u32 pimrp_rp_sg_registers_only(const struct pimrp_rp_sg *rp_sg)
 		seconds = (last - rp_sg->first_forwarded) / HZ;
 	if (rp_sg->is_over_time)
 		return max(seconds, 1U);
-	return seconds >= JOIN_SECONDS && !rp_sg->stop_sent ? seconds : 0;
+	return seconds > JOIN_TIME / HZ && !rp_sg->stop_sent ? seconds : 0;
 }
 
 /* A filter between us and the source lets Registers through and blocks the source
@@ -245,7 +250,7 @@ static void limit_register_time(struct pimrp_rp_sg *rp_sg)
 	u32 limit = pimrp_option(options_of(rp_sg), REGISTER_TIME_LIMIT);
 
 	if (!rp_sg->first_forwarded)
-		rp_sg->first_forwarded = pimrp_stamp();
+		WRITE_ONCE(rp_sg->first_forwarded, pimrp_stamp());
 	else if (limit && !pimrp_within(rp_sg->first_forwarded, (unsigned long)limit * HZ))
 		WRITE_ONCE(rp_sg->is_over_time, true);
 }
@@ -288,7 +293,7 @@ static void look_around(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *
  */
 static void age_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *reg)
 {
-	unsigned long span = PIMRP_DEDUP_TIME;
+	unsigned long span = QUIET_TIME;
 
 	if (reg->is_null)
 		span = 2 * pimrp_option(options_of(rp_sg), REGISTER_SUPPRESS) * HZ;
@@ -300,7 +305,7 @@ static bool starts_round(const struct pimrp_rp_sg *rp_sg, const struct pimrp_reg
 {
 	if (reg->is_null || !rp_sg->round_start)
 		return !pimrp_within(rp_sg->round_start, MIN_GAP);
-	return rp_sg->stop_sent && !pimrp_within(rp_sg->stop_sent, PIMRP_DEDUP_TIME);
+	return rp_sg->stop_sent && !pimrp_within(rp_sg->stop_sent, QUIET_TIME);
 }
 
 /* Members that disagree on the set could hand a Register back and forth, and on
@@ -396,22 +401,42 @@ static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
 {
 	unsigned long first = READ_ONCE(rp_sg->first_native);
 
-	return first && !pimrp_within(first, PIMRP_DEDUP_TIME);
+	return first && !pimrp_within(first, OVERLAP_TIME);
 }
 
-/* Returns the links of @olist that a packet out of a Register is to go on. */
-u32 pimrp_rp_sg_claim(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u64 digest,
-		      const struct pimrp_olist *olist)
+/* The way of the Registers that have been bringing the flow lately, or 0. */
+u32 pimrp_rp_sg_serving_way(const struct pimrp_rp_sg *rp_sg)
 {
-	u32 vifs = links_to_serve(rp_sg, olist);
+	return pimrp_within(READ_ONCE(rp_sg->last_forwarded), PIMRP_MAX_LEAD) ?
+	       READ_ONCE(rp_sg->way) : 0;
+}
 
-	if (is_long_native(rp_sg))
-		return 0;
+/* Fills in the rest of @arrival for a packet out of a Register, with no links if the source
+ * tree has taken over. Returns the flow's switch-over, if it has or now needs one. The
+ * source tree is expected only at first, and two routers on a LAN may both register.
+ */
+struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
+					   const struct pimrp_olist *olist,
+					   struct pimrp_arrival *arrival)
+{
+	struct pimrp_sg_entry *entry = &rp_sg->entry;
+	struct pimrp_switchover *sw = pimrp_switchover_find(entry->table, &entry->sg);
+	u32 serving = pimrp_rp_sg_serving_way(rp_sg);
 
-	vifs = pimrp_dedup_claim(packet, digest, PIMRP_WAY_REGISTER, vifs);
-	if (vifs)
-		pimrp_touch(&rp_sg->last_forwarded);
-	return vifs;
+	if (sw ? is_long_native(rp_sg) : READ_ONCE(rp_sg->first_native))
+		return NULL;
+
+	arrival->links = links_to_serve(rp_sg, olist);
+	if (!arrival->links)
+		return NULL;
+
+	arrival->expects_other = pimrp_within(READ_ONCE(rp_sg->first_forwarded), JOIN_TIME);
+	if (!sw && (arrival->expects_other || (serving && serving != arrival->way)))
+		sw = pimrp_switchover_start(entry->table, &entry->sg, serving);
+	if (READ_ONCE(rp_sg->way) != arrival->way)
+		WRITE_ONCE(rp_sg->way, arrival->way);
+	pimrp_touch(&rp_sg->last_forwarded);
+	return sw;
 }
 
 /* The route to the source's group on a link, or NULL. It is kept for the next Register. */
@@ -442,39 +467,31 @@ struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pi
 	return path ? path->dst : NULL;
 }
 
-static void note_first_native(struct pimrp_rp_sg *rp_sg)
+/* The usual case of pimrp_rp_sg_native(), for a flow whose routes have not changed. */
+bool pimrp_rp_sg_stays_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
 {
-	spin_lock_bh(&rp_sg->entry.lock);
-	if (!rp_sg->first_native)
-		WRITE_ONCE(rp_sg->first_native, pimrp_stamp());
-	rp_sg->first_forwarded = 0;
-	unlock_and_stop(rp_sg, false);
+	if (!is_long_native(rp_sg) || READ_ONCE(rp_sg->native_link) != packet->dev->ifindex ||
+	    packet->ttl <= 1)
+		return false;
+
+	pimrp_touch(&rp_sg->last_native);
+	return true;
 }
 
-/* ipmr is forwarding a packet. Returns whether that may come in a Register too. */
-bool pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
+/* A packet has come on the source tree, and the switch-over, if any, has seen it. */
+void pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
 {
-	/* A packet that we forwarded can come back to ipmr by multicast loopback. */
-	bool is_from_wire = packet->skb->pkt_type != PACKET_LOOPBACK;
-	struct pimrp_olist olist;
+	pimrp_touch(&rp_sg->last_native);
+	WRITE_ONCE(rp_sg->native_link, packet->dev->ifindex);
+	if (READ_ONCE(rp_sg->first_native) &&
+	    (READ_ONCE(rp_sg->stop_sent) || is_long_native(rp_sg)))
+		return;
 
-	if (likely(is_long_native(rp_sg) &&
-		   !pimrp_within(READ_ONCE(rp_sg->last_forwarded), PIMRP_DEDUP_TIME))) {
-		if (is_from_wire)
-			pimrp_touch(&rp_sg->last_native);
-		return false;
+	spin_lock_bh(&rp_sg->entry.lock);
+	if (!rp_sg->first_native && !rp_sg->entry.dead) {
+		WRITE_ONCE(rp_sg->first_native, pimrp_stamp());
+		WRITE_ONCE(rp_sg->first_forwarded, 0);
+		arm_timer(rp_sg);
 	}
-
-	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
-	olist = pimrp_olist(packet->table, &packet->sg, U8_MAX);
-	if (!olist.vifs || pimrp_takes_registers(olist.vifs, olist.source_route))
-		return false;
-
-	/* ipmr replays what it had queued before it tells of the new route. */
-	if (is_from_wire && olist.source_route) {
-		pimrp_touch(&rp_sg->last_native);
-		if (!READ_ONCE(rp_sg->first_native))
-			note_first_native(rp_sg);
-	}
-	return true;
+	unlock_and_stop(rp_sg, false);
 }

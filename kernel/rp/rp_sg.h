@@ -7,6 +7,7 @@
 #include "fwd/olist.h"
 #include "rp/anycast.h"
 #include "rp/held.h"
+#include "switchover/switchover.h"
 
 /**
  * struct pimrp_rp_sg - one (S,G) at the RP; the entry's lock covers it all
@@ -21,6 +22,8 @@
  * @selected: for reading @rp and @generation without the lock
  * @rpf_link: the ifindex of the link toward the source, or 0
  * @source_link: the same if the source is directly connected, or 0
+ * @native_link: the ifindex of the link that the last native packet came in on
+ * @way: of the last Register whose packet we took, or 0; needs no lock
  * @daemon_stopped: in this round the daemon has asked for a Register-Stop
  * @is_over_time: the option register-time-limit has ended it; read without the lock
  * @way_out: to the group on one outgoing link, or NULL; read under RCU
@@ -32,9 +35,9 @@
  * @stop_sent: when we last sent a Register-Stop in this round, or 0
  * @first_forwarded: when we first had a packet to send out of a Register since one
  *	came natively, or 0
- * @first_native: when ipmr first forwarded a native packet, or 0
- * @last_native: when it last did; needs no lock
- * @last_forwarded: when we last sent a packet out of a Register, or 0; needs no lock
+ * @first_native: when a packet first came on the source tree, or 0
+ * @last_native: when one last did; needs no lock
+ * @last_forwarded: when we last took a packet out of a Register, or 0; needs no lock
  * @registers: received
  */
 struct pimrp_rp_sg {
@@ -49,6 +52,8 @@ struct pimrp_rp_sg {
 	seqcount_spinlock_t selected;
 	int rpf_link;
 	int source_link;
+	int native_link;
+	u32 way;
 	bool daemon_stopped;
 	bool is_over_time;
 	struct pimrp_path __rcu *way_out;
@@ -106,10 +111,13 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 						 bool from_member);
 void pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg);
 void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member);
-u32 pimrp_rp_sg_claim(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u64 digest,
-		      const struct pimrp_olist *olist);
+struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
+					   const struct pimrp_olist *olist,
+					   struct pimrp_arrival *arrival);
 struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
 				      int ifindex);
-bool pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
+u32 pimrp_rp_sg_serving_way(const struct pimrp_rp_sg *rp_sg);
+bool pimrp_rp_sg_stays_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
+void pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
 
 #endif /* _PIMRP_RP_RP_SG_H */

@@ -20,6 +20,8 @@ const struct pimrp_options pimrp_default_options = {
 		[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = 3,
 		[PIMRP_A_OPTION_STOP_RATE] = 1000,
 		[PIMRP_A_OPTION_HANDOVER_TIME] = 15,
+		[PIMRP_A_OPTION_MAX_SWITCHOVERS] = 16384,
+		[PIMRP_A_OPTION_MAX_HELD] = 16 << 20,
 	},
 };
 

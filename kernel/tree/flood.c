@@ -16,10 +16,13 @@
 #include "core/link.h"
 #include "core/rpf.h"
 #include "fwd/forward.h"
+#include "inet/fingerprint.h"
 #include "tree/flood.h"
 
-/* One word of history, so that it is read and written without a lock. */
-#define SLOT_DIGEST	GENMASK_ULL(63, 40)
+/* The details of a packet in the history. They have some of its fingerprint, so that
+ * the two words are read and written without a lock.
+ */
+#define SLOT_CHECK	GENMASK_ULL(63, 40)
 #define SLOT_SENDER	GENMASK_ULL(39, 24)
 #define SLOT_TIME	GENMASK_ULL(23, 8)
 #define SLOT_TTL	GENMASK_ULL(7, 0)
@@ -41,20 +44,29 @@ static u16 packet_sender(const struct pimrp_packet *packet)
 	return jhash(eth_hdr(skb)->h_source, ETH_ALEN, packet->dev->ifindex);
 }
 
-static atomic64_t *history_slot(const struct pimrp_packet *packet, u64 digest)
+static u64 fingerprint_of(const struct pimrp_packet *packet)
+{
+	struct pimrp_payload payload = packet->af->parse_payload(packet->skb);
+
+	return pimrp_fingerprint(packet, &payload).whole;
+}
+
+static struct pimrp_flooded *history_slot(const struct pimrp_packet *packet, u64 print)
 {
 	struct pimrp_table *table = packet->table;
 
-	return &table->flooded[(u32)(digest >> 24) % ARRAY_SIZE(table->flooded)];
+	return &table->flooded[(u32)(print >> 24) % ARRAY_SIZE(table->flooded)];
 }
 
-/* Returns the slot's word if it recalls this packet from the last second, or 0. */
-static u64 history_recall(const struct pimrp_packet *packet, u64 digest)
+/* Returns the slot's details if it recalls this packet from the last second, or 0. */
+static u64 history_recall(const struct pimrp_packet *packet, u64 print)
 {
-	u64 seen = atomic64_read(history_slot(packet, digest));
+	struct pimrp_flooded *slot = history_slot(packet, print);
+	u64 seen = atomic64_read(&slot->details);
 	u16 age = ticks_now() - FIELD_GET(SLOT_TIME, seen);
 
-	return !((seen ^ digest) & SLOT_DIGEST) && age <= TICKS_PER_SECOND ? seen : 0;
+	return atomic64_read(&slot->fingerprint) == print && !((seen ^ print) & SLOT_CHECK) &&
+	       age <= TICKS_PER_SECOND ? seen : 0;
 }
 
 /* A repeat from the same sender is the source repeating itself. A copy with
@@ -63,15 +75,17 @@ static u64 history_recall(const struct pimrp_packet *packet, u64 digest)
  */
 static bool history_admit(const struct pimrp_packet *packet)
 {
-	u64 digest = pimrp_packet_digest(packet), seen = history_recall(packet, digest);
+	u64 print = fingerprint_of(packet), seen = history_recall(packet, print);
+	struct pimrp_flooded *slot = history_slot(packet, print);
 	u16 sender = packet_sender(packet);
 
 	if (seen && FIELD_GET(SLOT_SENDER, seen) != sender &&
 	    FIELD_GET(SLOT_TTL, seen) >= packet->ttl)
 		return false;
 
-	atomic64_set(history_slot(packet, digest),
-		     (digest & SLOT_DIGEST) | FIELD_PREP(SLOT_SENDER, sender) |
+	atomic64_set(&slot->fingerprint, print);
+	atomic64_set(&slot->details,
+		     (print & SLOT_CHECK) | FIELD_PREP(SLOT_SENDER, sender) |
 		     FIELD_PREP(SLOT_TIME, ticks_now()) | FIELD_PREP(SLOT_TTL, packet->ttl));
 	return true;
 }
@@ -96,7 +110,7 @@ bool pimrp_flood_covers(const struct pimrp_packet *packet)
 /* Whether the packet that ipmr is forwarding has just been flooded. */
 bool pimrp_flood_has_sent(const struct pimrp_packet *packet)
 {
-	return pimrp_flood_covers(packet) && history_recall(packet, pimrp_packet_digest(packet));
+	return pimrp_flood_covers(packet) && history_recall(packet, fingerprint_of(packet));
 }
 
 static bool link_takes(const struct pimrp_packet *packet, const struct net_device *out,
@@ -145,5 +159,5 @@ void pimrp_flood(const struct pimrp_packet *packet)
 
 	/* ipmr may do better, so its copies are not to be stopped. */
 	if (!has_left)
-		atomic64_set(history_slot(packet, pimrp_packet_digest(packet)), 0);
+		atomic64_set(&history_slot(packet, fingerprint_of(packet))->fingerprint, 0);
 }

@@ -7,35 +7,39 @@
  * Join has gone out, and prunes toward an old RP as it joins toward the new.
  * ipmr drops what comes meanwhile. So for that time we forward the flow
  * ourselves, from the incoming link of either tree to the outgoing links of
- * both. ipmr still gets each packet, to count it and to tell the daemon, and
- * fwd/dedup.c stops its copies.
+ * both. At the RP the old tree is the Registers, which rp/decap.c forwards. A
+ * switch-over picks the copy that goes out, and ipmr's own are stopped.
  */
 
 #include <linux/netdevice.h>
 
-#include "fwd/dedup.h"
 #include "fwd/forward.h"
 #include "fwd/olist.h"
+#include "fwd/served.h"
+#include "inet/offload.h"
 #include "rp/rp_sg.h"
 #include "tree/handover.h"
-
-/* How long a packet may take from the prerouting hook to the forward hook. */
-#define SLACK (HZ / 10)
 
 /**
  * struct handover - the trees of one packet's flow
  * @vifs: gives the links of the masks' bits
  * @olist: the present routes
  * @former: the route that the flow had when its group was relocated, or NULL
+ * @rp_sg: its state if we are its RP, or NULL
+ * @sw: its switch-over, or NULL
+ * @arrival: of the packet
  */
 struct handover {
 	const struct pimrp_vifs *vifs;
 	struct pimrp_olist olist;
 	struct pimrp_mroute *former;
+	struct pimrp_rp_sg *rp_sg;
+	struct pimrp_switchover *sw;
+	struct pimrp_arrival arrival;
 };
 
 static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
-					 const struct pimrp_vifs *vifs, unsigned long slack)
+					 const struct pimrp_vifs *vifs)
 {
 	struct pimrp_mroutes *mroutes = packet->table->pn->mroutes;
 	enum pimrp_mroute_kind kind;
@@ -46,43 +50,28 @@ static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
 
 	for (kind = PIMRP_MROUTE_FORMER_SOURCE; kind <= PIMRP_MROUTE_FORMER_SHARED; kind++) {
 		route = pimrp_mroute_find(mroutes, vifs, &packet->sg, kind);
-		if (route && pimrp_within(route->created, route->lifetime + slack))
+		if (route && pimrp_within(route->created, route->lifetime))
 			return route;
 	}
 	return NULL;
 }
 
 /* Whether the flow is leaving the shared tree. A last hop that shows the daemon
- * its packets is about to, and we hear of a route only after ipmr has it. At the
- * RP, the Registers do this job.
+ * its packets is about to, and we hear of a route only after ipmr has it.
  */
-static bool is_switching(const struct pimrp_packet *packet, const struct pimrp_olist *olist,
-			 unsigned long slack)
+static bool is_switching(const struct pimrp_olist *olist)
 {
 	const struct pimrp_mroute *route = olist->source_route;
 	unsigned long span = PIMRP_SWITCH_TIME;
 
-	if (!olist->shared_route || pimrp_rp_sg_find(packet->table, &packet->sg))
+	if (!olist->shared_route)
 		return false;
 	if (!route)
 		return READ_ONCE(olist->shared_route->is_watched);
 
 	if (pimrp_mroute_incoming(route) == pimrp_mroute_incoming(olist->shared_route))
 		span = PIMRP_SETTLING_TIME;
-	return pimrp_within(route->created, span + slack);
-}
-
-/* Returns whether the flow has a handover, or had one @slack ago. */
-static bool find_handover(const struct pimrp_packet *packet, unsigned long slack,
-			  struct handover *handover)
-{
-	handover->vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
-	if (!handover->vifs)
-		return false;
-
-	handover->former = former_route(packet, handover->vifs, slack);
-	handover->olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
-	return handover->former || is_switching(packet, &handover->olist, slack);
+	return pimrp_within(route->created, span);
 }
 
 static u32 incoming_links(const struct handover *handover)
@@ -90,7 +79,7 @@ static u32 incoming_links(const struct handover *handover)
 	const struct pimrp_mroute *route = handover->olist.source_route;
 	u32 links = pimrp_mroute_incoming(route) | pimrp_mroute_incoming(handover->former);
 
-	if (!route || pimrp_within(route->created, PIMRP_SWITCH_TIME))
+	if (!route || (!handover->rp_sg && pimrp_within(route->created, PIMRP_SWITCH_TIME)))
 		links |= pimrp_mroute_incoming(handover->olist.shared_route);
 	return links & ~READ_ONCE(handover->vifs->register_mask);
 }
@@ -111,9 +100,10 @@ static u32 outgoing_links(const struct handover *handover, u8 ttl, u32 arrival)
 {
 	const struct pimrp_olist *olist = &handover->olist;
 	struct pimrp_mroute *former = handover->former;
+	u32 of_former = pimrp_olist_of_route(handover->vifs, former, ttl);
 
 	return olist->listed | uncontested(olist->source_route, olist->inherited, arrival) |
-	       uncontested(former, pimrp_olist_of_route(handover->vifs, former, ttl), arrival);
+	       uncontested(former, of_former, arrival);
 }
 
 static bool is_forwarded_by_hardware(const struct sk_buff *skb)
@@ -125,62 +115,170 @@ static bool is_forwarded_by_hardware(const struct sk_buff *skb)
 #endif
 }
 
-/* The firewall gets the copies as it would ipmr's, which go wherever ours fail to. */
-static void send_copies(const struct pimrp_packet *packet, u64 digest,
-			const struct pimrp_vifs *vifs, u32 links)
+/* Returns whether the packet is one that a tree of its flow forwards, and if so fills in
+ * the links of its arrival. The stack has yet to check its source, unless that is us.
+ */
+static bool is_on_a_tree(const struct pimrp_packet *packet, struct handover *handover)
 {
-	u32 sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), vifs, links);
+	struct pimrp_arrival *arrival = &handover->arrival;
+	bool is_own = packet->skb->pkt_type == PACKET_LOOPBACK;
 
-	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
-	if (sent == links)
-		return;
+	arrival->links = outgoing_links(handover, packet->ttl, is_own ? 0 : arrival->link) &
+			 ~arrival->link;
+	if (!(arrival->link & incoming_links(handover)) || packet->ttl <= 1)
+		return false;
+	if (is_own || packet->af->accepts_source(packet))
+		return true;
 
-	pimrp_dedup_release(packet->table, digest, links ^ sent);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
+	pimrp_count(packet->table, PIMRP_A_STAT_SKIP_RP_FILTER);
+	return false;
 }
 
-/* A multicast packet has come in. It goes on to ipmr regardless. */
+/* The way by which packets may have gone out before the switch-over began, or 0. */
+static u32 elder_way(const struct handover *handover)
+{
+	const struct pimrp_olist *olist = &handover->olist;
+	const struct pimrp_mroute *old = handover->former;
+	u32 way = handover->rp_sg ? pimrp_rp_sg_serving_way(handover->rp_sg) : 0;
+
+	if (!old && olist->source_route)
+		old = olist->shared_route;
+	return way ?: handover->arrival.link & pimrp_mroute_incoming(old) ? handover->arrival.way : 0;
+}
+
+/* Returns the links on which the firewall, or a lack of memory, kept it from going. */
+static u32 send_piece(const struct pimrp_packet *packet, struct handover *handover)
+{
+	u32 links = pimrp_switchover_claim(handover->sw, packet, &handover->arrival), sent;
+
+	if (!links)
+		return 0;
+
+	pimrp_served_set(packet, U32_MAX);
+	sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), handover->vifs, links);
+	pimrp_switchover_report(handover->sw, &handover->arrival, links, sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
+	return links ^ sent;
+}
+
+/* The other way may bring one by one what an offload has merged on this. Returns the
+ * links on which none of the pieces could go.
+ */
+static u32 send_in_pieces(const struct pimrp_packet *packet, struct handover *handover)
+{
+	struct sk_buff *skb = skb_clone(packet->skb, GFP_ATOMIC);
+	enum pimrp_stat problem = PIMRP_A_STAT_DROP_NO_MEMORY;
+	struct pimrp_packet piece = *packet;
+	struct sk_buff_head pieces;
+	u32 failed = U32_MAX;
+
+	__skb_queue_head_init(&pieces);
+	if (skb) {
+		skb->dev = packet->dev;
+		problem = pimrp_offload_finish(packet->af, skb, 0, 0, &pieces);
+	}
+	if (problem)
+		pimrp_count(packet->table, problem);
+
+	while ((piece.skb = __skb_dequeue(&pieces))) {
+		failed &= send_piece(&piece, handover);
+		consume_skb(piece.skb);
+	}
+	return failed;
+}
+
+/* The firewall gets the copies as it would ipmr's, which go wherever ours fail to. */
+static void serve(const struct pimrp_packet *packet, struct handover *handover)
+{
+	u32 failed;
+
+	if (is_forwarded_by_hardware(packet->skb)) {
+		pimrp_count(packet->table, PIMRP_A_STAT_HANDOVER_SKIP_OFFLOADED);
+		return;
+	}
+
+	if (!handover->sw)
+		handover->sw = pimrp_switchover_start(packet->table, &packet->sg,
+						      elder_way(handover));
+	if (!handover->sw)
+		return;
+
+	if (pimrp_is_as_on_wire(packet->skb, 0))
+		failed = send_piece(packet, handover);
+	else
+		failed = send_in_pieces(packet, handover);
+	pimrp_served_set(packet, (handover->arrival.links | handover->arrival.link) & ~failed);
+}
+
+/* A first hop that is its own RP has the packet before its Register. */
+static bool shares_with_registers(const struct pimrp_rp_sg *rp_sg)
+{
+	return !READ_ONCE(rp_sg->registers) || pimrp_rp_sg_serving_way(rp_sg);
+}
+
+static void serve_at_rp(const struct pimrp_packet *packet, struct handover *handover)
+{
+	const struct pimrp_olist *olist = &handover->olist;
+	struct pimrp_arrival *arrival = &handover->arrival;
+	struct pimrp_rp_sg *rp_sg = handover->rp_sg;
+
+	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
+	arrival->holds_stop = !READ_ONCE(rp_sg->stop_sent);
+
+	if (!is_on_a_tree(packet, handover)) {
+		/* ipmr keeps it until there is a route, and by then its Register has gone out. */
+		if (!olist->source_route && olist->shared_route && shares_with_registers(rp_sg))
+			pimrp_served_set(packet, U32_MAX);
+		return;
+	}
+
+	if (arrival->links && (handover->sw || handover->former || shares_with_registers(rp_sg)))
+		serve(packet, handover);
+	if (arrival->link & pimrp_mroute_incoming(olist->source_route))
+		pimrp_rp_sg_native(rp_sg, packet);
+}
+
+/* A multicast packet has come in, or the router's own has looped back. It goes on to ipmr. */
 void pimrp_handover(const struct pimrp_packet *packet)
 {
 	u32 tag = pimrp_handover_tag(packet->table, packet->skb, packet->af->nfproto);
-	struct pimrp_table *table = packet->table;
+	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(packet->table, &packet->sg);
+	u32 *steady = pimrp_handover_steady(packet->table, tag);
 	struct handover handover;
-	u32 arrival, links;
-	u64 digest;
+	bool is_due;
 
-	if (!find_handover(packet, 0, &handover)) {
-		WRITE_ONCE(table->steady[tag >> (32 - PIMRP_STEADY_BITS)], tag);
+	if (READ_ONCE(*steady) == tag && (!rp_sg || pimrp_rp_sg_stays_native(rp_sg, packet)))
 		return;
+	if (packet->skb->pkt_type == PACKET_LOOPBACK && (!rp_sg || pimrp_served_links(packet)))
+		return;
+
+	handover.vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
+	handover.olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
+	handover.former = handover.vifs ? former_route(packet, handover.vifs) : NULL;
+	handover.rp_sg = rp_sg;
+	handover.sw = pimrp_switchover_find(packet->table, &packet->sg);
+	is_due = handover.former || (!rp_sg && is_switching(&handover.olist));
+	if (!is_due && !rp_sg && handover.sw &&
+	    !pimrp_switchover_knows_other(handover.sw, packet->dev->ifindex))
+		handover.sw = NULL;
+	if (!is_due && !handover.sw) {
+		if (READ_ONCE(*steady) != tag)
+			WRITE_ONCE(*steady, tag);
+		if (!rp_sg)
+			return;
 	}
 
-	arrival = pimrp_vif_bit(handover.vifs, packet->dev->ifindex);
-	if (!arrival)
+	handover.arrival = (struct pimrp_arrival){
+		.way = packet->dev->ifindex,
+		.link = pimrp_vif_bit(handover.vifs, packet->dev->ifindex),
+		.expects_other = is_due,
+	};
+	if (!handover.arrival.link)
 		return;
-	if (is_forwarded_by_hardware(packet->skb)) {
-		pimrp_count(table, PIMRP_A_STAT_HANDOVER_SKIP_OFFLOADED);
-		return;
-	}
 
-	/* Even a packet that we do not take has been on its link, and need not go there. */
-	links = outgoing_links(&handover, packet->ttl, arrival);
-	if (!(arrival & incoming_links(&handover)) || packet->ttl <= 1)
-		links = 0;
-	if (links && !packet->af->accepts_source(packet)) {
-		pimrp_count(table, PIMRP_A_STAT_SKIP_RP_FILTER);
-		links = 0;
-	}
-
-	pimrp_touch(&table->last_handover);
-	digest = pimrp_packet_digest(packet);
-	links = pimrp_dedup_claim(packet, digest, arrival, links);
-	if (links)
-		send_copies(packet, digest, handover.vifs, links);
-}
-
-/* Whether we may have sent the packet that ipmr is forwarding. */
-bool pimrp_handover_covers(const struct pimrp_packet *packet)
-{
-	struct handover handover;
-
-	return find_handover(packet, SLACK, &handover);
+	if (rp_sg)
+		serve_at_rp(packet, &handover);
+	else if (is_on_a_tree(packet, &handover) && handover.arrival.links)
+		serve(packet, &handover);
 }

@@ -70,6 +70,15 @@ def test_two_routers_between_two_lans():
     equal((tap.count(), total(net, "flood_sent")), (3, 9))
 
 
+def test_packets_that_differ_only_in_the_middle_are_not_taken_for_one():
+    net = flooding("a=h,h3,r1 r1-h2")
+    tap = Tap(net.h2, keep=to(DISCOVERY))
+    for number, sender in enumerate((net.h, net.h3)):
+        payload = bytes(600) + bytes([number]) + bytes(600)
+        inject(sender, packets.udp(net.h.addr(IPV4), DISCOVERY, payload))
+    tap.wait(2)
+
+
 def test_a_lan_does_not_loop_when_the_reverse_paths_cross():
     """r2 reaches the source through r1, so each floods onto the other's upstream LAN."""
     net = flooding("a=h,r1,r2 b=r1,r2")

@@ -13,7 +13,7 @@ from lib.net import Network
 from lib.rp import SOURCE_SUBNET
 from lib.traffic import Receiver, Tap, inject, to
 
-SETTLING_TIME, SWITCH_TIME, HANDOVER_TIME = 1, 3, 3
+SETTLING_TIME, SWITCH_TIME, HANDOVER_TIME = 1, 5, 3
 
 
 class Router(Network):
@@ -133,16 +133,16 @@ def test_a_relocated_groups_old_tree_serves_for_a_while(family):
         net.daemon.delete(family.any, group, "old")
         net.send(net.old, 0, group=group)
     net.shared_tree("new", "old", "rcv2")
-    net.send(net.old, 1, 2)
-    net.send(net.new, 2, 3)
-    net.send(net.old, 3, 4)
+    net.send(net.old, 1, 2, 3, 4)
+    net.send(net.new, 2, 3, 4, 5)
+    net.send(net.old, 5, 6)
     time.sleep(max(end - time.monotonic(), 0) + 0.2)
     net.send(net.old, 900)
-    net.send(net.new, 5)
+    net.send(net.new, 7)
 
-    eventually(net.receiver2.numbers, [1, 2, 3, 4, 5])
+    eventually(net.receiver2.numbers, [1, 2, 3, 4, 5, 6, 7])
     equal([[packet.data[3] for packet in tap.all()] for tap in taps.values()],
-          [[3, 5], [0, 1, 2], [0, 1, 2, 3, 4]])
+          [[5, 7], [0, 1, 2, 3, 4], [0, 1, 2, 3, 4, 5, 6]])
 
 
 guest.main(globals())

@@ -13,8 +13,6 @@ from lib.nic import GSO_TCP4, GSO_TCP6, Nic, offload
 from lib.rp import Daemon
 from lib.traffic import PimSocket, Receiver, Source, Tap, to
 
-UDP_SEGMENT = 103
-
 
 @both_families
 def test_segmentation_offload_is_finished(family):
@@ -23,7 +21,7 @@ def test_segmentation_offload_is_finished(family):
     own = Source(net.dr, family, "src")
     net.src.run(["ethtool", "-K", "dr", "tx-udp-segmentation", "on"])
     for source in (net.source, own):
-        source.sock.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
+        source.sock.setsockopt(socket.IPPROTO_UDP, packets.UDP_SEGMENT, 1000)
         source.sock.sendto(payload, (net.group, packets.PORT))
         registers = net.registers.wait(5)
         equal(b"".join(r.inner.data for r in registers), payload)
@@ -37,7 +35,7 @@ def test_a_tunnels_checksum_is_finished_in_each_segment():
                "dev dr ttl 9 csum", "address add 192.0.2.1/24 dev overlay",
                "neighbour add 192.0.2.2 lladdr 02:00:00:00:00:09 dev overlay")
     sock = net.src.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    sock.setsockopt(socket.IPPROTO_UDP, UDP_SEGMENT, 1000)
+    sock.setsockopt(socket.IPPROTO_UDP, packets.UDP_SEGMENT, 1000)
     sock.sendto(bytes(range(250)) * 12, ("192.0.2.2", packets.PORT))
     eventually(lambda: [packets.checksum(r.inner.payload) for r in net.registers.all()
                         if len(r.raw) > 1000], [0, 0, 0])

@@ -9,7 +9,7 @@ import time
 from lib import guest, packets
 from lib.captures import capture, tshark
 from lib.family import FAMILIES, IPV4, IPV6, both_families
-from lib.ksft import contains, each, equal, eventually, has, stays
+from lib.ksft import Variant, contains, each, equal, eventually, has, stays
 from lib.net import Network
 from lib.packets import Packet
 from lib.rp import SOURCE_SUBNET, Daemon, rp_with_receivers
@@ -126,16 +126,18 @@ def test_switch_when_native_packets_are_far_ahead(family):
     has(net.rp.show("flow show")[0], state="native")
 
 
-@both_families
-def test_switch_with_packets_that_are_all_alike(family):
+@each(*(Variant((first, family)) for family in FAMILIES for first in ("native", "register")))
+def test_switch_with_packets_that_are_all_alike(variant):
+    """The two orders look the same from the RP, which would sooner duplicate than lose."""
+    first, family = variant
     net, dr = rp_with_receivers(family)
     join_source_tree(net, "rcv", "rcv2")
     dr.register(*[7] * 10)
     for _ in range(3):
-        dr.register(7)
-        dr.forward(7)
+        for send in (dr.forward, dr.register) if first == "native" else (dr.register, dr.forward):
+            send(7)
     dr.forward(*[7] * 10)
-    check_delivered(net, [7] * 23)
+    check_delivered(net, [7] * (23 if first == "native" else 24))
 
 
 @both_families

@@ -45,6 +45,13 @@ def scope():
     clean_up(keep)
 
 
+class Variant(tuple):
+    """Several values for each(), which all go into the case's name."""
+
+    def __str__(self):
+        return ".".join(map(str, self))
+
+
 def each(*values):
     """Runs a case once for each value."""
     def decorate(case):

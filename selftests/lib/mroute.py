@@ -18,19 +18,24 @@ class Ipmr(Collector):
         super().__init__(node.socket(family.af, socket.SOCK_RAW,
                                      family.pick(socket.IPPROTO_IGMP, socket.IPPROTO_ICMPV6)))
         self.family = family
-        self.links = [REGISTER_LINK, *node.subnets]
+        self.node, self.links = node, []
         if table:
             self._set(MRT_TABLE, table)
         self._set(MRT_INIT, 1)
         self._set(MRT_PIM, 1)
-        for vif, link in enumerate(self.links):
-            ifindex = node.ifindex(link) if vif else 0
-            if family.is6:
-                control = struct.pack("HBBHI", vif, 0 if vif else MIFF_REGISTER, 1, ifindex, 0)
-            else:
-                flags = VIFF_USE_IFINDEX if vif else VIFF_REGISTER
-                control = struct.pack("HBBIiI", vif, flags, 1, 0, ifindex, 0)
-            self._set(MRT_ADD_VIF, control)
+        for link in (REGISTER_LINK, *node.subnets):
+            self.add_link(link)
+
+    def add_link(self, link):
+        vif = len(self.links)
+        ifindex = self.node.ifindex(link) if vif else 0
+        if self.family.is6:
+            control = struct.pack("HBBHI", vif, 0 if vif else MIFF_REGISTER, 1, ifindex, 0)
+        else:
+            flags = VIFF_USE_IFINDEX if vif else VIFF_REGISTER
+            control = struct.pack("HBBIiI", vif, flags, 1, 0, ifindex, 0)
+        self._set(MRT_ADD_VIF, control)
+        self.links.append(link)
 
     def _set(self, option, value):
         self.sock.setsockopt(self.family.level, option, value)

@@ -18,7 +18,6 @@ class Daemon(Ipmr):
         node.subnets["lo"] = None
         super().__init__(node, family, table)
         del node.subnets["lo"]
-        self.node = node
         self.registers = PimSocket(node, family, packets.REGISTER)
 
     def shared_tree(self, group, *outgoing):

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* As much of the kernel as the trie, the map and selection need. */
+/* As much of the kernel as the trie, the map, selection and alignment need. */
 #ifndef PIMRP_SHIM_H
 #define PIMRP_SHIM_H
 
@@ -18,6 +18,9 @@ typedef uint32_t __be32;
 typedef uint64_t u64;
 
 #define __rcu
+#define __packed		__attribute__((packed))
+#define __aligned(n)		__attribute__((aligned(n)))
+#define BIT(n)			(1UL << (n))
 #define U8_MAX			UINT8_MAX
 #define HZ			100
 #define GFP_KERNEL_ACCOUNT	0
@@ -25,6 +28,8 @@ typedef uint64_t u64;
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
 #define min(a, b)		((a) < (b) ? (a) : (b))
 #define max(a, b)		((a) > (b) ? (a) : (b))
+#define min_t(type, a, b)	min((type)(a), (type)(b))
+#define max_t(type, a, b)	max((type)(a), (type)(b))
 #define fls(x)			(32 - __builtin_clz(x))
 #define WRITE_ONCE(x, value)	((x) = (value))
 #define time_before(a, b)	((long)((a) - (b)) < 0)

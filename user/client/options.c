@@ -34,6 +34,8 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_HANDOVER_TIME] = { "handover-time", TIMER },
 	[PIMRP_A_OPTION_REGISTER_IIF] = { "register-iif", .names = &iif_names },
 	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = { "register-time-limit", .max = PIMRP_MAX_TIMER },
+	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = { "max-switchovers", TABLE_SIZE },
+	[PIMRP_A_OPTION_MAX_HELD] = { "max-held", .max = PIMRP_MAX_BYTES },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

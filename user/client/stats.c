@@ -86,6 +86,11 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_FLOOD_SKIP_OWN] = "flood-skip-own",
 	[PIMRP_A_STAT_INPUT_DROP_IPSEC] = "input-drop-ipsec",
 	[PIMRP_A_STAT_ROUTES_UNKNOWN] = "routes-unknown",
+	[PIMRP_A_STAT_SWITCHOVERS] = "switchovers",
+	[PIMRP_A_STAT_SWITCHOVER_LIMIT] = "switchover-limit",
+	[PIMRP_A_STAT_SWITCHOVER_HELD] = "switchover-held",
+	[PIMRP_A_STAT_SWITCHOVER_IN_DOUBT] = "switchover-in-doubt",
+	[PIMRP_A_STAT_HELD_LIMIT] = "held-limit",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };

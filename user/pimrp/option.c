@@ -12,7 +12,7 @@ static const char usage[] =
 	"               [keepalive SECONDS] [max-mappings N] [max-rps N] [max-flows N]\n"
 	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
 	"               [handover-time SECONDS] [register-iif rpf|pimreg]\n"
-	"               [register-time-limit SECONDS]\n"
+	"               [register-time-limit SECONDS] [max-switchovers N] [max-held BYTES]\n"
 	"       pimrp option show\n";
 
 static int option_set(struct command *command)

@@ -61,7 +61,8 @@ static void print_label(const char *vrf)
 static void print_metric(const struct tables *tables, enum pimrp_stat stat)
 {
 	bool is_gauge = stat == PIMRP_A_STAT_MAPPINGS || stat == PIMRP_A_STAT_FLOWS ||
-			stat == PIMRP_A_STAT_RP_SOURCES || stat == PIMRP_A_STAT_ROUTES_UNKNOWN;
+			stat == PIMRP_A_STAT_RP_SOURCES || stat == PIMRP_A_STAT_ROUTES_UNKNOWN ||
+			stat == PIMRP_A_STAT_SWITCHOVERS;
 	char name[96], *hyphen;
 
 	snprintf(name, sizeof(name), "pimrp_%s%s", stat_names.name[stat], is_gauge ? "" : "_total");

@@ -1,0 +1,408 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * While a flow changes trees it arrives by several ways, and any of them may be
+ * ahead by any number of packets. Each way numbers its packets, and keeps a few
+ * as markers. A packet that another way has as a marker is known to be a copy,
+ * and tells how the two numberings line up. That places the packets between the
+ * markers: one is a duplicate if it falls in the other way's run, which is what
+ * that way has brought since it last left a packet to another.
+ *
+ * So whichever way is ahead goes out, and one that is behind takes over when the
+ * other ends. Only the first packets of a new way cannot be placed. They wait.
+ *
+ * A packet that the source repeats says nothing about where a way is. It goes by
+ * its number alone, and until more is known two ways are assumed to be level.
+ */
+
+#include <linux/bits.h>
+#include <linux/minmax.h>
+
+#include "switchover/align.h"
+
+/* Loss and reordering can put a packet this far from its place and do no harm. */
+#define SLACK		8
+/* Probes are taken in groups, each so much further on, so that no one loss takes all. */
+#define PROBE_GROUP	4
+#define PROBE_STRIDE	10
+/* A lead is firm once so many packets in a row agree on it. Those of a way that has
+ * only some of the flow never do, and it takes more.
+ */
+#define FIRM_IF_AGREED	3
+#define FIRM_ANYWAY	8
+/* The run of a way that had brought packets before anyone counted. */
+#define LONG_AGO	(0U - BIT(30))
+
+#define FIRST_PROBE	PIMRP_RUN_MARKERS
+#define FIRST_RECENT	(PIMRP_RUN_MARKERS + PIMRP_PROBE_MARKERS)
+
+/* The flags of a marker. */
+#define SEEN_BY(slot)	BIT(slot)
+#define SENT		BIT(PIMRP_MAX_WAYS)
+#define REPEATED	BIT(PIMRP_MAX_WAYS + 1)
+
+#define for_each_other(other, align, slot)			\
+	for (other = 0; other < PIMRP_MAX_WAYS; other++)	\
+		if (other != (slot) && (align)->ways[other])
+
+#define for_each_marker(marker, way) \
+	for (marker = (way)->markers; marker < (way)->markers + PIMRP_MARKERS; marker++)
+
+static unsigned int pair_of(unsigned int a, unsigned int b)
+{
+	return max(a, b) * (max(a, b) - 1) / 2 + min(a, b);
+}
+
+static struct pimrp_lead *lead_of(struct pimrp_align *align, unsigned int a, unsigned int b)
+{
+	return &align->leads[pair_of(a, b)];
+}
+
+/* Turns the offset from the way in @slot to that in @other into a lead's, or back. */
+static u32 oriented(u32 offset, unsigned int slot, unsigned int other)
+{
+	return slot < other ? offset : -offset;
+}
+
+static bool is_same(const struct pimrp_fingerprint *a, const struct pimrp_fingerprint *b)
+{
+	return a->whole && b->whole ? a->whole == b->whole : a->head == b->head;
+}
+
+static const struct pimrp_marker *find(const struct pimrp_way *way,
+				       const struct pimrp_marker *packet)
+{
+	const struct pimrp_marker *marker;
+
+	for_each_marker(marker, way)
+		if (is_same(&marker->print, &packet->print))
+			return marker;
+	return NULL;
+}
+
+/* One packet can be several markers. */
+static void set_flag(struct pimrp_way *way, struct pimrp_marker *packet, u8 flag)
+{
+	struct pimrp_marker *marker;
+
+	for_each_marker(marker, way)
+		if (is_same(&marker->print, &packet->print))
+			marker->flags |= flag;
+}
+
+/* Whether a packet that is about at @index would be a marker. */
+static bool has_markers_around(const struct pimrp_way *way, u32 index)
+{
+	u32 length = way->count - way->run, depth = index - way->run;
+
+	if (way->count - index <= min_t(u32, SLACK, way->count))
+		return true;
+	return depth < length &&
+	       (depth < SLACK || length <= PIMRP_RUN_MARKERS + PIMRP_RECENT_MARKERS);
+}
+
+static bool is_in_a_run(const struct pimrp_way *way, u32 index)
+{
+	return (!way->wait_until && index - way->run < way->count - way->run) ||
+	       index - way->former_run < way->former_length;
+}
+
+static void restart_run(struct pimrp_way *way, u32 index)
+{
+	way->run = index;
+	way->run_markers = 0;
+}
+
+/* The packet at @index is not part of it. A third way may be yet to pass through it. */
+static void end_run(struct pimrp_way *way, u32 index)
+{
+	if (index != way->run) {
+		way->former_run = way->run;
+		way->former_length = index - way->run;
+	}
+	restart_run(way, index + 1);
+}
+
+/* Puts @way, which is all zero, in a free slot. With @has_past, packets that it brought
+ * before have gone out.
+ */
+void pimrp_align_add(struct pimrp_align *align, unsigned int slot, struct pimrp_way *way,
+		     bool has_past, unsigned long now)
+{
+	struct pimrp_marker *marker;
+	unsigned int other;
+
+	align->ways[slot] = way;
+	way->run = has_past ? LONG_AGO : 0;
+	way->heard = now;
+	way->is_established = true;
+
+	for_each_other(other, align, slot) {
+		struct pimrp_way *elder = align->ways[other];
+
+		*lead_of(align, slot, other) = (struct pimrp_lead){
+			.since = now,
+			.offset = oriented(elder->count, slot, other),
+		};
+		elder->elders &= ~BIT(slot);
+		elder->probed_at = elder->count;
+		elder->probe_markers = 0;
+		for_each_marker(marker, elder)
+			marker->flags &= ~SEEN_BY(slot);
+
+		way->is_established = false;
+		if (elder->count - elder->run <= PIMRP_RUN_MARKERS)
+			continue;
+
+		/* If it is inside that run, it gets to the end within so many, losses included. */
+		way->wait_until = max_t(u32, way->wait_until,
+					2 * min_t(u32, elder->count - elder->run, -LONG_AGO));
+		way->elders |= BIT(other);
+	}
+}
+
+/* Frees the slot of a way that no packet can be a copy of any more. Returns it, or NULL. */
+struct pimrp_way *pimrp_align_retire(struct pimrp_align *align, unsigned int slot,
+				     unsigned long now)
+{
+	struct pimrp_way *way = align->ways[slot];
+	unsigned int other;
+
+	if (!way || way->wait_until || now - way->heard < PIMRP_MAX_LEAD)
+		return NULL;
+	for_each_other(other, align, slot)
+		if (align->ways[other]->wait_until)
+			return NULL;
+
+	align->ways[slot] = NULL;
+	return way;
+}
+
+/* One packet proves nothing, as the source may repeat it at long intervals. */
+static void vote(struct pimrp_lead *lead, u32 offset, u32 witness)
+{
+	bool is_firm;
+
+	if (lead->votes && witness == lead->witness)
+		return;
+
+	if (offset - lead->candidate + SLACK > 2 * SLACK)
+		lead->agreed = 0;
+	lead->agreed = min(lead->agreed + 1, FIRM_IF_AGREED);
+	lead->votes = min(lead->votes + 1, FIRM_ANYWAY);
+	lead->candidate = offset;
+	lead->witness = witness;
+
+	is_firm = lead->agreed == FIRM_IF_AGREED ||
+		  (lead->votes == FIRM_ANYWAY && lead->trust != PIMRP_LEAD_FIRM);
+	if (is_firm || lead->trust == PIMRP_LEAD_UNKNOWN) {
+		lead->offset = offset;
+		lead->trust = is_firm ? PIMRP_LEAD_FIRM : PIMRP_LEAD_ASSUMED;
+	}
+}
+
+/* What a packet that the source has not been seen to repeat says about two ways. */
+static void compare(struct pimrp_align *align, unsigned int slot, unsigned int other,
+		    struct pimrp_marker *packet, const struct pimrp_marker *twin)
+{
+	struct pimrp_lead *lead = lead_of(align, slot, other);
+	u32 place = packet->index + oriented(lead->offset, slot, other);
+
+	if (twin) {
+		set_flag(align->ways[other], packet, SEEN_BY(slot));
+		vote(lead, oriented(twin->index - packet->index, slot, other),
+		     packet->print.head ^ (u32)packet->print.whole);
+	} else if (lead->trust == PIMRP_LEAD_ASSUMED && place < align->ways[other]->count) {
+		lead->trust = PIMRP_LEAD_UNKNOWN;
+	}
+
+	if (lead->trust == PIMRP_LEAD_FIRM) {
+		align->ways[slot]->is_established = true;
+		align->ways[other]->is_established = true;
+	}
+}
+
+static bool probe_is_due(const struct pimrp_way *way)
+{
+	u32 distance = 0;
+	unsigned int group;
+
+	for (group = way->probe_markers / PROBE_GROUP; group; group--)
+		distance = (distance ?: 1) * PROBE_STRIDE;
+	return way->probe_markers < PIMRP_PROBE_MARKERS && way->count - way->probed_at >= distance;
+}
+
+static void record(struct pimrp_way *way, const struct pimrp_marker *packet, unsigned long now)
+{
+	if (!(packet->flags & REPEATED) && probe_is_due(way))
+		way->markers[FIRST_PROBE + way->probe_markers++] = *packet;
+
+	/* A long row of padding must not push the other packets out. */
+	if (!is_same(&way->markers[FIRST_RECENT + way->newest].print, &packet->print))
+		way->newest = (way->newest + 1) % PIMRP_RECENT_MARKERS;
+	way->markers[FIRST_RECENT + way->newest] = *packet;
+	way->count++;
+	way->heard = now;
+}
+
+enum finding {
+	NOT_SENT,
+	NOT_KNOWN,
+	SENT_BY_NUMBER,
+	SENT_FOR_CERTAIN,
+};
+
+/* Whether the way in @other has seen to a packet of that in @slot. */
+static enum finding examine(struct pimrp_align *align, unsigned int slot, unsigned int other,
+			    struct pimrp_marker *packet, unsigned long now)
+{
+	const struct pimrp_lead *lead = lead_of(align, slot, other);
+	const struct pimrp_way *way = align->ways[other];
+	const struct pimrp_marker *twin = find(way, packet);
+	u32 place = packet->index + oriented(lead->offset, slot, other);
+	bool is_in_run = is_in_a_run(way, place);
+
+	if (twin)
+		packet->flags |= twin->flags & REPEATED;
+	if (packet->flags & REPEATED && lead->trust == PIMRP_LEAD_UNKNOWN)
+		return NOT_KNOWN;
+	if (packet->flags & REPEATED)
+		return is_in_run ? SENT_BY_NUMBER : NOT_SENT;
+	if (twin)
+		return twin->flags & SENT ? SENT_FOR_CERTAIN : NOT_SENT;
+	if (lead->trust == PIMRP_LEAD_FIRM)
+		return is_in_run && !has_markers_around(way, place) ? SENT_BY_NUMBER : NOT_SENT;
+	if (align->ways[slot]->elders & BIT(other))
+		return NOT_KNOWN;
+	return !lead->votes && now - lead->since > PIMRP_MAX_LEAD ? NOT_KNOWN : NOT_SENT;
+}
+
+static enum pimrp_verdict judge(struct pimrp_align *align, unsigned int slot,
+				struct pimrp_marker *packet, unsigned long now)
+{
+	struct pimrp_way *way = align->ways[slot];
+	enum finding finding = NOT_SENT;
+	unsigned int other;
+	bool is_unique;
+
+	for_each_other(other, align, slot) {
+		enum finding found = examine(align, slot, other, packet, now);
+
+		finding = max(finding, found);
+	}
+	is_unique = !(packet->flags & REPEATED);
+
+	/* A run must not take in a packet that may be new, or two ways could both leave it. */
+	if (finding >= SENT_BY_NUMBER &&
+	    (way->run == packet->index || (finding == SENT_BY_NUMBER && is_unique)))
+		end_run(way, packet->index);
+	else if (is_unique && way->run_markers < PIMRP_RUN_MARKERS)
+		way->markers[way->run_markers++] = *packet;
+	if (finding >= SENT_BY_NUMBER)
+		return PIMRP_DUPLICATE;
+
+	set_flag(way, packet, SENT);
+	way->is_established |= is_unique;
+	return finding == NOT_KNOWN ? PIMRP_SEND_IN_DOUBT : PIMRP_SEND;
+}
+
+/* The way in @slot has brought @packet, of which the caller gives the print and the TTL.
+ * If it is to wait, the caller keeps it, and calls pimrp_align_review() after each packet.
+ */
+enum pimrp_verdict pimrp_align_packet(struct pimrp_align *align, unsigned int slot,
+				      struct pimrp_marker *packet, unsigned long now)
+{
+	const struct pimrp_marker *twins[PIMRP_MAX_WAYS] = {};
+	struct pimrp_way *way = align->ways[slot];
+	const struct pimrp_marker *before = find(way, packet);
+	bool is_repeated = before;
+	unsigned int other;
+
+	/* It has been round a loop that the two trees make. */
+	if (before && packet->ttl < before->ttl)
+		return PIMRP_LOOPED;
+
+	for_each_other(other, align, slot) {
+		twins[other] = find(align->ways[other], packet);
+		if (twins[other] && twins[other]->flags & (REPEATED | SEEN_BY(slot)))
+			is_repeated = true;
+	}
+
+	packet->index = way->count;
+	packet->flags = is_repeated ? REPEATED : 0;
+	if (before)
+		set_flag(way, packet, REPEATED);
+	for_each_other(other, align, slot) {
+		if (is_repeated)
+			set_flag(align->ways[other], packet, REPEATED);
+		else
+			compare(align, slot, other, packet, twins[other]);
+	}
+
+	record(way, packet, now);
+	return way->wait_until ? PIMRP_WAIT : judge(align, slot, packet, now);
+}
+
+/* Returns whether the packets of the way in @slot, which wait, are now to go. */
+bool pimrp_align_review(struct pimrp_align *align, unsigned int slot, bool give_up,
+			unsigned long now)
+{
+	struct pimrp_way *way = align->ways[slot];
+	unsigned int other;
+
+	if (way->count >= way->wait_until)
+		way->elders = 0;
+
+	for_each_other(other, align, slot) {
+		const struct pimrp_lead *lead = lead_of(align, slot, other);
+
+		if (!give_up && way->elders & BIT(other) && lead->trust != PIMRP_LEAD_FIRM &&
+		    now - lead->since < PIMRP_MAX_LEAD &&
+		    now - align->ways[other]->heard < PIMRP_MAX_LEAD)
+			return false;
+	}
+	way->wait_until = 0;
+	return true;
+}
+
+/* For each packet that has waited, in their order, once pimrp_align_review() lets them go. */
+enum pimrp_verdict pimrp_align_waited(struct pimrp_align *align, unsigned int slot,
+				      struct pimrp_marker *packet, unsigned long now)
+{
+	const struct pimrp_marker *own = find(align->ways[slot], packet);
+	unsigned int other;
+
+	/* Few of them were markers, so another way may have brought one unnoticed. */
+	for_each_other(other, align, slot) {
+		const struct pimrp_marker *twin = find(align->ways[other], packet);
+
+		if (twin && !((twin->flags | packet->flags) & REPEATED) &&
+		    !(twin->flags & SEEN_BY(slot)) && !(own && own->flags & SEEN_BY(other)))
+			compare(align, slot, other, packet, twin);
+	}
+	return judge(align, slot, packet, now);
+}
+
+/* The caller has dropped the waiting packets of a way, and counts on another for them. */
+void pimrp_align_discard(struct pimrp_align *align, unsigned int slot)
+{
+	restart_run(align->ways[slot], align->ways[slot]->count);
+}
+
+/* Whether the older ways may be told to stop, or waiting for that is of no more use. */
+bool pimrp_align_is_done(const struct pimrp_align *align, unsigned long now)
+{
+	unsigned int slot, other;
+
+	for (slot = 0; slot < PIMRP_MAX_WAYS; slot++) {
+		const struct pimrp_way *way = align->ways[slot];
+
+		if (way && way->wait_until)
+			return false;
+		if (!way || way->is_established)
+			continue;
+		for_each_other(other, align, slot)
+			if (now - align->leads[pair_of(slot, other)].since < PIMRP_MAX_LEAD)
+				return false;
+	}
+	return true;
+}
