@@ -64,7 +64,7 @@ def bystander(family, scale):
     rig.r.pimrp("link set in0 first-hop off", f"map add {rig.groups} rp {address} override")
     rig.send(packets.register(rig.sender, address, packet))
     rig.send(packet)
-    time.sleep(scale.settle_seconds)
+    time.sleep(scale.switch_seconds)
     ksft.equal([flow["state"] for flow in rig.r.show("flow show")], ["native"])
     rig.measure("tree-rp", packet)
 
@@ -114,6 +114,13 @@ def registering(rig, rp):
     return {"raw": packets.register(rig.sender, rp, inner), "inner": rig.family.header_len + 8}
 
 
+def outlast_switchovers(rig):
+    """An RP expects a source tree, and so takes fingerprints, only in a flow's first seconds."""
+    if rig.scale.switch_seconds:
+        time.sleep(rig.scale.switch_seconds)
+        ksft.has(rig.r.stats(), switchovers=0)
+
+
 def measure_daemon_as_rp(rig, name, traffic):
     cost, left = rig.per_packet(name, copies=None, **traffic)
     record(name, rig.family, cost)
@@ -131,6 +138,8 @@ def rp(family, scale):
 
     rig.r.pimrp(f"map add {rig.groups} rp {address}")
     time.sleep(scale.settle_seconds)
+    rig.measure("rp-switching", **traffic)
+    outlast_switchovers(rig)
     rig.measure("rp", **traffic)
 
     own, members = rig.r.addr(family, "out"), [family.addr(88, n) for n in (1, 2, 3)]

@@ -33,6 +33,7 @@ class Scale:
     holdtime: int = 4
     idle_seconds: float = 20
     settle_seconds: float = 3.2
+    switch_seconds: float = 6.5
     refresh_seconds: float = 30
 
 

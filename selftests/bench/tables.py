@@ -12,7 +12,7 @@ from lib.net import Node
 from lib.process import Helper, scratch_dir
 from lib.traffic import Tap, of_type
 
-from .forwarding import be_first_hop, registering
+from .forwarding import be_first_hop, outlast_switchovers, registering
 from .rig import Rig, cost_of, record
 
 PATIENCE = 600
@@ -133,16 +133,19 @@ def many_sources(family, scale):
     ipmr = Ipmr(rig.r, family)
     for group in rig.flow_groups():
         ipmr.route(family.any, group, "pimreg", "out")
+    rig.send(traffic["raw"])
+    outlast_switchovers(rig)
     rig.measure("one-source", **traffic)
 
     start_helper(rig.r, mappings(family, scale.mappings)).stop()
     make_room_for_neighbours(family, 2 * scale.flows)
     rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
+    outlast_switchovers(rig)
     rig.r.pimrp("flow flush")
     before = kernel_memory(scale)
     rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
+    outlast_switchovers(rig)
     record("bytes-a-source", family, (kernel_memory(scale) - before) / scale.flows)
-    time.sleep(scale.settle_seconds)
     rig.measure("many-sources", flows=scale.flows, **traffic)
     time.sleep(scale.refresh_seconds)
     rig.measure("many-sources-refreshed", flows=scale.flows, **traffic)

@@ -9,6 +9,9 @@ from .traffic import Collector
 MRT_INIT, MRT_ADD_VIF, MRT_ADD_MFC, MRT_DEL_MFC, MRT_PIM, MRT_TABLE = 200, 202, 204, 205, 208, 209
 VIFF_REGISTER, VIFF_USE_IFINDEX, MIFF_REGISTER = 4, 8, 1
 REGISTER_LINK = "pimreg"
+RTMGRP_IPV4_MROUTE, RTA_SRC, RTA_MULTIPATH = 0x20, 2, 9
+# Sizes in rtnetlink's messages.
+ROUTE_HEADERS, NEXT_HOP = 28, 8
 
 
 class Ipmr(Collector):
@@ -56,3 +59,22 @@ class Ipmr(Collector):
 
     def delete(self, source, group, incoming):
         self._set(MRT_DEL_MFC, self._entry(source, group, incoming, ()))
+
+
+class RouteEvents(Collector):
+    """The source of each IPv4 route that ipmr gets, and its number of outgoing links."""
+
+    def __init__(self, node):
+        super().__init__(node.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE))
+        self.sock.bind((0, RTMGRP_IPV4_MROUTE))
+
+    def _take(self, data, address):
+        attributes, at = {}, ROUTE_HEADERS
+        while at < len(data):
+            length, kind = struct.unpack_from("HH", data, at)
+            attributes[kind] = data[at + 4:at + length]
+            at += length + -length % 4
+        # A route that is still unresolved has no list.
+        if RTA_MULTIPATH not in attributes:
+            return None
+        return socket.inet_ntoa(attributes[RTA_SRC]), len(attributes[RTA_MULTIPATH]) // NEXT_HOP

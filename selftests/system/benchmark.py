@@ -16,7 +16,7 @@ from lib.process import scratch_dir
 
 REPORT = Path(bench.__file__).with_name("report")
 SMALL = Scale(packets=64, rounds=1, mappings=500, flows=50, new_flows=20, holdtime=1,
-              idle_seconds=0.2, settle_seconds=0, refresh_seconds=0)
+              idle_seconds=0.2, settle_seconds=0, switch_seconds=0, refresh_seconds=0)
 
 
 def test_each_row_gets_a_figure():

@@ -4,14 +4,17 @@
 
 import signal
 import threading
+import time
 
 from lib import guest, packets, peers
 from lib.domain import Domain, tally, wait_for_delivery
 from lib.family import IPV4
-from lib.ksft import equal, eventually, has, note
+from lib.ksft import Variant, each, equal, eventually, has, note
+from lib.mroute import RouteEvents
 from lib.net import Network
 from lib.process import Helper
 from lib.traffic import Receiver, Source, Tap, of_type, to
+from lib.trees import Payloads, netem, numbered
 
 CHAIN = "src-dr-rp-lhr-rcv"
 EXACTLY_ONCE = 0, 0
@@ -92,6 +95,41 @@ def test_the_source_tree_takes_another_way_than_the_shared_one(family):
     equal([new_traffic(net, kind, n) for n, kind in enumerate((paced, burst), 1)],
           [EXACTLY_ONCE] * 2)
     assert shortcut.count(), "the last hop did not switch"
+
+
+@each(*(Variant((delay, family)) for delay in (0.1, 1.5) for family in peers.ROUTED))
+def test_late_registers_of_packets_that_differ_only_in_the_middle(variant):
+    delay, family = variant
+    net = Domain(CHAIN, family)
+    net.use_pimrp(net.rp.loopback(family))
+    netem(net.dr, "rp", f"delay {delay}s", registers=True)
+    group = family.group()
+    net.join(net.rcv, net.rp, group)
+    receiver, source = Payloads(net.rcv, group), Source(net.src, family)
+
+    sent = [numbered(number, 1316, at=600) for number in range(400)]
+    for payload in sent:
+        source.sock.sendto(payload, (group, packets.PORT))
+        time.sleep(0.01)
+    eventually(lambda: flow_states(net.dr, group), [("first-hop", "prune")])
+    time.sleep(delay)
+    equal((receiver.count(), set(receiver.all()) == set(sent)), (len(sent), True))
+
+
+def test_frr_alone_gives_a_transit_router_an_empty_source_route():
+    """ipmr drops the flow until that is filled in. The module can only shorten that time."""
+    net = Domain("src-dr-rp-transit-lhr-rcv", IPV4)
+    for node in net.routers():
+        node.frr.set_rp(net.rp.loopback(IPV4), net.groups)
+    receiver = net.join(net.rcv, net.rp, IPV4.group())
+    routes = RouteEvents(net.transit)
+    Source(net.src, IPV4).stream(IPV4.group())
+    wait_for_delivery(receiver)
+
+    def outgoing_links():
+        return [count for source, count in routes.all() if source == net.src.addr(IPV4)]
+    eventually(lambda: any(outgoing_links()))
+    equal(outgoing_links()[0], 0)
 
 
 def test_partial_deployment_is_never_worse_than_frr_alone():

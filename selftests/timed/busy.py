@@ -9,7 +9,7 @@ import itertools
 import os
 import time
 
-from bench.forwarding import be_first_hop, far_source
+from bench.forwarding import be_first_hop, outlast_switchovers, registering
 from bench.rig import Rig, Scale
 from lib import guest, packets
 from lib.churn import Churn
@@ -64,8 +64,10 @@ def test_a_busy_router(family):
     rig.r.pimrp("link set in0 first-hop off", f"map add {rig.groups} rp {address} override")
     daemon = Ipmr(rig.r, family)
     daemon.route(family.any, rig.group, "pimreg", "out")
-    inner = rig.packet(source=far_source(rig))
-    ratios.append(compare(rig, churn, "RP", [packets.register(rig.sender, address, inner)], 20))
+    register = registering(rig, address)["raw"]
+    rig.send(register)
+    outlast_switchovers(rig)
+    ratios.append(compare(rig, churn, "RP", [register], 20))
     has(rig.r.stats(), routes_unknown=0, rp_skip_routes_unknown=0)
     assert max(ratios) <= MARGIN
 
