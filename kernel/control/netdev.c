@@ -9,7 +9,6 @@
 #include "control/netns.h"
 #include "core/notify.h"
 #include "dr/dr_sg.h"
-#include "switchover/switchover.h"
 
 /* A NIC filters out the groups that the router has not joined. */
 static bool needs_allmulti(unsigned long roles)
@@ -33,17 +32,6 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 			pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, dev->ifindex,
 					     sizeof(struct in6_addr));
 	}
-}
-
-static void flush_switchovers(struct pimrp_net *pn, const struct net_device *dev)
-{
-	struct pimrp_table *table;
-	unsigned long vrf;
-
-	xa_for_each(&pn->tables, vrf, table)
-		if (atomic_read(&table->held_bytes))
-			pimrp_sg_table_flush(&table->switchovers, pimrp_switchover_flush,
-					     dev->ifindex, 0);
 }
 
 static void summarise_roles(struct pimrp_net *pn)
@@ -116,7 +104,6 @@ static int pimrp_netdev_event(struct notifier_block *block, unsigned long event,
 		mutex_lock(&pn->lock);
 		pimrp_link_set(pn, dev, 0);
 		pimrp_table_remove(pn, dev->ifindex);
-		flush_switchovers(pn, dev);
 		mutex_unlock(&pn->lock);
 	} else if (event == NETDEV_CHANGEUPPER && netif_is_l3_master(upper->upper_dev)) {
 		mutex_lock(&pn->lock);

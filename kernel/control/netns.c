@@ -151,6 +151,20 @@ static void __net_exit pimrp_net_pre_exit(struct net *net)
 	pimrp_mroutes_unfollow(pimrp_net(net)->mroutes);
 }
 
+/* They send packets that have waited, which could be left in NFQUEUE. */
+static void stop_timers(struct pimrp_net *pn)
+{
+	struct pimrp_table *table;
+	unsigned long vrf;
+
+	xa_for_each(&pn->tables, vrf, table) {
+		pimrp_sg_table_flush(&table->sources, pimrp_rp_sg_flush, 0, 0);
+		pimrp_sg_table_flush(&table->switchovers, pimrp_switchover_flush, 0, 0);
+	}
+	if (pn->hooked)
+		synchronize_net();
+}
+
 /* The links are gone by now, by way of the netdevice notifier. */
 static void __net_exit pimrp_net_exit(struct net *net)
 {
@@ -158,6 +172,7 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	struct pimrp_table *table;
 	unsigned long vrf;
 
+	stop_timers(pn);
 	pimrp_hooks_drain(pn);
 	cancel_delayed_work_sync(&pn->expiry);
 	xa_for_each(&pn->tables, vrf, table)

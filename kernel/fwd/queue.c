@@ -6,6 +6,7 @@
 #include "fwd/forward.h"
 #include "fwd/queue.h"
 #include "fwd/served.h"
+#include "lib/compat.h"
 
 /* Returns whether it has taken @skb, which is the packet's own or a clone. */
 bool pimrp_queue_add(struct sk_buff_head *queue, const struct pimrp_packet *packet,
@@ -14,6 +15,8 @@ bool pimrp_queue_add(struct sk_buff_head *queue, const struct pimrp_packet *pack
 	struct pimrp_table *table = packet->table;
 	u32 limit = pimrp_option(pimrp_table_options(table), MAX_HELD);
 
+	if (pimrp_points_at_port(skb))
+		return false;
 	if (atomic_read(&table->held_bytes) + skb->truesize > limit) {
 		pimrp_count(table, PIMRP_A_STAT_HELD_LIMIT);
 		return false;

@@ -8,7 +8,7 @@
 #include "lib/hash.h"
 
 #define BLOCK		sizeof(pimrp_hash_key)
-/* A first fragment has more on any link with an MTU of 576. */
+/* So many bytes fit in a first fragment on any link whose MTU is at least 576. */
 #define HEAD_BYTES	(4 * BLOCK)
 
 /* The finishing step is one to one, so no block can undo a difference before it. */

@@ -35,6 +35,13 @@ void nf_queue_nf_hook_drop(struct net *net);
 #define __icmpv6_send(skb, type, code, info, parm) icmp6_send(skb, type, code, info, NULL, parm)
 #endif
 
+/* br_netfilter used to note a packet's port by a pointer, with no reference. */
+#if IS_ENABLED(CONFIG_BRIDGE_NETFILTER) && !defined(HAVE_NF_BRIDGE_PHYSINIF)
+#define pimrp_points_at_port(skb) skb_ext_exist(skb, SKB_EXT_BRIDGE_NF)
+#else
+#define pimrp_points_at_port(skb) false
+#endif
+
 #ifndef HAVE_TIMER_DELETE
 #define timer_delete(timer) del_timer(timer)
 #endif

@@ -75,7 +75,7 @@ static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_
 
 	sent = deliver(packet, rp_sg, olist, links);
 	if (sw)
-		pimrp_switchover_report(sw, &arrival, links, sent);
+		pimrp_switchover_report(sw, arrival.slot, links, sent);
 	return 0;
 }
 

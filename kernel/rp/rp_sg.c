@@ -82,6 +82,14 @@ static bool has_receivers(const struct pimrp_rp_sg *rp_sg, const struct pimrp_ol
 	return links_to_serve(rp_sg, olist) & pimrp_olist_onward(olist);
 }
 
+/* The Registers have had time to catch up with the source tree. */
+static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
+{
+	unsigned long first = READ_ONCE(rp_sg->first_native);
+
+	return first && !pimrp_within(first, OVERLAP_TIME);
+}
+
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
  * daemon registering, as it will never serve the Join. A daemon that has made no
  * route may just not have been told yet that the group is ours.
@@ -90,7 +98,7 @@ static bool we_are_done(const struct pimrp_rp_sg *rp_sg)
 {
 	struct pimrp_olist olist;
 
-	if (rp_sg->is_over_time)
+	if (rp_sg->is_over_time || is_long_native(rp_sg))
 		return true;
 	if (rp_sg->first_native)
 		return pimrp_switchover_is_done(rp_sg->entry.table, &rp_sg->entry.sg);
@@ -345,6 +353,7 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 	WRITE_ONCE(rp_sg->entry.last_seen, jiffies);
 	rp_sg->sender = message->source;
 	rp_sg->asked = message->destination;
+	WRITE_ONCE(rp_sg->is_from_member, from_member);
 	age_native(rp_sg, reg);
 	if (!pimrp_within(rp_sg->looked_at, gap) || rp_sg->generation != reg->generation)
 		look_around(rp_sg, reg, set);
@@ -396,19 +405,19 @@ void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member)
 	unlock_and_stop(rp_sg, false);
 }
 
-/* The Registers have had time to catch up with the source tree. */
-static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
-{
-	unsigned long first = READ_ONCE(rp_sg->first_native);
-
-	return first && !pimrp_within(first, OVERLAP_TIME);
-}
-
 /* The way of the Registers that have been bringing the flow lately, or 0. */
 u32 pimrp_rp_sg_serving_way(const struct pimrp_rp_sg *rp_sg)
 {
 	return pimrp_within(READ_ONCE(rp_sg->last_forwarded), PIMRP_MAX_LEAD) ?
 	       READ_ONCE(rp_sg->way) : 0;
+}
+
+/* A DR registers until we stop it. Another member may have stopped it already. */
+bool pimrp_rp_sg_registers_go_on(const struct pimrp_rp_sg *rp_sg)
+{
+	return !READ_ONCE(rp_sg->stop_sent) &&
+	       (!READ_ONCE(rp_sg->is_from_member) ||
+		pimrp_within(READ_ONCE(rp_sg->last_forwarded), MIN_GAP));
 }
 
 /* Fills in the rest of @arrival for a packet out of a Register, with no links if the source
@@ -430,6 +439,7 @@ struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
 	if (!arrival->links)
 		return NULL;
 
+	arrival->doubtful = olist->doubtful;
 	arrival->expects_other = pimrp_within(READ_ONCE(rp_sg->first_forwarded), JOIN_TIME);
 	if (!sw && (arrival->expects_other || (serving && serving != arrival->way)))
 		sw = pimrp_switchover_start(entry->table, &entry->sg, serving);

@@ -25,6 +25,7 @@
  * @native_link: the ifindex of the link that the last native packet came in on
  * @way: of the last Register whose packet we took, or 0; needs no lock
  * @daemon_stopped: in this round the daemon has asked for a Register-Stop
+ * @is_from_member: the last Register was a copy; read without the lock
  * @is_over_time: the option register-time-limit has ended it; read without the lock
  * @way_out: to the group on one outgoing link, or NULL; read under RCU
  * @held: packets that wait, or NULL
@@ -55,6 +56,7 @@ struct pimrp_rp_sg {
 	int native_link;
 	u32 way;
 	bool daemon_stopped;
+	bool is_from_member;
 	bool is_over_time;
 	struct pimrp_path __rcu *way_out;
 	struct pimrp_held *held;
@@ -117,6 +119,7 @@ struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
 struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
 				      int ifindex);
 u32 pimrp_rp_sg_serving_way(const struct pimrp_rp_sg *rp_sg);
+bool pimrp_rp_sg_registers_go_on(const struct pimrp_rp_sg *rp_sg);
 bool pimrp_rp_sg_stays_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
 void pimrp_rp_sg_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
 

@@ -25,10 +25,10 @@
 #define PROBE_GROUP	4
 #define PROBE_STRIDE	10
 /* A lead is firm once so many packets in a row agree on it. Those of a way that has
- * only some of the flow never do, and it takes more.
+ * only some of the flow never do, and after so many in all the two count as uneven.
  */
-#define FIRM_IF_AGREED	3
-#define FIRM_ANYWAY	8
+#define FIRM_AFTER	3
+#define UNEVEN_AFTER	8
 /* The run of a way that had brought packets before anyone counted. */
 #define LONG_AGO	(0U - BIT(30))
 
@@ -106,6 +106,12 @@ static bool is_in_a_run(const struct pimrp_way *way, u32 index)
 	       index - way->former_run < way->former_length;
 }
 
+static void restart_probes(struct pimrp_way *way)
+{
+	way->probed_at = way->count;
+	way->probe_markers = 0;
+}
+
 static void restart_run(struct pimrp_way *way, u32 index)
 {
 	way->run = index;
@@ -134,7 +140,6 @@ void pimrp_align_add(struct pimrp_align *align, unsigned int slot, struct pimrp_
 	align->ways[slot] = way;
 	way->run = has_past ? LONG_AGO : 0;
 	way->heard = now;
-	way->is_established = true;
 
 	for_each_other(other, align, slot) {
 		struct pimrp_way *elder = align->ways[other];
@@ -144,12 +149,10 @@ void pimrp_align_add(struct pimrp_align *align, unsigned int slot, struct pimrp_
 			.offset = oriented(elder->count, slot, other),
 		};
 		elder->elders &= ~BIT(slot);
-		elder->probed_at = elder->count;
-		elder->probe_markers = 0;
+		restart_probes(elder);
 		for_each_marker(marker, elder)
 			marker->flags &= ~SEEN_BY(slot);
 
-		way->is_established = false;
 		if (elder->count - elder->run <= PIMRP_RUN_MARKERS)
 			continue;
 
@@ -177,26 +180,36 @@ struct pimrp_way *pimrp_align_retire(struct pimrp_align *align, unsigned int slo
 	return way;
 }
 
+static bool is_aligned(const struct pimrp_lead *lead)
+{
+	return lead->trust == PIMRP_LEAD_FIRM || lead->trust == PIMRP_LEAD_UNEVEN;
+}
+
+/* The index that a packet of the way in @slot would have on that in @other. */
+static u32 place_of(const struct pimrp_lead *lead, unsigned int slot, unsigned int other,
+		    const struct pimrp_marker *packet)
+{
+	return packet->index + oriented(lead->offset, slot, other);
+}
+
 /* One packet proves nothing, as the source may repeat it at long intervals. */
 static void vote(struct pimrp_lead *lead, u32 offset, u32 witness)
 {
-	bool is_firm;
-
 	if (lead->votes && witness == lead->witness)
 		return;
 
 	if (offset - lead->candidate + SLACK > 2 * SLACK)
 		lead->agreed = 0;
-	lead->agreed = min(lead->agreed + 1, FIRM_IF_AGREED);
-	lead->votes = min(lead->votes + 1, FIRM_ANYWAY);
+	lead->agreed = min(lead->agreed + 1, FIRM_AFTER);
+	lead->votes = min(lead->votes + 1, UNEVEN_AFTER);
 	lead->candidate = offset;
 	lead->witness = witness;
 
-	is_firm = lead->agreed == FIRM_IF_AGREED ||
-		  (lead->votes == FIRM_ANYWAY && lead->trust != PIMRP_LEAD_FIRM);
-	if (is_firm || lead->trust == PIMRP_LEAD_UNKNOWN) {
+	if (lead->agreed == FIRM_AFTER || lead->trust == PIMRP_LEAD_UNKNOWN) {
 		lead->offset = offset;
-		lead->trust = is_firm ? PIMRP_LEAD_FIRM : PIMRP_LEAD_ASSUMED;
+		lead->trust = lead->agreed == FIRM_AFTER ? PIMRP_LEAD_FIRM : PIMRP_LEAD_ASSUMED;
+	} else if (lead->votes == UNEVEN_AFTER && lead->trust != PIMRP_LEAD_FIRM) {
+		lead->trust = PIMRP_LEAD_UNEVEN;
 	}
 }
 
@@ -205,20 +218,33 @@ static void compare(struct pimrp_align *align, unsigned int slot, unsigned int o
 		    struct pimrp_marker *packet, const struct pimrp_marker *twin)
 {
 	struct pimrp_lead *lead = lead_of(align, slot, other);
-	u32 place = packet->index + oriented(lead->offset, slot, other);
+	struct pimrp_way *way = align->ways[other];
 
-	if (twin) {
-		set_flag(align->ways[other], packet, SEEN_BY(slot));
-		vote(lead, oriented(twin->index - packet->index, slot, other),
-		     packet->print.head ^ (u32)packet->print.whole);
-	} else if (lead->trust == PIMRP_LEAD_ASSUMED && place < align->ways[other]->count) {
-		lead->trust = PIMRP_LEAD_UNKNOWN;
+	if (!twin) {
+		if (lead->trust == PIMRP_LEAD_ASSUMED &&
+		    place_of(lead, slot, other, packet) < way->count)
+			lead->trust = PIMRP_LEAD_UNKNOWN;
+		return;
 	}
 
-	if (lead->trust == PIMRP_LEAD_FIRM) {
-		align->ways[slot]->is_established = true;
-		align->ways[other]->is_established = true;
-	}
+	set_flag(way, packet, SEEN_BY(slot));
+	vote(lead, oriented(twin->index - packet->index, slot, other),
+	     packet->print.head ^ (u32)packet->print.whole);
+
+	/* Each loss shifts the offset, so it is taken again each time that the lead has passed. */
+	if (lead->agreed == FIRM_AFTER && (s32)(twin->index - way->probed_at) >= PROBE_STRIDE)
+		restart_probes(way);
+}
+
+/* Whether @twin, on the way in @other, shows that the source sends @packet more than once. */
+static bool shows_repeat(struct pimrp_align *align, unsigned int slot, unsigned int other,
+			 const struct pimrp_marker *packet, const struct pimrp_marker *twin)
+{
+	const struct pimrp_lead *lead = lead_of(align, slot, other);
+
+	return twin->flags & (REPEATED | SEEN_BY(slot)) ||
+	       (lead->trust == PIMRP_LEAD_FIRM &&
+		(s32)(place_of(lead, slot, other, packet) - twin->index) > 2 * SLACK);
 }
 
 static bool probe_is_due(const struct pimrp_way *way)
@@ -244,11 +270,12 @@ static void record(struct pimrp_way *way, const struct pimrp_marker *packet, uns
 	way->heard = now;
 }
 
+/* Each outweighs those before it. */
 enum finding {
 	NOT_SENT,
 	NOT_KNOWN,
 	SENT_BY_NUMBER,
-	SENT_FOR_CERTAIN,
+	SENT_AS_MARKER,
 };
 
 /* Whether the way in @other has seen to a packet of that in @slot. */
@@ -258,17 +285,18 @@ static enum finding examine(struct pimrp_align *align, unsigned int slot, unsign
 	const struct pimrp_lead *lead = lead_of(align, slot, other);
 	const struct pimrp_way *way = align->ways[other];
 	const struct pimrp_marker *twin = find(way, packet);
-	u32 place = packet->index + oriented(lead->offset, slot, other);
+	u32 place = place_of(lead, slot, other, packet);
 	bool is_in_run = is_in_a_run(way, place);
 
 	if (twin)
 		packet->flags |= twin->flags & REPEATED;
-	if (packet->flags & REPEATED && lead->trust == PIMRP_LEAD_UNKNOWN)
+	if (packet->flags & REPEATED &&
+	    (lead->trust == PIMRP_LEAD_UNKNOWN || lead->trust == PIMRP_LEAD_UNEVEN))
 		return NOT_KNOWN;
 	if (packet->flags & REPEATED)
 		return is_in_run ? SENT_BY_NUMBER : NOT_SENT;
 	if (twin)
-		return twin->flags & SENT ? SENT_FOR_CERTAIN : NOT_SENT;
+		return twin->flags & SENT ? SENT_AS_MARKER : NOT_SENT;
 	if (lead->trust == PIMRP_LEAD_FIRM)
 		return is_in_run && !has_markers_around(way, place) ? SENT_BY_NUMBER : NOT_SENT;
 	if (align->ways[slot]->elders & BIT(other))
@@ -301,7 +329,6 @@ static enum pimrp_verdict judge(struct pimrp_align *align, unsigned int slot,
 		return PIMRP_DUPLICATE;
 
 	set_flag(way, packet, SENT);
-	way->is_established |= is_unique;
 	return finding == NOT_KNOWN ? PIMRP_SEND_IN_DOUBT : PIMRP_SEND;
 }
 
@@ -317,17 +344,19 @@ enum pimrp_verdict pimrp_align_packet(struct pimrp_align *align, unsigned int sl
 	bool is_repeated = before;
 	unsigned int other;
 
-	/* It has been round a loop that the two trees make. */
-	if (before && packet->ttl < before->ttl)
+	/* The TTL also falls when the flow changes trees upstream, and that costs one packet. */
+	if (before && packet->ttl && packet->ttl < before->ttl && !(before->flags & REPEATED)) {
+		set_flag(way, packet, REPEATED);
 		return PIMRP_LOOPED;
-
-	for_each_other(other, align, slot) {
-		twins[other] = find(align->ways[other], packet);
-		if (twins[other] && twins[other]->flags & (REPEATED | SEEN_BY(slot)))
-			is_repeated = true;
 	}
 
 	packet->index = way->count;
+	for_each_other(other, align, slot) {
+		twins[other] = find(align->ways[other], packet);
+		if (twins[other] && shows_repeat(align, slot, other, packet, twins[other]))
+			is_repeated = true;
+	}
+
 	packet->flags = is_repeated ? REPEATED : 0;
 	if (before)
 		set_flag(way, packet, REPEATED);
@@ -355,7 +384,7 @@ bool pimrp_align_review(struct pimrp_align *align, unsigned int slot, bool give_
 	for_each_other(other, align, slot) {
 		const struct pimrp_lead *lead = lead_of(align, slot, other);
 
-		if (!give_up && way->elders & BIT(other) && lead->trust != PIMRP_LEAD_FIRM &&
+		if (!give_up && way->elders & BIT(other) && !is_aligned(lead) &&
 		    now - lead->since < PIMRP_MAX_LEAD &&
 		    now - align->ways[other]->heard < PIMRP_MAX_LEAD)
 			return false;
@@ -394,15 +423,16 @@ bool pimrp_align_is_done(const struct pimrp_align *align, unsigned long now)
 	unsigned int slot, other;
 
 	for (slot = 0; slot < PIMRP_MAX_WAYS; slot++) {
-		const struct pimrp_way *way = align->ways[slot];
-
-		if (way && way->wait_until)
-			return false;
-		if (!way || way->is_established)
+		if (!align->ways[slot])
 			continue;
-		for_each_other(other, align, slot)
-			if (now - align->leads[pair_of(slot, other)].since < PIMRP_MAX_LEAD)
+		if (align->ways[slot]->wait_until)
+			return false;
+		for_each_other(other, align, slot) {
+			const struct pimrp_lead *lead = &align->leads[pair_of(slot, other)];
+
+			if (!is_aligned(lead) && now - lead->since < PIMRP_MAX_LEAD)
 				return false;
+		}
 	}
 	return true;
 }

@@ -28,7 +28,7 @@ enum pimrp_verdict {
  * struct pimrp_marker - a packet that a way has brought
  * @print: all zero if there is none; that of a first fragment has only its head
  * @index: the number of packets that the way brought before it
- * @ttl: or hop limit
+ * @ttl: or hop limit; 0 if the packet cannot have been round a loop
  * @flags: private to align.c
  */
 struct pimrp_marker {
@@ -45,14 +45,13 @@ struct pimrp_marker {
  * @former_run: where the run before that began
  * @former_length: and its length
  * @wait_until: the count at which its packets no longer wait, or 0 if they do not
- * @probed_at: its count when the newest way appeared
+ * @probed_at: its count when it began to take probes
  * @heard: when it last brought a packet
  * @elders: a mask of the ways in whose run it may have begun
  * @run_markers: how many of them have been taken
  * @probe_markers: likewise
  * @newest: the last of the recent markers
- * @is_established: it is known to carry on from the ways before it
- * @markers: the first packets of its run, some from @probed_at on, and the last ones
+ * @markers: the first packets of its run, probes from @probed_at on, and the last ones
  */
 struct pimrp_way {
 	u32 count;
@@ -66,13 +65,13 @@ struct pimrp_way {
 	u8 run_markers;
 	u8 probe_markers;
 	u8 newest;
-	bool is_established;
 	struct pimrp_marker markers[PIMRP_MARKERS];
 };
 
 enum pimrp_trust {
-	PIMRP_LEAD_ASSUMED,
+	PIMRP_LEAD_ASSUMED,	/* good enough for packets that repeat */
 	PIMRP_LEAD_UNKNOWN,
+	PIMRP_LEAD_UNEVEN,	/* the ways overlap, but have no steady offset */
 	PIMRP_LEAD_FIRM,
 };
 

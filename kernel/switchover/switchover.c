@@ -6,7 +6,6 @@
  */
 
 #include <linux/ipv6.h>
-#include <linux/netfilter_bridge.h>
 #include <linux/slab.h>
 #include <net/ip.h>
 
@@ -21,7 +20,7 @@
 #define REVIEW_GAP		(HZ / 10)
 
 /**
- * struct way - what there is to a way beside its alignment
+ * struct way_state - what there is to a way beside its alignment
  * @id: as in &struct pimrp_arrival
  * @tried: the links that its packets have been sent or have come in on
  * @refused: those on which one was dropped, as by the firewall; needs no lock
@@ -29,7 +28,7 @@
  * @datagram: see datagram.h
  * @waiting: the packets that cannot be placed yet
  */
-struct way {
+struct way_state {
 	u32 id;
 	u32 tried;
 	atomic_t refused;
@@ -46,7 +45,6 @@ struct way {
  * @is_done: see pimrp_align_is_done(); likewise
  * @has_several: there has been more than one way; likewise
  * @has_registers: one of the ways has been Registers
- * @has_bridged: a packet that waits may point at the port of a bridge
  * @align: has the same slots as @ways
  * @ways: some of which are not in use
  * @ready: the packets that have waited, and are to go
@@ -58,19 +56,23 @@ struct pimrp_switchover {
 	bool is_done;
 	bool has_several;
 	bool has_registers;
-	bool has_bridged;
 	struct pimrp_align align;
-	struct way ways[PIMRP_MAX_WAYS];
+	struct way_state ways[PIMRP_MAX_WAYS];
 	struct sk_buff_head ready;
 };
 
-/* The control block of a packet that waits. A later fragment has no marker. */
+/* The control block of a packet that waits. A later fragment has no marker, and a
+ * packet that is ready has the slot of its way instead.
+ */
 struct waiting_cb {
 	union {
 		struct inet_skb_parm ip4;
 		struct inet6_skb_parm ip6;
 	};
-	struct pimrp_marker marker;
+	union {
+		struct pimrp_marker marker;
+		u8 slot;
+	};
 	u32 links;
 };
 
@@ -90,7 +92,7 @@ static unsigned int slot_for(struct pimrp_switchover *sw, u32 id, bool has_past)
 {
 	unsigned int slot, vacant = PIMRP_MAX_WAYS;
 	struct pimrp_way *aligned;
-	struct way *way;
+	struct way_state *way;
 
 	for (slot = PIMRP_MAX_WAYS; slot--;) {
 		kfree(pimrp_align_retire(&sw->align, slot, jiffies));
@@ -124,7 +126,7 @@ static u32 served_by_others(const struct pimrp_switchover *sw, unsigned int slot
 	u32 links = 0;
 
 	for (other = 0; other < PIMRP_MAX_WAYS; other++) {
-		const struct way *way = &sw->ways[other];
+		const struct way_state *way = &sw->ways[other];
 
 		if (other != slot && sw->align.ways[other])
 			links |= way->tried &
@@ -138,12 +140,12 @@ static u32 apply(struct pimrp_switchover *sw, unsigned int slot, enum pimrp_verd
 		 u32 links)
 {
 	struct pimrp_table *table = sw->entry.table;
-	struct way *way = &sw->ways[slot];
+	struct way_state *way = &sw->ways[slot];
 	u32 stopped;
 
 	if (verdict == PIMRP_SEND_IN_DOUBT)
 		pimrp_count(table, PIMRP_A_STAT_SWITCHOVER_IN_DOUBT);
-	if (verdict < PIMRP_DUPLICATE) {
+	if (verdict == PIMRP_SEND || verdict == PIMRP_SEND_IN_DOUBT) {
 		way->tried |= links;
 		return links;
 	}
@@ -159,7 +161,7 @@ static u32 apply(struct pimrp_switchover *sw, unsigned int slot, enum pimrp_verd
 /* Decides on the packets of a way that waits, if it is time to. Returns whether it was. */
 static bool review(struct pimrp_switchover *sw, unsigned int slot, bool give_up)
 {
-	struct way *way = &sw->ways[slot];
+	struct way_state *way = &sw->ways[slot];
 	enum pimrp_verdict verdict;
 	struct sk_buff_head copies;
 	struct sk_buff *skb;
@@ -179,6 +181,7 @@ static bool review(struct pimrp_switchover *sw, unsigned int slot, bool give_up)
 		} else {
 			cb->links &= links;
 		}
+		cb->slot = slot;
 		__skb_queue_tail(cb->links ? &sw->ready : &copies, skb);
 	}
 	way->datagram.links = links;
@@ -186,44 +189,36 @@ static bool review(struct pimrp_switchover *sw, unsigned int slot, bool give_up)
 	return true;
 }
 
-static bool is_bridged(const struct sk_buff *skb)
-{
-#if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
-	return nf_bridge_info_exists(skb);
-#else
-	return false;
-#endif
-}
-
-static bool enqueue(struct pimrp_switchover *sw, struct sk_buff_head *queue,
-		    const struct pimrp_packet *packet, const struct pimrp_marker *marker, u32 links)
+/* Returns the control block of the clone that it has queued, or NULL. */
+static struct waiting_cb *enqueue(struct sk_buff_head *queue, const struct pimrp_packet *packet,
+				  u32 links)
 {
 	struct sk_buff *skb = skb_clone(packet->skb, GFP_ATOMIC);
 
 	if (!skb || !pimrp_queue_add(queue, packet, skb)) {
 		kfree_skb(skb);
-		return false;
+		return NULL;
 	}
 
-	cb_of(skb)->marker = *marker;
 	cb_of(skb)->links = links;
-	sw->has_bridged |= is_bridged(skb);
-	return true;
+	return cb_of(skb);
 }
 
-/* Returns whether the packet has been seen to. If not, its way no longer waits. With no
- * room, an RP can leave it to the Registers. Any other old way may end at any moment.
+/* Returns false if there is no room, and the packet's way no longer waits. If the old way
+ * is sure to go on, lack of room only leaves this packet and those before it to that way.
  */
-static bool make_wait(struct pimrp_switchover *sw, const struct pimrp_packet *packet,
-		      const struct pimrp_arrival *arrival, const struct pimrp_marker *marker)
+static bool hold_or_discard(struct pimrp_switchover *sw, const struct pimrp_packet *packet,
+			    const struct pimrp_arrival *arrival, const struct pimrp_marker *marker)
 {
-	struct way *way = &sw->ways[arrival->slot];
+	struct way_state *way = &sw->ways[arrival->slot];
+	struct waiting_cb *cb = enqueue(&way->waiting, packet, arrival->links & ~arrival->doubtful);
 
-	if (enqueue(sw, &way->waiting, packet, marker, arrival->links)) {
+	if (cb) {
+		cb->marker = *marker;
 		pimrp_count(packet->table, PIMRP_A_STAT_SWITCHOVER_HELD);
 		return true;
 	}
-	if (!arrival->holds_stop || !sw->has_registers)
+	if (!arrival->registers_go_on || !sw->has_registers)
 		return !review(sw, arrival->slot, true);
 
 	pimrp_queue_purge(packet->table, &way->waiting);
@@ -240,7 +235,7 @@ static u32 claim_datagram(struct pimrp_switchover *sw, const struct pimrp_packet
 	u32 links = 0;
 
 	verdict = pimrp_align_packet(&sw->align, arrival->slot, marker, jiffies);
-	if (verdict == PIMRP_WAIT && !make_wait(sw, packet, arrival, marker))
+	if (verdict == PIMRP_WAIT && !hold_or_discard(sw, packet, arrival, marker))
 		verdict = pimrp_align_waited(&sw->align, arrival->slot, marker, jiffies);
 	if (verdict != PIMRP_WAIT)
 		links = apply(sw, arrival->slot, verdict, arrival->links);
@@ -266,13 +261,28 @@ static u32 claim_later_fragment(struct pimrp_switchover *sw, const struct pimrp_
 		return arrival->links;
 
 	pimrp_datagram_extend(datagram, packet, payload);
-	if (is_waiting(sw, arrival->slot) && make_wait(sw, packet, arrival, marker))
+	if (is_waiting(sw, arrival->slot) && hold_or_discard(sw, packet, arrival, marker))
 		return 0;
 
 	for (other = 0; other < PIMRP_MAX_WAYS; other++)
 		if (other != arrival->slot && sw->align.ways[other])
 			links |= pimrp_datagram_owed(&sw->ways[other].datagram, datagram, payload);
 	return arrival->links & (datagram->links | links);
+}
+
+/* The caller has @tried the links that it claimed for the way in @slot. Takes no lock. */
+void pimrp_switchover_report(struct pimrp_switchover *sw, unsigned int slot, u32 tried, u32 sent)
+{
+	struct way_state *way;
+
+	if (slot == PIMRP_MAX_WAYS)
+		return;
+
+	way = &sw->ways[slot];
+	if (sent & ~atomic_read(&way->delivered))
+		atomic_or(sent, &way->delivered);
+	if (tried != sent)
+		atomic_or(tried ^ sent, &way->refused);
 }
 
 /* Drops the lock, and sends some of what is ready: @count, or more if that is new. */
@@ -302,8 +312,11 @@ static void unlock_and_send(struct pimrp_switchover *sw, unsigned int count)
 	spin_unlock_bh(&entry->lock);
 
 	while ((skb = __skb_dequeue(&batch))) {
-		u32 links = cb_of(skb)->links, sent = pimrp_queue_send(entry, skb, links);
+		u32 links = cb_of(skb)->links, sent;
 
+		slot = cb_of(skb)->slot;
+		sent = pimrp_queue_send(entry, skb, links);
+		pimrp_switchover_report(sw, slot, links, sent);
 		pimrp_count_many(entry->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
 		pimrp_count_many(entry->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT,
 				 hweight32(links ^ sent));
@@ -317,7 +330,8 @@ u32 pimrp_switchover_claim(struct pimrp_switchover *sw, const struct pimrp_packe
 			   struct pimrp_arrival *arrival)
 {
 	struct pimrp_payload payload = packet->af->parse_payload(packet->skb);
-	struct pimrp_marker marker = { .ttl = packet->ttl };
+	struct pimrp_marker marker = { .ttl = arrival->may_loop ? packet->ttl : 0 };
+	struct waiting_cb *cb;
 	u32 links;
 
 	if (!payload.offset)
@@ -347,26 +361,14 @@ u32 pimrp_switchover_claim(struct pimrp_switchover *sw, const struct pimrp_packe
 		links = claim_datagram(sw, packet, arrival, &payload, &marker);
 
 	/* It keeps its place behind what has waited. */
-	if (links && !skb_queue_empty(&sw->ready) && enqueue(sw, &sw->ready, packet, &marker, links))
-		links = 0;
+	cb = links & ~arrival->doubtful && !skb_queue_empty(&sw->ready) ?
+	     enqueue(&sw->ready, packet, links & ~arrival->doubtful) : NULL;
+	if (cb) {
+		cb->slot = arrival->slot;
+		links &= arrival->doubtful;
+	}
 	unlock_and_send(sw, SENT_EACH_PACKET);
 	return links;
-}
-
-/* The caller has @tried the links that it claimed. */
-void pimrp_switchover_report(struct pimrp_switchover *sw, const struct pimrp_arrival *arrival,
-			     u32 tried, u32 sent)
-{
-	struct way *way;
-
-	if (arrival->slot == PIMRP_MAX_WAYS)
-		return;
-
-	way = &sw->ways[arrival->slot];
-	if (sent & ~atomic_read(&way->delivered))
-		atomic_or(sent, &way->delivered);
-	if (tried != sent)
-		atomic_or(tried ^ sent, &way->refused);
 }
 
 /* Whether the flow has no switch-over, or its old way may be told to stop. Takes no lock. */
@@ -414,15 +416,13 @@ static void switchover_timer(struct timer_list *timer)
 	rcu_read_unlock();
 }
 
-/* With an @ifindex, that link is going. A packet that waits has no reference to the port
- * that br_netfilter noted in it.
- */
+/* A switch-over belongs to no link, so @ifindex is always 0. */
 void pimrp_switchover_flush(struct pimrp_sg_entry *entry, int ifindex)
 {
 	struct pimrp_switchover *sw = container_of(entry, struct pimrp_switchover, entry);
 
 	spin_lock_bh(&entry->lock);
-	if (!entry->dead && (!ifindex || sw->has_bridged))
+	if (!entry->dead)
 		switchover_kill(sw);
 	spin_unlock_bh(&entry->lock);
 }

@@ -141,9 +141,11 @@ static u32 elder_way(const struct handover *handover)
 	const struct pimrp_mroute *old = handover->former;
 	u32 way = handover->rp_sg ? pimrp_rp_sg_serving_way(handover->rp_sg) : 0;
 
+	if (way)
+		return way;
 	if (!old && olist->source_route)
 		old = olist->shared_route;
-	return way ?: handover->arrival.link & pimrp_mroute_incoming(old) ? handover->arrival.way : 0;
+	return handover->arrival.link & pimrp_mroute_incoming(old) ? handover->arrival.way : 0;
 }
 
 /* Returns the links on which the firewall, or a lack of memory, kept it from going. */
@@ -156,7 +158,7 @@ static u32 send_piece(const struct pimrp_packet *packet, struct handover *handov
 
 	pimrp_served_set(packet, U32_MAX);
 	sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), handover->vifs, links);
-	pimrp_switchover_report(handover->sw, &handover->arrival, links, sent);
+	pimrp_switchover_report(handover->sw, handover->arrival.slot, links, sent);
 	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
 	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
 	return links ^ sent;
@@ -224,7 +226,7 @@ static void serve_at_rp(const struct pimrp_packet *packet, struct handover *hand
 	struct pimrp_rp_sg *rp_sg = handover->rp_sg;
 
 	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
-	arrival->holds_stop = !READ_ONCE(rp_sg->stop_sent);
+	arrival->registers_go_on = pimrp_rp_sg_registers_go_on(rp_sg);
 
 	if (!is_on_a_tree(packet, handover)) {
 		/* ipmr keeps it until there is a route, and by then its Register has gone out. */
@@ -233,7 +235,7 @@ static void serve_at_rp(const struct pimrp_packet *packet, struct handover *hand
 		return;
 	}
 
-	if (arrival->links && (handover->sw || handover->former || shares_with_registers(rp_sg)))
+	if (handover->sw || handover->former || shares_with_registers(rp_sg))
 		serve(packet, handover);
 	if (arrival->link & pimrp_mroute_incoming(olist->source_route))
 		pimrp_rp_sg_native(rp_sg, packet);
@@ -272,6 +274,7 @@ void pimrp_handover(const struct pimrp_packet *packet)
 	handover.arrival = (struct pimrp_arrival){
 		.way = packet->dev->ifindex,
 		.link = pimrp_vif_bit(handover.vifs, packet->dev->ifindex),
+		.may_loop = handover.former,
 		.expects_other = is_due,
 	};
 	if (!handover.arrival.link)

@@ -44,9 +44,10 @@ class Router(Network):
         inject(node, *(packets.udp(self.source, group or self.group, struct.pack("!I", number),
                                    **fields) for number in numbers))
 
-    def relocate(self):
-        self.r.pimrp(f"option set handover-time {HANDOVER_TIME}",
-                     f"map add {self.group} rp {self.old.loopback(self.family)} origin relocated")
+    def relocate(self, vrf=""):
+        rp = self.old.loopback(self.family)
+        self.r.pimrp(f"option set handover-time {HANDOVER_TIME} {vrf}",
+                     f"map add {self.group} rp {rp} origin relocated {vrf}")
 
 
 @both_families
@@ -101,11 +102,20 @@ def test_in_a_vrf_and_round_a_loop(family):
     net = Router(family, "rcv", vrf_table=10)
     net.r.nft("""table inet t { chain c { type filter hook forward priority 0; policy drop;
                                           iifname "red" accept; }; }""")
+    net.relocate("vrf red")
     net.source_tree("old")
     net.send(net.old, 0, ttl=9)
     net.send(net.old, 0, ttl=7)
     net.send(net.old, 1)
     eventually(net.receiver.numbers, [0, 1])
+
+
+@both_families
+def test_identical_packets_lose_ttl_when_the_rp_leaves_its_registers(family):
+    net = Router(family, "rcv", "pimreg")
+    net.send(net.old, 7, ttl=9)
+    net.send(net.old, 7, 7, 7, 7, ttl=7)
+    eventually(net.receiver.numbers, [7] * 5)
 
 
 def test_the_firewall_and_rp_filter_still_apply():

@@ -225,6 +225,30 @@ def test_a_link_that_the_firewall_shuts_to_one_way_gets_the_other(family):
                [list(range(15)), list(range(5, 15))])
 
 
+@both_families
+def test_receivers_toward_the_source_get_no_register_of_what_came_natively(family):
+    net, dr = rp_with_receivers(family)
+    net.daemon.shared_tree(dr.group, "dr")
+    net.daemon.route(dr.source, dr.group, "dr")
+    back = Tap(net.dr, keep=to(dr.group))
+    dr.register(0)
+    dr.forward(1)
+    dr.register(1)
+    net.rp.wait_for_stats(rp_registers=2)
+    equal([packet.data[3] for packet in back.all()], [0])
+
+
+def test_a_member_does_not_count_on_copies_that_have_ended():
+    net = KINDS["anycast"](IPV4)
+    net.r.pimrp("option set max-held 10000")
+    for _ in range(50):
+        net.send(numbered(len(net.sent)))
+    net.dr.pimrp("link set src first-hop off")
+    time.sleep(0.2)
+    net.change_trees(before=50, after=50)
+    net.check_exactly_once()
+
+
 def test_what_a_served_packet_carries_in_a_tunnel_is_still_routed():
     """The inner packet is the same skb, and must not be taken for served too."""
     net = LastHop(IPV4)

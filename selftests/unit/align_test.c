@@ -23,6 +23,8 @@
  * @delay: in microseconds
  * @lost: it loses so many of the packets that another carries too, at random
  * @lost_first: and so many of the first of those, in a row
+ * @one_in: it carries only one packet in so many, unless this is 0
+ * @drops_one_in: it loses one packet in so many all along, unless this is 0
  * @swapped: it delays so many of them past the next few
  */
 struct path {
@@ -31,6 +33,8 @@ struct path {
 	unsigned long delay;
 	uint32_t lost;
 	uint32_t lost_first;
+	uint32_t one_in;
+	uint32_t drops_one_in;
 	uint32_t swapped;
 };
 
@@ -107,6 +111,11 @@ static uint32_t mostly_alike(uint32_t number)
 static uint32_t rarely_alike(uint32_t number)
 {
 	return number % 97 < 2 ? number % 97 : all_different(number);
+}
+
+static uint32_t carousel(uint32_t number)
+{
+	return 1000000 + number % 500;
 }
 
 static bool is_unique(const struct flow *flow, uint32_t number)
@@ -229,7 +238,8 @@ static size_t plan_path(const struct flow *flow, unsigned int slot, uint64_t *se
 		arrivals[shared - path->first + i].number = NEVER;
 
 	for (size_t i = 0; i < count; i++)
-		if (arrivals[i].number != NEVER)
+		if (arrivals[i].number != NEVER && !(path->one_in && i % path->one_in) &&
+		    !(path->drops_one_in && i % path->drops_one_in == 5))
 			arrivals[kept++] = arrivals[i];
 	return kept;
 }
@@ -465,6 +475,41 @@ static void a_stream_that_is_all_alike_is_off_by_the_lead_at_most(void **state)
 	}
 }
 
+static void a_carousel_that_changes_trees_in_its_first_round(void **state)
+{
+	for (uint32_t first = 20; first < 450; first += 43) {
+		struct flow flow = {
+			.packets = 2000, .gap = 1000, .content = carousel, .room = NEVER,
+			.is_rp = true, .paths = { { 0, NEVER, 5500 }, { first, NEVER } },
+		};
+
+		assert_int_equal(run(&flow, 0).alike, 0);
+	}
+}
+
+static void an_old_path_with_few_of_the_packets_costs_the_new_one_none(void **state)
+{
+	for (uint32_t one_in = 20; one_in <= 1000; one_in *= 7) {
+		struct flow flow = {
+			.packets = 60000, .gap = 100, .content = all_different, .room = NEVER,
+			.unseen = 5000, .is_rp = true,
+			.paths = { { 0, NEVER, 50, .one_in = one_in }, { 10000, NEVER } },
+		};
+
+		assert_int_equal(expect_errors(&flow, 0, 16).lost, 0);
+	}
+}
+
+static void steady_loss_on_the_path_ahead_does_not_add_up(void **state)
+{
+	struct flow flow = {
+		.packets = 5000, .gap = 1000, .content = all_different, .room = NEVER,
+		.paths = { { 0, 4000, .drops_one_in = 20 }, { 100, NEVER, 50000 } },
+	};
+
+	assert_int_equal(expect_errors(&flow, 0, 4000 / 20).duplicated, 0);
+}
+
 static void five_identical_packets_start_a_flow(void **state)
 {
 	for (uint32_t first = 1; first < 5; first++) {
@@ -502,9 +547,9 @@ static void a_packet_that_comes_again_with_less_ttl_has_looped(void **state)
 	pimrp_align_add(&align, 0, &way, false, 0);
 	packet.ttl = 9;
 	assert_int_equal(pimrp_align_packet(&align, 0, &packet, 0), PIMRP_SEND);
-	assert_int_equal(pimrp_align_packet(&align, 0, &packet, 0), PIMRP_SEND);
 	packet.ttl = 7;
 	assert_int_equal(pimrp_align_packet(&align, 0, &packet, 0), PIMRP_LOOPED);
+	assert_int_equal(pimrp_align_packet(&align, 0, &packet, 0), PIMRP_SEND);
 }
 
 int main(int argc, char **argv)
@@ -519,6 +564,9 @@ int main(int argc, char **argv)
 		cmocka_unit_test(at_a_short_lead_each_path_makes_up_for_the_other),
 		cmocka_unit_test(identical_packets_cost_no_other),
 		cmocka_unit_test(a_stream_that_is_all_alike_is_off_by_the_lead_at_most),
+		cmocka_unit_test(a_carousel_that_changes_trees_in_its_first_round),
+		cmocka_unit_test(an_old_path_with_few_of_the_packets_costs_the_new_one_none),
+		cmocka_unit_test(steady_loss_on_the_path_ahead_does_not_add_up),
 		cmocka_unit_test(five_identical_packets_start_a_flow),
 		cmocka_unit_test(two_first_hops_and_a_source_tree),
 		cmocka_unit_test(a_packet_that_comes_again_with_less_ttl_has_looped),
