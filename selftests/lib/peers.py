@@ -17,6 +17,8 @@ FRR = os.environ.get("PIMRP_FRR") or "frr"
 
 
 def _wrapper(peer, name):
+    if peer == "frr10" and os.environ.get("PIMRP_FRR_GIVEN"):
+        peer = "given"
     return Path(os.environ.get("PIMRP_CACHE", "/"), f"peer-{peer}", "run", name)
 
 
@@ -65,6 +67,7 @@ class Frr:
             ):
                 directory.mkdir(exist_ok=True)
                 shutil.chown(directory, "frr", "frr")
+            self.dir.chmod(0o750)  # as FRR's start script makes it
             ksft.defer(shutil.rmtree, self.dir)
             ksft.defer(shutil.rmtree, "/var/lib/pimrp", True)
             self._spawn("zebra")
@@ -80,11 +83,14 @@ class Frr:
     def _connect(self):
         return self.vty.connect_ex(str(self.dir / f"{self.daemon}.vty")) == 0
 
-    def set_up(self):
+    def connect(self):
         self.vty = self.node.socket(socket.AF_UNIX)
         self.vty.settimeout(STARTUP)
         ksft.eventually(self._connect, deadline=STARTUP)
         self.command("enable")
+
+    def set_up(self):
+        self.connect()
         lines = []
         for link in [self.loopback, *self.node.subnets]:
             lines += self.interface(link)
@@ -108,6 +114,38 @@ class Frr:
         self.process.stop(signum)
         self.launch()
         self.set_up()
+
+    def _tools(self):
+        """A directory with vtysh, and with the files that it wants."""
+        tools = self.dir / "tools"
+        if not tools.exists():
+            (tools / self.node.name).mkdir(parents=True)
+            (tools / "vtysh").symlink_to(peer_program(self.peer, "vtysh"))
+            for directory in (tools, tools / self.node.name):
+                (directory / "vtysh.conf").write_text(
+                    "service integrated-vtysh-config\nusername root nopassword\n")
+        return tools
+
+    def vtysh(self, *arguments):
+        tools = self._tools()
+        return self.node.run([tools / "vtysh", "--config_dir", tools, "-N", self.node.name,
+                              *arguments])
+
+    def saved(self):
+        """Returns a file with what "write memory" would save now."""
+        path = self._tools() / "saved.conf"
+        shown = self.vtysh("-c", "show running-config")
+        assert "interface" in shown.stdout, shown
+        path.write_text(shown.stdout.partition("configuration:")[2])
+        return path
+
+    def reload(self, path):
+        """With FRR's own frr-reload.py, as "systemctl reload frr" does."""
+        script = peer_program(self.peer, "zebra").parents[1] / "usr/lib/frr/frr-reload.py"
+        tools = self._tools()
+        Path("/var/log/frr").mkdir(exist_ok=True)
+        self.node.run(["/usr/bin/python3", script, "--reload", "--stdout", "--bindir", tools,
+                       "--confdir", tools, "--rundir", tools, "--pathspace", self.node.name, path])
 
     def command(self, line):
         self.vty.sendall(line.encode() + b"\0")

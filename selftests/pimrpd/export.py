@@ -5,11 +5,12 @@
 import ipaddress
 import json
 import signal
+from pathlib import Path
 
 from lib import guest, packets, peers
 from lib.domain import Domain, hashed_to, tally, wait_for_delivery
 from lib.family import IPV4, both_families
-from lib.ksft import contains, each, equal, eventually, has
+from lib.ksft import contains, each, equal, eventually, has, stays
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
 from lib.traffic import Receiver, Source, Tap, of_type
@@ -42,7 +43,7 @@ def test_frr_follows_changes_and_restarts_and_keeps_the_operators_entries():
     helper = Helper(net.r, lines + "map 224.0.0.0/4 rp 1.1.1.1\n")
     eventually(frr.static_rps, entries("1.1.1.1", *AROUND_SSM) | operators)
     helper.wait_for_log("disagree with ours in 1 places, such as 238.1.0.0/16")
-    eventually(lambda: export_state(net.r), {"pimd": "in-step", "pim6d": "idle"})
+    eventually(lambda: export_state(net.r), {"pimd": "overruled", "pim6d": "idle"})
 
     net.r.pimrp("map add 224.0.0.0/5 rp 2.2.2.2 origin autorp", "map add 237.0.0.0/8 mode dense",
                 "map add 235.0.0.0/8 rp 3.3.3.3 mode bidir")
@@ -60,6 +61,101 @@ def test_frr_follows_changes_and_restarts_and_keeps_the_operators_entries():
     frr.set_rp("7.7.7.7", "238.1.0.0/16")
     helper.reload("map 239.0.0.0/8 rp 4.4.4.4\n")
     eventually(frr.static_rps, {("238.1.0.0/16", "7.7.7.7")})
+
+
+class Exporting(Domain):
+    """One router, whose helper exports one range."""
+
+    def __init__(self, rp="1.1.1.1", ready=True):
+        super().__init__("r-h", IPV4)
+        self.frr = self.r.frr
+        if ready:
+            self.export(rp)
+
+    def config(self, rp):
+        return f"export frr pathspace r\nmap {self.groups} rp {rp}\n"
+
+    def export(self, rp):
+        if hasattr(self.r, "helper"):
+            self.r.helper.reload(self.config(rp))
+        else:
+            self.r.helper = Helper(self.r, self.config(rp))
+        self.wait_for(rp)
+
+    def wait_for(self, rp, **deadline):
+        eventually(self.frr.static_rps, {(self.groups, rp)}, **deadline)
+        eventually(lambda: export_state(self.r)["pimd"], "in-step")
+
+    def boot_slowly(self, saved):
+        """The daemon answers well before it gets its file, as with FRR's start script."""
+        self.frr.process.stop(signal.SIGKILL)
+        self.frr.launch()
+        self.frr.connect()
+        stays(self.frr.static_rps, set(), 2.5)
+        equal(export_state(self.r)["pimd"], "waiting")
+        self.frr.vtysh("-f", saved)
+
+
+def test_what_a_reload_deletes_is_back_within_five_seconds():
+    net = Exporting(ready=False)
+    saved = net.frr.saved()
+    net.export("1.1.1.1")
+    net.r.helper.popen.send_signal(signal.SIGSTOP)
+    net.frr.reload(saved)
+    equal(net.frr.static_rps(), set())
+    net.r.helper.popen.send_signal(signal.SIGCONT)
+    net.wait_for("1.1.1.1", deadline=5)
+
+
+def test_an_entry_that_was_saved_and_then_withdrawn_is_still_ours():
+    net = Exporting()
+    saved = net.frr.saved()
+    net.export("2.2.2.2")
+    net.r.helper.stop()
+    net.r.helper = Helper(net.r, net.config("2.2.2.2"))
+    net.boot_slowly(saved)
+    net.wait_for("2.2.2.2", deadline=5)
+    contains(net.r.helper.log(), "1 of our old entries have come back")
+
+
+def test_an_entry_that_was_withdrawn_and_is_then_typed_is_the_operators():
+    net = Exporting()
+    net.export("2.2.2.2")
+    net.frr.set_rp("2.2.2.2", net.groups, "no")
+    net.frr.set_rp("1.1.1.1", net.groups)
+    eventually(lambda: export_state(net.r)["pimd"], "overruled")
+    net.r.helper.stop()
+    net.r.helper = Helper(net.r, net.config("2.2.2.2"))
+    eventually(lambda: export_state(net.r)["pimd"], "overruled")
+    equal(net.frr.static_rps(), {(net.groups, "1.1.1.1")})
+
+
+def test_the_operators_line_stays_if_the_helper_connects_first():
+    net = Exporting(ready=False)
+    net.frr.set_rp("7.7.7.7", net.groups)
+    saved = net.frr.saved()
+    net.r.helper = Helper(net.r, net.config("1.1.1.1"))
+    net.boot_slowly(saved)
+    eventually(lambda: export_state(net.r)["pimd"], "overruled")
+    equal(net.frr.static_rps(), {(net.groups, "7.7.7.7")})
+
+
+def test_a_refused_entry_is_taken_once_the_cause_has_gone():
+    net = Exporting(ready=False)
+    listed = "ip pim rp 7.7.7.7 prefix-list ours"
+    net.frr.configure("ip prefix-list ours seq 5 permit 224.0.0.0/4 le 32", listed)
+    net.r.helper = Helper(net.r, net.config("1.1.1.1"))
+    eventually(lambda: export_state(net.r)["pimd"], "failed")
+    net.frr.configure("no " + listed)
+    net.wait_for("1.1.1.1", deadline=5)
+
+
+def test_a_ledger_of_the_first_release_opens():
+    net = Exporting(ready=False)
+    net.frr.set_rp("2.2.2.2", "238.0.0.0/8")
+    Path("/var/lib/pimrp").mkdir(exist_ok=True)
+    Path("/var/lib/pimrp/pimd.r.").write_text("238.0.0.0/8 2.2.2.2\n")
+    net.export("1.1.1.1")
 
 
 @peers.routed_families

@@ -3,7 +3,8 @@
  * Keeping the static RP entries of one of FRR's PIM daemons equal to a plan.
  *
  * Each pass reads the running configuration and sends the difference, and passes
- * repeat until there is none. So neither side's restart is a special case.
+ * repeat until there is none. So neither side's restart is a special case. FRR
+ * announces no change, and a reload deletes what its file lacks, so we keep looking.
  */
 
 #include <limits.h>
@@ -19,7 +20,12 @@
 
 #define FRR_RUN_DIR	"/var/run/frr"
 #define RECONNECT_DELAY	SECOND
-#define RETRY_DELAY	(10 * SECOND)
+#define RETRY_DELAY	(3 * SECOND)
+#define IDLE_DELAY	(10 * SECOND)
+#define LOADING_DELAY	(SECOND / 2)
+#define WATCH_GAP	(3 * SECOND / 2)
+/* Of a daemon whose configuration is long, we take at most one part in so many. */
+#define WATCH_SHARE	20
 #define READ_CONFIG	"show running-config"
 
 /* What to do with the reply to a command. */
@@ -27,9 +33,16 @@ enum step_kind {
 	STEP_DO,
 	STEP_ENTER,		/* a section of the configuration */
 	STEP_INSIDE,		/* left out unless that worked */
+	STEP_FORGET,		/* likewise, and may fail */
 	STEP_PROBE_SYNTAX,
 	STEP_ASK_AUTORP,
 	STEP_READ_CONFIG,
+};
+
+enum pass {
+	PASS_CHANGE,
+	PASS_VERIFY,	/* whether the last one's changes took */
+	PASS_WATCH,	/* whether somebody else has changed anything */
 };
 
 struct step {
@@ -43,15 +56,19 @@ struct step {
  * @pathspace: or empty
  * @family: pimd's or pim6d's
  * @vty: the connection
- * @retry: for connecting, and for a pass that did not work
+ * @timer: for connecting, and for the next pass
+ * @pass: the one that is under way, or that @timer will start
+ * @asked_at: when the last command was sent
  * @script: the commands of this pass
  * @next_step: the one that is under way, while there is a script
  * @wanted: the plan
- * @ours: the entries that we have made, as in the ledger
+ * @ledger: the entries that we have made
+ * @booted_with: the entries that the daemon had when we connected, and has had since
  * @config: as it was last read, less what we are deleting; empty while we are not
  *	connected
  * @clashes: the number that the last pass found
- * @just_changed: this pass is to see whether the last one's changes took
+ * @has_failed: the last changes did not take, or the configuration cannot be read
+ * @is_probed: @has_router_pim is known, on this connection
  * @has_router_pim: the daemon has the syntax of FRR 10.1 and later
  * @may_grow: the plan will have more entries when more groups are in use
  * @uses_bsr: some of our mappings are from BSR
@@ -63,14 +80,18 @@ struct frr_target {
 	char pathspace[PATHSPACE_SIZE];
 	int family;
 	struct vty vty;
-	ev_timer retry;
+	ev_timer timer;
+	enum pass pass;
+	msec_t asked_at;
 	DECLARE_VECTOR(struct step, script);
 	size_t next_step;
 	struct export_entries wanted;
-	struct export_entries ours;
+	struct ledger ledger;
+	struct export_entries booted_with;
 	struct frr_config config;
 	size_t clashes;
-	bool just_changed;
+	bool has_failed;
+	bool is_probed;
 	bool has_router_pim;
 	bool may_grow;
 	bool uses_bsr;
@@ -96,18 +117,20 @@ static const char *ledger_path(const struct frr_target *frr, char path[static PA
 	return path;
 }
 
-/* Takes over @entries. */
-static void set_ours(struct frr_target *frr, struct export_entries *entries)
+static void save_ledger(struct frr_target *frr)
 {
 	char path[PATH_MAX];
 
-	vector_sort(entries, export_entry_cmp);
-	if (!export_entries_equal(entries, &frr->ours) &&
-	    ledger_write(ledger_path(frr, path), entries))
+	if (ledger_write(ledger_path(frr, path), &frr->ledger))
 		frr_warn(frr, "%s; after a restart our entries will pass for the operator's",
 			 error_text());
-	vector_free(&frr->ours);
-	frr->ours = *entries;
+}
+
+/* Takes over @entries. */
+static void set_ours(struct frr_target *frr, struct export_entries *entries)
+{
+	if (ledger_set(&frr->ledger, entries))
+		save_ledger(frr);
 }
 
 __printf(3, 4)
@@ -138,7 +161,8 @@ static void add_router_pim(struct frr_target *frr, enum step_kind kind)
 }
 
 /* Between the XFRR commands, FRR commits once in place of once for each line. */
-static void add_batch(struct frr_target *frr, const struct export_entries *entries, bool delete)
+static void add_batch(struct frr_target *frr, const struct export_entries *entries, bool delete,
+		      enum step_kind kind)
 {
 	const char *old_syntax = frr->family == AF_INET ? "ip pim " : "ipv6 pim ";
 
@@ -153,7 +177,7 @@ static void add_batch(struct frr_target *frr, const struct export_entries *entri
 		add_step(frr, STEP_ENTER, "vrf %s", frr->owner.vrf_name);
 
 	vector_for_each(entry, entries)
-		add_step(frr, STEP_INSIDE, "%s%srp %s %s", delete ? "no " : "",
+		add_step(frr, kind, "%s%srp %s %s", delete ? "no " : "",
 			 frr->has_router_pim ? "" : old_syntax, addr_str(&entry->rp),
 			 prefix_str(&entry->prefix));
 
@@ -177,39 +201,153 @@ static void warn_of_disagreement(struct frr_target *frr, const struct export_ent
 	}
 }
 
-/* An entry is in the ledger before it is in the daemon, and until it has gone. */
+/* An entry that we have withdrawn comes back with a new daemon, if "write memory" has saved
+ * it. The operator may have put the same in the file, so it is ours only if it is in our way.
+ */
+static void reclaim_saved_entries(struct frr_target *frr)
+{
+	struct frr_changes changes = frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
+	struct export_entries ours = export_entries_copy(&frr->ledger.ours);
+
+	vector_for_each(entry, &changes.clashes)
+		if (ledger_has_withdrawn(&frr->ledger, entry) &&
+		    vector_search(&frr->config.entries, entry, export_entry_cmp))
+			*vector_add(&ours) = *entry;
+	if (ours.count > frr->ledger.ours.count)
+		frr_warn(frr, "%zu of our old entries have come back from its saved configuration",
+			 ours.count - frr->ledger.ours.count);
+	set_ours(frr, &ours);
+	frr_changes_free(&changes);
+}
+
+/* One that turns up while we watch has been typed. */
+static void sort_out_withdrawn(struct frr_target *frr)
+{
+	struct export_entries *withdrawn = &frr->ledger.withdrawn;
+	size_t count = withdrawn->count;
+
+	vector_remove_if(entry, &frr->booted_with,
+			 !vector_search(&frr->config.entries, entry, export_entry_cmp));
+	vector_remove_if(entry, withdrawn,
+			 vector_search(&frr->config.entries, entry, export_entry_cmp) &&
+			 !vector_search(&frr->booted_with, entry, export_entry_cmp));
+	if (withdrawn->count < count)
+		save_ledger(frr);
+	reclaim_saved_entries(frr);
+}
+
+/* FRR stores a line that it refuses, and then takes a repeat of it for no change. */
+static void add_changes(struct frr_target *frr, const struct frr_changes *changes,
+			struct export_entries *ours)
+{
+	for (int i = 0; i < FRR_BATCHES; i++) {
+		const struct export_entries *batch = &changes->batch[i];
+
+		if (frr->has_failed && i != FRR_DELETE)
+			add_batch(frr, batch, true, STEP_FORGET);
+		add_batch(frr, batch, i == FRR_DELETE, STEP_INSIDE);
+		for (size_t n = 0; i != FRR_DELETE && n < batch->count; n++)
+			*vector_add(ours) = batch->items[n];
+	}
+
+	/* A Join that comes from now on may find these gone, and must be held. */
+	vector_remove_if(entry, &frr->config.entries,
+			 vector_search(&changes->batch[FRR_DELETE], entry, export_entry_cmp));
+	add_step(frr, STEP_READ_CONFIG, READ_CONFIG);
+	frr->pass = PASS_VERIFY;
+}
+
+static void next_pass(struct frr_target *frr, enum pass pass, msec_t delay)
+{
+	msec_t now = clock_now();
+
+	frr->pass = pass;
+	timer_set(&frr->timer, now + MAX(delay, MIN(WATCH_SHARE * (now - frr->asked_at), delay * 2)));
+}
+
+/* An entry is in the ledger before it is in the daemon, and until it has gone. A reload
+ * deletes lines before it adds the operator's new ones, so we let it finish.
+ */
 static void plan_changes(struct frr_target *frr)
 {
-	struct frr_changes changes = frr_changes(&frr->config, &frr->ours, &frr->wanted);
-	struct export_entries ours = export_entries_copy(&frr->ours);
-	size_t steps = frr->script.count, count = 0;
+	struct frr_changes changes = frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
+	struct export_entries ours = export_entries_copy(&frr->ledger.ours);
+	size_t count = 0;
 
 	for (int i = 0; i < FRR_BATCHES; i++)
 		count += changes.batch[i].count;
 	warn_of_disagreement(frr, &changes.clashes);
 	vector_remove_if(entry, &ours,
-			 !vector_search(&frr->config.entries, entry, export_entry_cmp));
+			 !vector_search(&frr->config.entries, entry, export_entry_cmp) &&
+			 !(frr->pass == PASS_VERIFY &&
+			   vector_search(&frr->wanted, entry, export_entry_cmp)));
 
-	if (count && frr->just_changed) {
-		frr_warn(frr, "%zu changes did not take; trying again later", count);
-		timer_set(&frr->retry, clock_now() + RETRY_DELAY);
+	if (!count) {
+		frr->has_failed = false;
+		next_pass(frr, PASS_WATCH, WATCH_GAP);
+	} else if (frr->pass == PASS_WATCH) {
+		next_pass(frr, PASS_CHANGE, SECOND);
+	} else if (frr->pass == PASS_VERIFY) {
+		if (!frr->has_failed)
+			frr_warn(frr, "%zu changes did not take; trying again", count);
+		frr->has_failed = true;
+		next_pass(frr, PASS_CHANGE, RETRY_DELAY);
 	} else {
-		for (int i = 0; i < FRR_BATCHES; i++) {
-			add_batch(frr, &changes.batch[i], i == FRR_DELETE);
-			for (size_t n = 0; i != FRR_DELETE && n < changes.batch[i].count; n++)
-				*vector_add(&ours) = changes.batch[i].items[n];
-		}
-		/* A Join that comes from now on may find these gone, and must be held. */
-		vector_remove_if(entry, &frr->config.entries,
-				 vector_search(&changes.batch[FRR_DELETE], entry,
-					       export_entry_cmp));
+		add_changes(frr, &changes, &ours);
 	}
-
-	frr->just_changed = frr->script.count > steps;
-	if (frr->just_changed)
-		add_step(frr, STEP_READ_CONFIG, READ_CONFIG);
 	set_ours(frr, &ours);
 	frr_changes_free(&changes);
+}
+
+static void add_probes(struct frr_target *frr)
+{
+	add_step(frr, STEP_DO, "configure terminal");
+	add_router_pim(frr, STEP_PROBE_SYNTAX);
+	add_step(frr, STEP_DO, "end");
+	if (frr->family == AF_INET)
+		add_step(frr, STEP_ASK_AUTORP, "show ip pim%s%s autorp", VRF_WORDS(frr));
+	add_step(frr, STEP_READ_CONFIG, READ_CONFIG);
+	frr->is_probed = true;
+}
+
+/* An entry of ours that is there before the operator's file would have FRR refuse a line. */
+static void read_config(struct frr_target *frr, char *text)
+{
+	frr_config_free(&frr->config);
+	frr_config_parse(&frr->config, text, frr->family, frr->owner.vrf_name);
+	if (!frr->config.is_loaded) {
+		next_pass(frr, PASS_CHANGE, LOADING_DELAY);
+	} else if (!frr->is_probed) {
+		vector_free(&frr->booted_with);
+		frr->booted_with = export_entries_copy(&frr->config.entries);
+		add_probes(frr);
+	} else {
+		sort_out_withdrawn(frr);
+		plan_changes(frr);
+		frr->owner.landed(frr->owner.context);
+	}
+}
+
+static void step_failed(struct frr_target *frr, const struct step *step, const char *output)
+{
+	if (!frr->has_failed)
+		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"),
+			 output);
+	if (step->kind == STEP_READ_CONFIG) {
+		frr->has_failed = true;
+		next_pass(frr, PASS_CHANGE, RETRY_DELAY);
+	}
+
+	/* Outside a VRF's section, its entries would go to the default VRF. */
+	while (step->kind == STEP_ENTER && (frr->script.items[frr->next_step].kind == STEP_INSIDE ||
+					    frr->script.items[frr->next_step].kind == STEP_FORGET))
+		frr->next_step++;
+}
+
+static void send_step(struct frr_target *frr)
+{
+	frr->asked_at = clock_now();
+	vty_send(&frr->vty, frr->script.items[frr->next_step].command);
 }
 
 static void on_reply(void *context, char *output, bool worked)
@@ -223,44 +361,34 @@ static void on_reply(void *context, char *output, bool worked)
 		if (worked && strstr(output, "Discovery is enabled"))
 			frr_warn(frr, "its own Auto-RP is on, and ignores negative prefixes; %s",
 				 "give it \"no autorp discovery\"");
-	} else if (!worked) {
-		frr_warn(frr, "\"%s\" failed: %.*s", step->command, (int)strcspn(output, "\n"),
-			 output);
-		if (step->kind == STEP_READ_CONFIG)
-			timer_set(&frr->retry, clock_now() + RETRY_DELAY);
-		/* Outside a VRF's section, its entries would go to the default VRF. */
-		while (step->kind == STEP_ENTER &&
-		       frr->script.items[frr->next_step].kind == STEP_INSIDE)
-			frr->next_step++;
+	} else if (!worked && step->kind != STEP_FORGET) {
+		step_failed(frr, step, output);
 	} else if (step->kind == STEP_READ_CONFIG) {
-		frr_config_free(&frr->config);
-		frr_config_parse(&frr->config, output, frr->family, frr->owner.vrf_name);
-		plan_changes(frr);
-		frr->owner.landed(frr->owner.context);
+		read_config(frr, output);
 	}
 
 	if (frr->next_step < frr->script.count)
-		vty_send(&frr->vty, frr->script.items[frr->next_step].command);
+		send_step(frr);
 	else
 		clear_script(frr);
 }
 
 static bool has_entries(const struct frr_target *frr)
 {
-	return frr->wanted.count || frr->ours.count;
+	return frr->wanted.count || frr->ledger.ours.count;
 }
 
 /* With nothing to say, we do not complain of a daemon that may never run. */
 static void wait_for_daemon(struct frr_target *frr)
 {
 	if (!has_entries(frr)) {
-		timer_set(&frr->retry, frr->may_grow ? clock_now() + RETRY_DELAY : NEVER);
+		timer_set(&frr->timer, frr->may_grow ? clock_now() + IDLE_DELAY : NEVER);
 		return;
 	}
 	if (!frr->warned_of_absence)
 		frr_warn(frr, "%s; waiting for it", error_text());
 	frr->warned_of_absence = true;
-	timer_set(&frr->retry, clock_now() + RECONNECT_DELAY);
+	timer_set(&frr->timer, clock_now() + RECONNECT_DELAY);
 }
 
 static void on_close(void *context)
@@ -269,6 +397,7 @@ static void on_close(void *context)
 
 	clear_script(frr);
 	frr_config_free(&frr->config);
+	frr->pass = PASS_CHANGE;
 	wait_for_daemon(frr);
 	frr->owner.lost(frr->owner.context);
 }
@@ -286,12 +415,8 @@ static int connect_to_daemon(struct frr_target *frr)
 	frr->warned_of_absence = false;
 	frr->warned_of_bsr = false;
 	frr->clashes = 0;
+	frr->is_probed = false;
 	add_step(frr, STEP_DO, "enable");
-	add_step(frr, STEP_DO, "configure terminal");
-	add_router_pim(frr, STEP_PROBE_SYNTAX);
-	add_step(frr, STEP_DO, "end");
-	if (frr->family == AF_INET)
-		add_step(frr, STEP_ASK_AUTORP, "show ip pim%s%s autorp", VRF_WORDS(frr));
 	return 0;
 }
 
@@ -300,20 +425,24 @@ static int connect_to_daemon(struct frr_target *frr)
  */
 static void start_pass(struct frr_target *frr)
 {
-	frr->just_changed = false;
-	timer_set(&frr->retry, NEVER);
-	if (frr->script.count || (!has_entries(frr) && !frr->may_grow))
+	timer_set(&frr->timer, NEVER);
+	if (frr->script.count)
 		return;
+	if (!has_entries(frr) && !frr->may_grow) {
+		frr->has_failed = false;
+		frr->clashes = 0;
+		return;
+	}
 
 	if (!vty_is_open(&frr->vty) && connect_to_daemon(frr)) {
 		wait_for_daemon(frr);
 		return;
 	}
 	add_step(frr, STEP_READ_CONFIG, READ_CONFIG);
-	vty_send(&frr->vty, frr->script.items[0].command);
+	send_step(frr);
 }
 
-static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	start_pass(timer->data);
 }
@@ -328,8 +457,8 @@ struct frr_target *frr_create(struct frr_owner owner, const char *pathspace, int
 	frr->family = family;
 	snprintf(frr->pathspace, sizeof(frr->pathspace), "%s", pathspace);
 	frr->vty = (struct vty){ on_reply, on_close, frr };
-	timer_init(&frr->retry, on_retry, frr);
-	if (ledger_read(ledger_path(frr, path), &frr->ours))
+	timer_init(&frr->timer, on_timer, frr);
+	if (ledger_read(ledger_path(frr, path), &frr->ledger))
 		frr_warn(frr, "%s", error_text());
 	return frr;
 }
@@ -338,11 +467,12 @@ struct frr_target *frr_create(struct frr_owner owner, const char *pathspace, int
 void frr_destroy(struct frr_target *frr)
 {
 	vty_close(&frr->vty);
-	timer_set(&frr->retry, NEVER);
+	timer_set(&frr->timer, NEVER);
 	clear_script(frr);
 	frr_config_free(&frr->config);
 	vector_free(&frr->wanted);
-	vector_free(&frr->ours);
+	vector_free(&frr->booted_with);
+	ledger_free(&frr->ledger);
 	free(frr);
 }
 
@@ -357,6 +487,7 @@ void frr_want(struct frr_target *frr, const struct export_plan *plan, bool uses_
 	frr->uses_bsr = uses_bsr;
 	vector_free(&frr->wanted);
 	frr->wanted = export_entries_copy(&plan->entries);
+	frr->pass = PASS_CHANGE;
 	start_pass(frr);
 }
 
@@ -368,22 +499,27 @@ const struct export_entries *frr_entries(const struct frr_target *frr)
 
 const struct export_entries *frr_ours(const struct frr_target *frr)
 {
-	return &frr->ours;
+	return &frr->ledger.ours;
+}
+
+/* A daemon that has not answered a mere look for long is not known to be in step. */
+static const char *state_of(const struct frr_target *frr)
+{
+	bool is_watching = frr->pass == PASS_WATCH && clock_now() - frr->asked_at < 3 * WATCH_GAP;
+
+	if (!vty_is_open(&frr->vty) || (!frr->script.count && !frr->config.is_loaded))
+		return has_entries(frr) ? "waiting" : "idle";
+	if (frr->has_failed)
+		return "failed";
+	if (frr->script.count ? !is_watching : frr->pass != PASS_WATCH && has_entries(frr))
+		return "updating";
+	return frr->clashes ? "overruled" : "in-step";
 }
 
 void frr_show(const struct frr_target *frr, json_object *row)
 {
-	const char *state = "in-step";
-
-	if (frr->script.count)
-		state = "updating";
-	else if (!vty_is_open(&frr->vty))
-		state = has_entries(frr) ? "waiting" : "idle";
-	else if (ev_is_active(&frr->retry))
-		state = "failed";
-
 	row_string(row, "target", daemon_name(frr));
-	row_string(row, "state", state);
-	row_number(row, "entries", frr->ours.count);
+	row_string(row, "state", state_of(frr));
+	row_number(row, "entries", frr->ledger.ours.count);
 	row_number(row, "clashes", frr->clashes);
 }

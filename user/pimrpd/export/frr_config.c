@@ -43,6 +43,13 @@ static bool parse_section(struct parser *parser, struct words *words)
 	return is_router || *vrf || parser->in_interface;
 }
 
+/* For what follows "ip pim" in an interface's section. From FRR 10.4 on, a mode may. */
+static bool has_pim_on(struct words *words)
+{
+	return !words_peek(words) || words_accept(words, "sm") || words_accept(words, "sm-dm") ||
+	       words_accept(words, "dm") || words_accept(words, "ssm");
+}
+
 static void parse_line(struct parser *parser, struct words *words, bool is_indented)
 {
 	bool negated, is_pim;
@@ -56,8 +63,9 @@ static void parse_line(struct parser *parser, struct words *words, bool is_inden
 	if (!parser->in_interface) {
 		if (parser->in_our_vrf && !negated && words_accept(words, "rp"))
 			parse_entry(parser, words);
-	} else if (is_pim && !negated && !words_peek(words)) {
-		parser->bootstrap_interfaces++;
+	} else if (is_pim && !negated) {
+		parser->config->is_loaded = true;
+		parser->bootstrap_interfaces += has_pim_on(words);
 	} else if (is_pim && negated && words_accept(words, "bsm")) {
 		parser->bootstrap_interfaces--;
 	}
@@ -79,6 +87,7 @@ void frr_config_parse(struct frr_config *config, char *text, int family, const c
 	}
 	vector_free(&words);
 	vector_sort(&config->entries, export_entry_cmp);
+	config->is_loaded |= config->entries.count || config->listed_rps.count;
 	config->takes_bootstrap = parser.bootstrap_interfaces > 0;
 }
 
@@ -86,6 +95,7 @@ void frr_config_free(struct frr_config *config)
 {
 	vector_free(&config->entries);
 	vector_free(&config->listed_rps);
+	config->is_loaded = false;
 }
 
 static bool holds(const struct export_entries *entries, const struct export_entry *entry)

@@ -9,11 +9,13 @@
  * struct frr_config - what matters to us in a PIM daemon's running configuration
  * @entries: the static RPs of one VRF
  * @listed_rps: the RPs there that have a prefix list in place of entries
+ * @is_loaded: it has a PIM interface or an RP; a daemon answers before it has its file
  * @takes_bootstrap: some PIM interface, in any VRF, has BSR on
  */
 struct frr_config {
 	struct export_entries entries;
 	DECLARE_VECTOR(struct addr, listed_rps);
+	bool is_loaded;
 	bool takes_bootstrap;
 };
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The file that says which of a daemon's entries are ours: "PREFIX RP" on each
- * line. It outlasts a reboot, since "write memory" saves our entries too.
+ * line. It outlasts a reboot, since "write memory" saves our entries too. A line that
+ * ends in "withdrawn" is for an entry that was ours, which FRR may have saved.
  */
 
 #include <errno.h>
@@ -12,8 +13,11 @@
 #include "export/ledger.h"
 #include "util/textfile.h"
 
+#define WITHDRAWN	"withdrawn"
+#define MAX_WITHDRAWN	1024
+
 /* A file that is not there is an empty one. An error keeps the lines before it. */
-int ledger_read(const char *path, struct export_entries *entries)
+int ledger_read(const char *path, struct ledger *ledger)
 {
 	struct words words = {};
 	struct textfile file;
@@ -33,22 +37,32 @@ int ledger_read(const char *path, struct export_entries *entries)
 			result = textfile_error(&file);
 			break;
 		}
-		*vector_add(entries) = entry;
+		if (words_accept(&words, WITHDRAWN))
+			*vector_add(&ledger->withdrawn) = entry;
+		else
+			*vector_add(&ledger->ours) = entry;
 	}
-	vector_sort(entries, export_entry_cmp);
+	vector_sort(&ledger->ours, export_entry_cmp);
 	vector_free(&words);
 	textfile_close(&file);
 	return result;
 }
 
+static void write_entries(FILE *file, const struct export_entries *entries, const char *suffix)
+{
+	vector_for_each(entry, entries)
+		fprintf(file, "%s %s%s\n", prefix_str(&entry->prefix), addr_str(&entry->rp),
+			suffix);
+}
+
 /* Replaces the file whole, or leaves it as it was. */
-int ledger_write(const char *path, const struct export_entries *entries)
+int ledger_write(const char *path, const struct ledger *ledger)
 {
 	char draft[PATH_MAX];
 	FILE *file;
 	bool failed;
 
-	if (!entries->count)
+	if (!ledger->ours.count && !ledger->withdrawn.count)
 		return unlink(path) && errno != ENOENT ? refusal("cannot remove %s: %m", path) : 0;
 
 	mkdir(LEDGER_DIR, 0755);
@@ -58,11 +72,47 @@ int ledger_write(const char *path, const struct export_entries *entries)
 	if (!file)
 		return refusal("cannot write %s: %m", draft);
 
-	vector_for_each(entry, entries)
-		fprintf(file, "%s %s\n", prefix_str(&entry->prefix), addr_str(&entry->rp));
+	write_entries(file, &ledger->ours, "");
+	write_entries(file, &ledger->withdrawn, " " WITHDRAWN);
 	/* After a power cut, the name must not have come without the contents. */
 	failed = fflush(file) || ferror(file) || fsync(fileno(file));
 	if (fclose(file) || failed || rename(draft, path))
 		return refusal("cannot write %s: %m", path);
 	return 0;
+}
+
+/* Takes over @ours. Returns whether the ledger has changed. */
+bool ledger_set(struct ledger *ledger, struct export_entries *ours)
+{
+	struct export_entries *withdrawn = &ledger->withdrawn;
+	bool has_changed;
+
+	vector_sort(ours, export_entry_cmp);
+	has_changed = !export_entries_equal(ours, &ledger->ours);
+	vector_for_each(entry, &ledger->ours)
+		*vector_add(withdrawn) = *entry;
+	vector_remove_if(entry, withdrawn, vector_search(ours, entry, export_entry_cmp));
+
+	if (withdrawn->count > MAX_WITHDRAWN) {
+		memmove(withdrawn->items, &withdrawn->items[withdrawn->count - MAX_WITHDRAWN],
+			MAX_WITHDRAWN * sizeof(*withdrawn->items));
+		withdrawn->count = MAX_WITHDRAWN;
+	}
+	vector_free(&ledger->ours);
+	ledger->ours = *ours;
+	return has_changed;
+}
+
+bool ledger_has_withdrawn(const struct ledger *ledger, const struct export_entry *entry)
+{
+	vector_for_each(withdrawn, &ledger->withdrawn)
+		if (!export_entry_cmp(withdrawn, entry))
+			return true;
+	return false;
+}
+
+void ledger_free(struct ledger *ledger)
+{
+	vector_free(&ledger->ours);
+	vector_free(&ledger->withdrawn);
 }

@@ -7,7 +7,16 @@
 
 #define LEDGER_DIR "/var/lib/pimrp"
 
-int ledger_read(const char *path, struct export_entries *entries);
-int ledger_write(const char *path, const struct export_entries *entries);
+/* @ours are sorted, and the last few that are @withdrawn are in the order of their going. */
+struct ledger {
+	struct export_entries ours;
+	struct export_entries withdrawn;
+};
+
+int ledger_read(const char *path, struct ledger *ledger);
+int ledger_write(const char *path, const struct ledger *ledger);
+bool ledger_set(struct ledger *ledger, struct export_entries *ours);
+bool ledger_has_withdrawn(const struct ledger *ledger, const struct export_entry *entry);
+void ledger_free(struct ledger *ledger);
 
 #endif /* PIMRPD_EXPORT_LEDGER_H */

@@ -383,12 +383,9 @@ static void destroy(void *context)
 		export_plan_free(&state->plans[i]);
 }
 
-/* Without CAP_DAC_OVERRIDE, even root reaches FRR's sockets only as a member of
- * their group. If we may not join it, whoever started us has had to.
- */
-static void join_frr_group(void)
+static void join_group(const char *name)
 {
-	const struct group *group = getgrnam("frrvty");
+	const struct group *group = getgrnam(name);
 	int count = getgroups(0, NULL);
 	gid_t *groups;
 
@@ -403,6 +400,16 @@ static void join_frr_group(void)
 	free(groups);
 }
 
+/* Without CAP_DAC_OVERRIDE, even root reaches FRR's sockets only as a member of
+ * their group, and of that of a pathspace's directory. If we may not join those,
+ * whoever started us has had to.
+ */
+static void join_frr_groups(void)
+{
+	join_group("frrvty");
+	join_group("frr");
+}
+
 const struct service export_service = {
 	.name = "export",
 	.keyword = "export",
@@ -410,7 +417,7 @@ const struct service export_service = {
 	.state_size = sizeof(struct state),
 	.parse = export_config_parse,
 	.free_config = export_config_free,
-	.prepare = join_frr_group,
+	.prepare = join_frr_groups,
 	.init = init,
 	.links_changed = links_changed,
 	.configure = configure,

@@ -79,7 +79,7 @@ int vty_open(struct vty *vty, const char *path)
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s", path);
 	if (connect(fd, (struct sockaddr *)&address, sizeof(address))) {
 		error_set(EXIT_REFUSED, "%s: %m%s", path,
-			  errno == EACCES ? "; pimrpd needs the group frrvty" : "");
+			  errno == EACCES ? "; pimrpd needs the groups frr and frrvty" : "");
 		close(fd);
 		return -1;
 	}
