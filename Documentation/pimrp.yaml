@@ -133,6 +133,7 @@ attribute-sets:
       - {name: register-time-limit, type: u32}
       - {name: max-switchovers, type: u32}
       - {name: max-held, type: u32}
+      - {name: follow, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:
@@ -151,6 +152,7 @@ attribute-sets:
       - {name: deleted, type: flag}
       - {name: rp-state, type: u8, enum: source-state}
       - {name: registers-only, type: u32}
+      - {name: followed, type: flag}
   - name: message
     name-prefix: pimrp-a-message-
     attributes:
@@ -269,6 +271,15 @@ attribute-sets:
       - {name: switchover-held, type: u64}
       - {name: switchover-in-doubt, type: u64}
       - {name: held-limit, type: u64}
+      - {name: follow-left, type: u64}
+      - {name: follow-declined, type: u64}
+      - {name: skip-followed, type: u64}
+      - {name: stops-followed, type: u64}
+      - {name: rp-skip-refused, type: u64}
+      - {name: rp-drop-refused, type: u64}
+      - {name: rp-skip-not-ours, type: u64}
+      - {name: daemon-rp-differs, type: u64}
+      - {name: daemon-mode-differs, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

@@ -9,6 +9,7 @@
 #include "control/netns.h"
 #include "core/memcg.h"
 #include "dr/dr_sg.h"
+#include "dr/follow.h"
 #include "dr/link_quota.h"
 #include "netfilter/hooks.h"
 #include "rp/rp_sg.h"
@@ -43,6 +44,8 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 		goto err_flows;
 	if (pimrp_sg_table_init(&table->switchovers))
 		goto err_sources;
+	if (pimrp_sg_table_init(&table->followers))
+		goto err_switchovers;
 
 	pimrp_quota_init(table);
 	table->pn = pn;
@@ -52,6 +55,8 @@ static struct pimrp_table *table_alloc(struct pimrp_net *pn, int vrf)
 	RCU_INIT_POINTER(table->options, options);
 	return table;
 
+err_switchovers:
+	pimrp_sg_table_destroy(&table->switchovers, pimrp_switchover_flush);
 err_sources:
 	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
 err_flows:
@@ -70,6 +75,7 @@ static void table_free(struct pimrp_table *table)
 {
 	int kind;
 
+	pimrp_sg_table_destroy(&table->followers, pimrp_follow_flush);
 	pimrp_sg_table_destroy(&table->flows, pimrp_dr_sg_flush);
 	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
 	pimrp_sg_table_destroy(&table->switchovers, pimrp_switchover_flush);

@@ -56,6 +56,8 @@ struct pimrp_net {
 };
 
 #define PIMRP_STEADY_BITS 10
+/* How long packets of a followed flow wait for the PIM daemon. */
+#define PIMRP_FOLLOW_WAIT (5 * HZ)
 
 struct pimrp_stats {
 	unsigned long count[PIMRP_A_STAT_MAX + 1];
@@ -79,14 +81,17 @@ struct pimrp_flooded {
  * @last_served: a stamp of when a packet last got a &struct pimrp_served
  * @map: the mappings
  * @flows: &struct pimrp_dr_sg, at the first hop; has its own locks
+ * @followers: the first hop's state for the option follow; likewise
  * @sources: &struct pimrp_rp_sg, at the RP; likewise
  * @switchovers: &struct pimrp_switchover; likewise
  * @quotas: the number of @flows, as a value, by ifindex; under its own lock
  * @member_paths: the routes that anycast copies last took; changed by xchg()
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
+ * @logged: a bit for each &enum pimrp_disagreement that has been
  * @held_bytes: of the packets that wait: see queue.c
  * @steady: the tags of flows that have no handover; needs no lock
+ * @unfollowed: those of flows that need no follower; likewise
  * @flooded: the packets that were flooded lately, by fingerprint; needs no lock
  */
 struct pimrp_table {
@@ -100,14 +105,17 @@ struct pimrp_table {
 	unsigned long last_served;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
+	struct pimrp_sg_table followers;
 	struct pimrp_sg_table sources;
 	struct pimrp_sg_table switchovers;
 	struct xarray quotas;
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
+	unsigned long logged;
 	atomic_t held_bytes;
 	u32 steady[1 << PIMRP_STEADY_BITS];
+	u32 unfollowed[1 << PIMRP_STEADY_BITS];
 	struct pimrp_flooded flooded[1024];
 };
 
@@ -186,6 +194,30 @@ static inline u32 pimrp_seconds_until(unsigned long deadline)
 	return left > 0 ? DIV_ROUND_UP(left, HZ) : 0;
 }
 
+static inline bool pimrp_table_may_follow(const struct pimrp_table *table)
+{
+	return pimrp_option(pimrp_table_options(table), FOLLOW);
+}
+
+/* Whether the PIM daemon decides for a group. What we know without being told does not count. */
+static inline bool pimrp_table_follows(const struct pimrp_table *table,
+				       const struct pimrp_selection *selection)
+{
+	return pimrp_table_may_follow(table) &&
+	       (selection->step == PIMRP_STEP_NO_MAPPING ||
+		selection->step == PIMRP_STEP_EMBEDDED ||
+		(selection->winner && selection->origin == PIMRP_ORIGIN_DEFAULT));
+}
+
+/* How the PIM daemon or a DR can show that it maps a group otherwise. */
+enum pimrp_disagreement {
+	PIMRP_DAEMON_HAS_OTHER_RP,
+	PIMRP_DAEMON_HAS_AN_RP,
+	PIMRP_DR_HAS_OTHER_RP,
+};
+
+void pimrp_table_disagree(struct pimrp_table *table, enum pimrp_disagreement kind,
+			  const union pimrp_addr *group, const union pimrp_addr *rp);
 void pimrp_table_select(const struct pimrp_table *table, const union pimrp_addr *group,
 			struct pimrp_selection *result);
 

@@ -64,7 +64,7 @@ static const struct pimrp_path *flow_resolve(struct pimrp_dr_sg *flow)
 
 	pimrp_path_resolve(flow->entry.table, &flow->entry.sg, &flow->at, &resolved);
 	if (!resolved.dst && resolved.problem == old->problem &&
-	    resolved.generation == old->generation)
+	    pimrp_addr_equal(&resolved.rp, &old->rp) && resolved.generation == old->generation)
 		return old;
 
 	new = pimrp_path_keep(flow->entry.table, &resolved);
@@ -104,12 +104,17 @@ const struct pimrp_path *pimrp_dr_sg_path(struct pimrp_dr_sg *flow)
 	return path;
 }
 
-/* The PIM daemon has registered the flow from @source, which its settings may have chosen. */
-void pimrp_dr_sg_adopt_source(struct pimrp_dr_sg *flow, const union pimrp_addr *source)
+/* The PIM daemon has registered the flow from @source, which its settings may have chosen.
+ * @rp is zero unless we follow it.
+ */
+void pimrp_dr_sg_adopt(struct pimrp_dr_sg *flow, const union pimrp_addr *source,
+		       const union pimrp_addr *rp)
 {
 	spin_lock_bh(&flow->entry.lock);
-	if (!flow->entry.dead && !pimrp_addr_equal(&flow->at.daemon_source, source)) {
+	if (!flow->entry.dead && !(pimrp_addr_equal(&flow->at.daemon_source, source) &&
+				   pimrp_addr_equal(&flow->at.daemon_rp, rp))) {
 		flow->at.daemon_source = *source;
+		flow->at.daemon_rp = *rp;
 		flow_resolve(flow);
 	}
 	spin_unlock_bh(&flow->entry.lock);

@@ -9,7 +9,7 @@
 /**
  * struct pimrp_dr_sg - the Register state machine of one (S,G)
  * @entry: in &pimrp_table.flows
- * @at: where the source is; only the daemon's source changes, under the lock
+ * @at: where the source is; only the daemon's addresses change, under the lock
  * @state: changed under the entry's lock, read without it
  * @path: never NULL; replaced under the lock
  * @next_register: when the rate limit's budget is whole again, in nanoseconds
@@ -42,6 +42,11 @@ static inline bool pimrp_dr_sg_is_pruned(enum pimrp_flow_state state)
 	return state == PIMRP_FLOW_PRUNE || state == PIMRP_FLOW_JOIN_PENDING;
 }
 
+static inline bool pimrp_dr_sg_is_followed(const struct pimrp_dr_sg *flow)
+{
+	return !pimrp_addr_is_zero(&flow->at.daemon_rp);
+}
+
 static inline struct pimrp_dr_sg *pimrp_dr_sg_of(const struct pimrp_sg_entry *entry)
 {
 	return entry ? container_of(entry, struct pimrp_dr_sg, entry) : NULL;
@@ -58,7 +63,8 @@ struct pimrp_dr_sg *pimrp_dr_sg_create(struct pimrp_table *table, const struct p
 				       const struct pimrp_attachment *at, enum pimrp_stat *problem);
 void pimrp_dr_sg_flush(struct pimrp_sg_entry *entry, int ifindex);
 const struct pimrp_path *pimrp_dr_sg_path(struct pimrp_dr_sg *flow);
-void pimrp_dr_sg_adopt_source(struct pimrp_dr_sg *flow, const union pimrp_addr *source);
+void pimrp_dr_sg_adopt(struct pimrp_dr_sg *flow, const union pimrp_addr *source,
+		       const union pimrp_addr *rp);
 void pimrp_dr_sg_stop(struct pimrp_dr_sg *flow, const union pimrp_addr *rp);
 
 #endif /* _PIMRP_DR_DR_SG_H */

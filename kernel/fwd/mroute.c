@@ -12,6 +12,7 @@
 
 #include "core/table.h"
 #include "fwd/mroute.h"
+#include "lib/compat.h"
 #include "lib/hash.h"
 #include "lib/stamp.h"
 
@@ -466,6 +467,17 @@ struct net_device *pimrp_register_dev(const struct pimrp_table *table, const str
 
 	return mask ? dev_get_by_index_rcu(table->pn->net, READ_ONCE(vifs->ifindex[__ffs(mask)])) :
 		      NULL;
+}
+
+/* Whether ipmr has had packets for @route, which may be NULL, within @span, and some on
+ * its incoming link.
+ */
+bool pimrp_mroute_is_in_use(const struct pimrp_mroute *route, unsigned long span)
+{
+	const struct mr_mfc *mfc = route ? READ_ONCE(route->mfc) : NULL;
+
+	return mfc && pimrp_within(READ_ONCE(mfc->mfc_un.res.lastuse), span) &&
+	       pimrp_mfc_counter(mfc, pkt) != pimrp_mfc_counter(mfc, wrong_if);
 }
 
 /* The bit of a link in the masks, or 0. @vifs may be NULL. */

@@ -134,6 +134,7 @@ void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimr
 
 /* Under RCU. */
 const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv6);
+bool pimrp_mroute_is_in_use(const struct pimrp_mroute *route, unsigned long span);
 u32 pimrp_vif_bit(const struct pimrp_vifs *vifs, int ifindex);
 struct net_device *pimrp_register_dev(const struct pimrp_table *table, const struct pimrp_af *af);
 struct pimrp_mroute *pimrp_mroute_find(struct pimrp_mroutes *mroutes,

@@ -31,26 +31,43 @@ bool pimrp_queue_add(struct sk_buff_head *queue, const struct pimrp_packet *pack
 	return true;
 }
 
-/* Consumes @skb, which has been taken off its queue. Returns those of @links that it went on. */
-u32 pimrp_queue_send(const struct pimrp_sg_entry *flow, struct sk_buff *skb, u32 links)
+/* Makes a packet again of @skb, which has been taken off its queue. If its link has gone,
+ * frees it and returns false.
+ */
+bool pimrp_queue_restore(const struct pimrp_sg_entry *flow, struct sk_buff *skb,
+			 struct pimrp_packet *packet)
 {
-	bool ipv6 = pimrp_group_is_ipv6(&flow->sg.group);
-	const struct pimrp_vifs *vifs = pimrp_vifs_of(flow->table, ipv6);
-	struct pimrp_packet packet = {
+	*packet = (struct pimrp_packet){
 		.skb = skb,
-		.af = pimrp_af(ipv6),
+		.af = pimrp_af(pimrp_group_is_ipv6(&flow->sg.group)),
 		.table = flow->table,
 		.dev = dev_get_by_index_rcu(flow->table->pn->net, skb->skb_iif),
-		.sg = flow->sg,
 	};
 
 	atomic_sub(skb->truesize, &flow->table->held_bytes);
-	if (!packet.dev || !vifs || !links) {
+	skb->dev = packet->dev;
+	if (packet->dev && packet->af->parse_packet(packet))
+		return true;
+
+	kfree_skb(skb);
+	return false;
+}
+
+/* Consumes @skb, which has been taken off its queue. Returns those of @links that it went on. */
+u32 pimrp_queue_send(const struct pimrp_sg_entry *flow, struct sk_buff *skb, u32 links)
+{
+	const struct pimrp_vifs *vifs;
+	struct pimrp_packet packet;
+
+	if (!pimrp_queue_restore(flow, skb, &packet))
+		return 0;
+
+	vifs = pimrp_vifs_of(flow->table, packet.af->nfproto == NFPROTO_IPV6);
+	if (!vifs || !links) {
 		kfree_skb(skb);
 		return 0;
 	}
 
-	skb->dev = packet.dev;
 	pimrp_served_set(&packet, U32_MAX);
 	return pimrp_forward_on(&packet, skb, vifs, links);
 }

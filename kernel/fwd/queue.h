@@ -8,6 +8,8 @@
 /* Under RCU. The caller keeps others from a queue, whose own lock is not used. */
 bool pimrp_queue_add(struct sk_buff_head *queue, const struct pimrp_packet *packet,
 		     struct sk_buff *skb);
+bool pimrp_queue_restore(const struct pimrp_sg_entry *flow, struct sk_buff *skb,
+			 struct pimrp_packet *packet);
 u32 pimrp_queue_send(const struct pimrp_sg_entry *flow, struct sk_buff *skb, u32 links);
 void pimrp_queue_purge(struct pimrp_table *table, struct sk_buff_head *queue);
 

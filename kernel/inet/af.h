@@ -162,6 +162,7 @@ struct pimrp_path {
  * @locate: look an address up in the unicast routes of a VRF, or in those that
  *	leave by one link
  * @is_on_subnet: whether an address is in a prefix that a link has an address in
+ * @is_member: whether the router itself has joined a group on a link
  * @rp_filter_refuses: a source on a link, in that link's VRF; optional
  * @daemon_source: the source that FRR gives Registers, from a source's link and
  *	the link toward its RP; left as it is if those links have none
@@ -196,6 +197,7 @@ struct pimrp_af {
 			    struct pimrp_inner *inner);
 	struct pimrp_location (*locate)(struct net *net, int oif, const union pimrp_addr *addr);
 	bool (*is_on_subnet)(struct net_device *dev, const union pimrp_addr *addr);
+	bool (*is_member)(const struct net_device *dev, const union pimrp_addr *group);
 	bool (*rp_filter_refuses)(const struct net_device *dev, const union pimrp_addr *source);
 	void (*daemon_source)(const struct net_device *in, const struct net_device *out,
 			      union pimrp_addr *source);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A packet's fingerprint covers its whole payload, and nothing that a hop or an offload changes. */
 
+#include <linux/netdevice.h>
 #include <linux/udp.h>
 
 #include "inet/af.h"
@@ -34,13 +35,10 @@ static u64 hash_bytes(u64 hash, const struct sk_buff *skb, unsigned int from, un
 	return hash;
 }
 
-/* The checksum of UDP may be unfinished in a whole packet, but never in a fragment. There
- * it stands for the rest of the datagram.
- */
-struct pimrp_fingerprint pimrp_fingerprint(const struct pimrp_packet *packet,
-					   const struct pimrp_payload *payload)
+/* In the head, the checksum of UDP stands for the rest of the datagram. */
+static struct pimrp_fingerprint hash_packet(const struct sk_buff *skb, const struct pimrp_sg *sg,
+					    const struct pimrp_payload *payload)
 {
-	const struct sk_buff *skb = packet->skb;
 	unsigned int from = payload->start, split;
 	struct {
 		struct pimrp_sg sg;
@@ -48,7 +46,7 @@ struct pimrp_fingerprint pimrp_fingerprint(const struct pimrp_packet *packet,
 		u32 serial;
 		u16 offset;
 		u16 protocol;
-	} header = { packet->sg, {}, payload->serial, payload->offset, payload->protocol };
+	} header = { *sg, {}, payload->serial, payload->offset, payload->protocol };
 	u64 head, whole;
 	u16 checksum;
 
@@ -66,4 +64,24 @@ struct pimrp_fingerprint pimrp_fingerprint(const struct pimrp_packet *packet,
 		.whole = pimrp_hash_finish(whole) ?: 1,
 		.head = upper_32_bits(pimrp_hash_finish(chain(head, checksum))) ?: 1,
 	};
+}
+
+/* A checksum that is left to a device is finished on one way and not on another. It is
+ * finished in a clone, as ipmr does not mend the sum that conntrack makes of a finished one.
+ */
+struct pimrp_fingerprint pimrp_fingerprint(const struct pimrp_packet *packet,
+					   const struct pimrp_payload *payload)
+{
+	struct sk_buff *skb = packet->skb, *finished = NULL;
+	struct pimrp_fingerprint print;
+
+	if (skb->ip_summed == CHECKSUM_PARTIAL && !skb_is_gso(skb) &&
+	    skb_checksum_start_offset(skb) >= (int)payload->start)
+		finished = skb_clone(skb, GFP_ATOMIC);
+	if (finished && !skb_csum_hwoffload_help(finished, 0))
+		skb = finished;
+
+	print = hash_packet(skb, &packet->sg, payload);
+	consume_skb(finished);
+	return print;
 }

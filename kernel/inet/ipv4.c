@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The IPv4 side of &struct pimrp_af. */
 
+#include <linux/igmp.h>
 #include <linux/inetdevice.h>
 #include <net/inet_ecn.h>
 #include <net/ip.h>
@@ -93,6 +94,16 @@ static bool ipv4_is_on_subnet(struct net_device *dev, const union pimrp_addr *ad
 		if (ifa->ifa_local == addr->ip4 || inet_ifa_match(addr->ip4, ifa))
 			return true;
 	return false;
+}
+
+static bool ipv4_is_member(const struct net_device *dev, const union pimrp_addr *group)
+{
+	const struct in_device *in_dev = __in_dev_get_rcu(dev);
+	const struct ip_mc_list *joined = in_dev ? rcu_dereference(in_dev->mc_list) : NULL;
+
+	while (joined && joined->multiaddr != group->ip4)
+		joined = rcu_dereference(joined->next_rcu);
+	return joined;
 }
 
 /* Strict mode takes the paths of the first route, and not those of an equal one. */
@@ -286,6 +297,7 @@ const struct pimrp_af pimrp_ipv4 = {
 	.parse_inner = pimrp_ipv4_parse_inner,
 	.locate = ipv4_locate,
 	.is_on_subnet = ipv4_is_on_subnet,
+	.is_member = ipv4_is_member,
 	.rp_filter_refuses = ipv4_rp_filter_refuses,
 	.daemon_source = ipv4_daemon_source,
 	.accepts_source = ipv4_accepts_source,

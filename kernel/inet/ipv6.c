@@ -166,6 +166,16 @@ static bool ipv6_is_on_subnet(struct net_device *dev, const union pimrp_addr *ad
 	return ipv6_chk_prefix(&addr->ip6, dev);
 }
 
+static bool ipv6_is_member(const struct net_device *dev, const union pimrp_addr *group)
+{
+	const struct inet6_dev *idev = __in6_dev_get(dev);
+	const struct ifmcaddr6 *joined = idev ? rcu_dereference(idev->mc_list) : NULL;
+
+	while (joined && !ipv6_addr_equal(&joined->mca_addr, &group->ip6))
+		joined = rcu_dereference(joined->next);
+	return joined;
+}
+
 /* The lowest global address of the link toward the RP. */
 static void ipv6_daemon_source(const struct net_device *in, const struct net_device *out,
 			       union pimrp_addr *source)
@@ -344,6 +354,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.parse_inner = pimrp_ipv6_parse_inner,
 	.locate = ipv6_locate,
 	.is_on_subnet = ipv6_is_on_subnet,
+	.is_member = ipv6_is_member,
 	.daemon_source = ipv6_daemon_source,
 	.accepts_source = ipv6_accepts_source,
 	.route = ipv6_route,

@@ -11,23 +11,34 @@ static int finish_checksum(struct sk_buff *skb)
 	return skb->ip_summed == CHECKSUM_PARTIAL ? skb_csum_hwoffload_help(skb, 0) : 0;
 }
 
-/* Without NETIF_F_SG, skb_segment() loses its place in some frag_lists of GRO's,
- * and hits a BUG_ON(). A tunnel leaves its checksum to skb->dev whatever we offer.
+/* Queues the segments of @skb, with their checksums undone if @features allow. Without
+ * NETIF_F_SG, skb_segment() loses its place in some frag_lists of GRO's, and hits a BUG_ON().
  */
-static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *pieces)
+bool pimrp_offload_segment(struct sk_buff *skb, netdev_features_t features,
+			   struct sk_buff_head *pieces)
 {
-	struct sk_buff *segments = skb_gso_segment(skb, NETIF_F_SG), *segment, *next;
-	enum pimrp_stat problem = 0;
+	struct sk_buff *segments = skb_gso_segment(skb, NETIF_F_SG | features), *segment, *next;
 
 	if (IS_ERR_OR_NULL(segments))
+		return false;
+
+	skb_list_walk_safe(segments, segment, next)
+		__skb_queue_tail(pieces, segment);
+	return true;
+}
+
+/* A tunnel leaves its checksum to skb->dev whatever we offer. */
+static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *pieces)
+{
+	struct sk_buff *segment;
+
+	if (!pimrp_offload_segment(skb, 0, pieces))
 		return PIMRP_A_STAT_DROP_OFFLOAD;
 
-	skb_list_walk_safe(segments, segment, next) {
-		__skb_queue_tail(pieces, segment);
+	skb_queue_walk(pieces, segment)
 		if (finish_checksum(segment))
-			problem = PIMRP_A_STAT_DROP_OFFLOAD;
-	}
-	return problem;
+			return PIMRP_A_STAT_DROP_OFFLOAD;
+	return 0;
 }
 
 /* Consumes @skb, and queues what that is on a wire whose MTU is @size, or is not known if

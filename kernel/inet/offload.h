@@ -12,6 +12,8 @@ static inline bool pimrp_is_as_on_wire(const struct sk_buff *skb, unsigned int s
 	       (!size || skb->len <= size);
 }
 
+bool pimrp_offload_segment(struct sk_buff *skb, netdev_features_t features,
+			   struct sk_buff_head *pieces);
 enum pimrp_stat pimrp_offload_finish(const struct pimrp_af *af, struct sk_buff *skb,
 				     unsigned int size, unsigned int headroom,
 				     struct sk_buff_head *pieces);

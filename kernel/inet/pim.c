@@ -141,14 +141,16 @@ enum pimrp_stat pimrp_pim_parse_register(struct pimrp_register *reg)
 
 /* The source and group of a Register, with nothing else checked. */
 bool pimrp_pim_peek_register(const struct pimrp_af *af, const struct pimrp_message *message,
-			     struct pimrp_sg *sg)
+			     struct pimrp_sg *sg, bool *is_null)
 {
 	struct pimrp_inner inner;
+	struct pimreghdr header;
 
-	if (!af->parse_inner(message->skb, message->offset + sizeof(struct pimreghdr), true,
-			     &inner))
+	if (!pimrp_read(message->skb, message->offset, &header, sizeof(header)) ||
+	    !af->parse_inner(message->skb, message->offset + sizeof(header), true, &inner))
 		return false;
 	*sg = inner.sg;
+	*is_null = header.flags & PIM_NULL_REGISTER;
 	return true;
 }
 
@@ -163,27 +165,31 @@ static void fill_register(const struct pimrp_af *af, struct pimreghdr *header, b
 	set_checksum(af, header, sizeof(*header), source, destination);
 }
 
-/* Addresses a received Register to @to. With @as_null it also loses its packet,
- * and has a bare dummy header in its place: FRR 8.4 cannot take IPv6's longer one.
+/* Addresses a Register to @to. One that loses its packet has a bare IP header instead.
+ * No Null-Register suits every pim6d: 8.4 crashes on the dummy PIM header, and from 10.6 on
+ * it is required. But ip6mr also ignores a packet with no payload, so that gets no Null bit.
  */
 int pimrp_pim_rewrite_register(const struct pimrp_register *reg, const union pimrp_addr *to,
-			       bool as_null)
+			       enum pimrp_rewrite rewrite)
 {
+	bool empties = rewrite != PIMRP_KEEP_PACKET, is_null = empties || reg->is_null;
 	unsigned int headers_end = reg->inner_offset + reg->af->header_len;
 	const struct pimrp_message *message = reg->message;
 	struct sk_buff *skb = message->skb;
 	int err;
 
 	err = skb_ensure_writable(skb, headers_end);
-	if (!err && as_null)
+	if (!err && empties)
 		err = pskb_trim(skb, headers_end);
 	if (err)
 		return err;
 
-	if (as_null)
+	if (empties)
 		reg->af->fill_dummy(skb->data + reg->inner_offset, &reg->sg, 0);
-	fill_register(reg->af, (struct pimreghdr *)(skb->data + message->offset),
-		      as_null || reg->is_null, &message->source, to);
+	if (rewrite == PIMRP_EMPTY_FOR_DAEMON && reg->af->nfproto == NFPROTO_IPV6)
+		is_null = false;
+	fill_register(reg->af, (struct pimreghdr *)(skb->data + message->offset), is_null,
+		      &message->source, to);
 	reg->af->readdress(skb, to);
 	skb->ip_summed = CHECKSUM_NONE;
 	return 0;

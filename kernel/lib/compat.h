@@ -36,11 +36,17 @@ void nf_queue_nf_hook_drop(struct net *net);
 #endif
 
 /* br_netfilter used to note a packet's port by a pointer, with no reference. */
+static inline bool pimrp_points_at_port(const struct sk_buff *skb)
+{
 #if IS_ENABLED(CONFIG_BRIDGE_NETFILTER) && !defined(HAVE_NF_BRIDGE_PHYSINIF)
-#define pimrp_points_at_port(skb) skb_ext_exist(skb, SKB_EXT_BRIDGE_NF)
+	return skb_ext_exist(skb, SKB_EXT_BRIDGE_NF);
 #else
-#define pimrp_points_at_port(skb) false
+	return false;
 #endif
+}
+
+/* The counters of ipmr's routes have become atomic_long_t, which has the same layout. */
+#define pimrp_mfc_counter(mfc, name) READ_ONCE(*(const unsigned long *)&(mfc)->mfc_un.res.name)
 
 #ifndef HAVE_TIMER_DELETE
 #define timer_delete(timer) del_timer(timer)

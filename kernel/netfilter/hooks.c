@@ -9,6 +9,7 @@
 
 #include "core/link.h"
 #include "dr/dr.h"
+#include "dr/follow.h"
 #include "dr/pmtu.h"
 #include "fwd/policy.h"
 #include "fwd/served.h"
@@ -108,11 +109,20 @@ static bool has_stray_checksum(const struct pimrp_packet *packet)
 	       skb_checksum_start_offset(packet->skb) < packet->af->header_len;
 }
 
+static bool is_first_hop(const struct pimrp_packet *packet, unsigned long roles)
+{
+	bool ipv6 = packet->af->nfproto == NFPROTO_IPV6;
+
+	return roles & (ipv6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
+	       (packet->own && pimrp_dr_claims_own(packet));
+}
+
 /* @dev is the link that a multicast packet has come in on, or that we send it on. */
 static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_buff *skb,
 					 const struct nf_hook_state *state, struct net_device *dev)
 {
 	unsigned long roles = pimrp_link_roles(table->pn, dev->ifindex);
+	enum pimrp_follow_verdict follow = PIMRP_NOT_FOLLOWED;
 	struct pimrp_registration registration;
 	struct pimrp_packet packet;
 	enum pimrp_stat no_room;
@@ -136,8 +146,9 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 		return NF_ACCEPT;
 	}
 
-	if (roles & (state->pf == NFPROTO_IPV6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
-	    (packet.own && pimrp_dr_claims_own(&packet)))
+	if (!packet.own && pimrp_table_may_follow(table))
+		follow = pimrp_follow_data(&packet, pimrp_handover_tag(table, skb, state->pf));
+	if (follow ? follow != PIMRP_FOLLOW_WATCH : is_first_hop(&packet, roles))
 		registers = pimrp_dr_data(&packet, &registration);
 
 	/* If we are the RP too, ipmr will forward this packet before its Register is back. */
@@ -145,6 +156,14 @@ static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_bu
 		pimrp_rp_sg_get(table, &packet.sg, &no_room);
 	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
 		pimrp_handover(&packet);
+
+	/* A bridge that has shown us its packet is not done with it. */
+	if (registers && follow == PIMRP_FOLLOW_REGISTER_ONLY &&
+	    state->hook == NF_INET_PRE_ROUTING) {
+		consume_skb(skb);
+		pimrp_register_send(&registration, &packet);
+		return NF_STOLEN;
+	}
 	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
 }
 
@@ -175,6 +194,7 @@ static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
 		return NF_ACCEPT;
 	}
 	if (!table || (!pimrp_link_may_have_roles(priv, state->in->ifindex) &&
+		       !pimrp_table_may_follow(table) &&
 		       !pimrp_handover_is_possible(table, skb, state->pf)))
 		return NF_ACCEPT;
 	return handle_data(table, skb, state, state->in);
@@ -295,27 +315,50 @@ static unsigned int hook_forward(void *priv, struct sk_buff *skb,
 }
 
 /* It may come in on any link, as the RP's route to us need not mirror ours. */
-static enum pimrp_stat receive_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
-					     const struct pimrp_message *message)
+static enum pimrp_stat act_on_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
+					    const struct pimrp_message *message,
+					    struct pimrp_sg *sg)
 {
 	struct pimrp_selection selection;
-	struct pimrp_sg sg;
 
-	if (!pimrp_pim_parse_register_stop(af, message, &sg))
+	if (!pimrp_pim_parse_register_stop(af, message, sg))
 		return PIMRP_A_STAT_STOPS_MALFORMED;
 	if (!pimrp_pim_checksum_ok(af, message))
 		return PIMRP_A_STAT_STOPS_BAD_CHECKSUM;
 
-	pimrp_table_select(table, &sg.group, &selection);
+	pimrp_table_select(table, &sg->group, &selection);
+	if (pimrp_table_follows(table, &selection))
+		return PIMRP_A_STAT_STOPS_FOLLOWED;
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return PIMRP_A_STAT_STOPS_WRONG_RP;
 	if (!pimrp_addr_equal(&selection.rp, &message->source))
-		return pimrp_rp_member_stop(table, &sg, &selection.rp, &message->source) ?
+		return pimrp_rp_member_stop(table, sg, &selection.rp, &message->source) ?
 		       PIMRP_A_STAT_ANYCAST_STOPS_RECEIVED : PIMRP_A_STAT_STOPS_WRONG_RP;
-	return pimrp_dr_stop(table, &sg, &selection.rp);
+	return pimrp_dr_stop(table, sg, &selection.rp);
 }
 
-/* A PIM daemon still gets every message but the Registers that we serve. */
+/* The answer to our Registers is kept from the daemon. It may have another RP than
+ * ours, and FRR takes a Register-Stop from anybody.
+ */
+static unsigned int receive_register_stop(struct pimrp_table *table, const struct pimrp_af *af,
+					  const struct pimrp_message *message)
+{
+	const struct pimrp_dr_sg *flow = NULL;
+	enum pimrp_stat outcome;
+	struct pimrp_sg sg;
+
+	outcome = act_on_register_stop(table, af, message, &sg);
+	pimrp_count(table, outcome);
+	if (outcome == PIMRP_A_STAT_STOPS_RECEIVED)
+		flow = pimrp_dr_sg_find(table, &sg);
+	if (!flow || READ_ONCE(flow->is_stuck))
+		return NF_ACCEPT;
+
+	consume_skb(message->skb);
+	return NF_STOLEN;
+}
+
+/* A PIM daemon still gets every message but the Registers that we serve, and their answers. */
 static unsigned int hook_input(void *priv, struct sk_buff *skb,
 			       const struct nf_hook_state *state)
 {
@@ -353,8 +396,8 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 		return pimrp_rp_register(table, af, &message);
 
 	if (type == PIM_TYPE_REGISTER_STOP && message.ttl != PIMRP_DAEMON_TTL)
-		pimrp_count(table, receive_register_stop(table, af, &message));
-	else if (message.protocol == IPPROTO_ICMPV6)
+		return receive_register_stop(table, af, &message);
+	if (message.protocol == IPPROTO_ICMPV6)
 		pimrp_pmtu_learn(table, &message);
 	return NF_ACCEPT;
 }

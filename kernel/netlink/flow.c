@@ -2,6 +2,7 @@
 /* Netlink: flows, at the first hop and at the RP. */
 
 #include "dr/dr_sg.h"
+#include "dr/follow.h"
 #include "lib/compat.h"
 #include "netlink/family.h"
 #include "rp/rp_sg.h"
@@ -22,6 +23,7 @@ static int flush(struct pimrp_table *table, struct genl_info *info)
 
 	if (addr_len < 0)
 		return addr_len;
+	pimrp_sg_table_flush(&table->followers, pimrp_follow_flush, 0, addr_len);
 	pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, 0, addr_len);
 	pimrp_sg_table_flush(&table->sources, pimrp_rp_sg_flush, 0, addr_len);
 	return 0;
@@ -65,6 +67,7 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 	    nla_put_u8(skb, PIMRP_A_FLOW_STATE, state) ||
 	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, atomic_long_read(&flow->packets),
 			      PIMRP_A_FLOW_PAD) ||
+	    (pimrp_dr_sg_is_followed(flow) && nla_put_flag(skb, PIMRP_A_FLOW_FOLLOWED)) ||
 	    (problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, problem)))
 		return -EMSGSIZE;
 	if (pimrp_dr_sg_is_pruned(state) &&
@@ -79,14 +82,15 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 static int fill_source(struct sk_buff *skb, const void *entry)
 {
 	const struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_of(entry);
+	enum pimrp_stat problem = rp_sg->first_native ? 0 : pimrp_rp_sg_bar(rp_sg);
 	u32 registers_only = pimrp_rp_sg_registers_only(rp_sg);
 	struct nlattr *nest;
 
 	nest = start_entry(skb, entry, &rp_sg->asked, &rp_sg->sender, rp_sg->registers);
 	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_rp_sg_state(rp_sg)) ||
 	    (registers_only && nla_put_u32(skb, PIMRP_A_FLOW_REGISTERS_ONLY, registers_only)) ||
-	    (rp_sg->is_over_time && !rp_sg->first_native &&
-	     nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, PIMRP_A_STAT_RP_DROP_TIME_LIMIT)))
+	    (rp_sg->is_followed && nla_put_flag(skb, PIMRP_A_FLOW_FOLLOWED)) ||
+	    (problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, problem)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;

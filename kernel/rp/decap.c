@@ -27,6 +27,7 @@ static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 		   const struct pimrp_olist *olist, u32 links)
 {
 	u32 now = links & ~olist->doubtful, sent = 0;
+	bool is_held;
 
 	/* Multicast loopback could bring it to ipmr on a link that ipmr takes it from. */
 	if (unlikely(olist->back || !olist->source_route))
@@ -39,7 +40,10 @@ static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 
 	if (now)
 		sent = send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), olist->vifs, now);
-	if (pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet))
+	spin_lock_bh(&rp_sg->entry.lock);
+	is_held = pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet);
+	spin_unlock_bh(&rp_sg->entry.lock);
+	if (is_held)
 		return sent | olist->doubtful;
 
 	pimrp_count(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT);
@@ -53,14 +57,20 @@ static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_
 {
 	struct pimrp_arrival arrival = { .way = way };
 	struct pimrp_switchover *sw;
+	enum pimrp_stat bar;
 	u32 links, sent;
 
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_RP_DROP_TTL;
 	if (!rp_sg || !(pimrp_olist_onward(olist) | olist->back))
 		return PIMRP_A_STAT_RP_DROP_NO_RECEIVER;
-	if (READ_ONCE(rp_sg->is_over_time))
-		return PIMRP_A_STAT_RP_DROP_TIME_LIMIT;
+	if (unlikely(READ_ONCE(rp_sg->consent) == PIMRP_CONSENT_AWAITED) &&
+	    pimrp_rp_sg_await(rp_sg, packet, way))
+		return 0;
+
+	bar = pimrp_rp_sg_bar(rp_sg);
+	if (bar)
+		return bar;
 
 	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
 	sw = pimrp_rp_sg_admit(rp_sg, olist, &arrival);
@@ -79,6 +89,23 @@ static enum pimrp_stat forward_packet(struct pimrp_packet *packet, struct pimrp_
 	return 0;
 }
 
+static void drop_for(const struct pimrp_packet *packet, enum pimrp_stat problem)
+{
+	if (problem) {
+		pimrp_count(packet->table, problem);
+		kfree_skb(packet->skb);
+	}
+}
+
+/* Consumes the skb of a packet that came out of a Register by @way some time ago. */
+void pimrp_decap_forward(struct pimrp_packet *packet, u32 way)
+{
+	struct pimrp_olist olist = pimrp_olist_at_rp(packet->table, &packet->sg, packet->ttl);
+	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(packet->table, &packet->sg);
+
+	drop_for(packet, forward_packet(packet, rp_sg, &olist, way));
+}
+
 /* Consumes @skb, which has passed the prerouting chain. That may have queued,
  * reassembled or changed it; if not, what we looked up for its Register holds.
  */
@@ -91,24 +118,14 @@ static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
 		.table = table,
 		.dev = skb->dev,
 	};
-	u32 way = known ? known->way : PIMRP_WAY_REGISTER;
-	enum pimrp_stat problem;
-	struct pimrp_olist olist;
 
-	if (!packet.af->parse_packet(&packet)) {
-		problem = PIMRP_A_STAT_RP_DROP_MALFORMED;
-	} else if (likely(known && packet.ttl == known->ttl &&
-			  pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg))) {
-		problem = forward_packet(&packet, known->rp_sg, &known->olist, way);
-	} else {
-		olist = pimrp_olist_at_rp(table, &packet.sg, packet.ttl);
-		problem = forward_packet(&packet, pimrp_rp_sg_find(table, &packet.sg), &olist, way);
-	}
-
-	if (problem) {
-		pimrp_count(table, problem);
-		kfree_skb(skb);
-	}
+	if (!packet.af->parse_packet(&packet))
+		drop_for(&packet, PIMRP_A_STAT_RP_DROP_MALFORMED);
+	else if (likely(known && packet.ttl == known->ttl &&
+			pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg)))
+		drop_for(&packet, forward_packet(&packet, known->rp_sg, &known->olist, known->way));
+	else
+		pimrp_decap_forward(&packet, known ? known->way : PIMRP_WAY_REGISTER);
 }
 
 /* For a packet that has waited in the prerouting chain. */

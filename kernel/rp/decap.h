@@ -23,6 +23,7 @@ struct pimrp_delivery {
 
 void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,
 		 const struct pimrp_delivery *delivery);
+void pimrp_decap_forward(struct pimrp_packet *packet, u32 way);
 int pimrp_decap_resume(struct net *net, struct sock *sk, struct sk_buff *skb);
 
 #endif /* _PIMRP_RP_DECAP_H */

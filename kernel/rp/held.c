@@ -16,39 +16,24 @@
 
 #define MAX_WAIT (2 * PIMRP_SETTLING_TIME)
 
-/**
- * struct pimrp_held - the packets of one source
- * @packets: oldest first
- * @since: when the oldest came
- */
-struct pimrp_held {
-	struct sk_buff_head packets;
-	unsigned long since;
-};
-
 static struct pimrp_held *held_alloc(void)
 {
 	struct pimrp_held *held = kzalloc(sizeof(*held), GFP_ATOMIC | __GFP_NOWARN);
 
 	if (held) {
 		__skb_queue_head_init(&held->packets);
-		held->since = jiffies;
+		held->since = pimrp_stamp();
 	}
 	return held;
 }
 
-/* Returns whether it has taken the packet's skb. */
+/* Returns whether it has taken the packet's skb. Under the entry's lock. */
 bool pimrp_held_add(struct pimrp_held **held, struct pimrp_sg_entry *entry,
 		    const struct pimrp_packet *packet)
 {
-	bool is_taken;
-
-	spin_lock_bh(&entry->lock);
 	if (!entry->dead && !*held)
 		WRITE_ONCE(*held, held_alloc());
-	is_taken = *held && pimrp_queue_add(&(*held)->packets, packet, packet->skb);
-	spin_unlock_bh(&entry->lock);
-	return is_taken;
+	return *held && pimrp_queue_add(&(*held)->packets, packet, packet->skb);
 }
 
 /* Under the entry's lock. */

@@ -5,8 +5,17 @@
 
 #include "core/sg_table.h"
 
-/* Those of one source. Its entry's lock covers them and the pointer, which is NULL for none. */
-struct pimrp_held;
+/**
+ * struct pimrp_held - the packets of one source
+ * @packets: oldest first
+ * @since: a stamp of when the oldest came
+ *
+ * The lock of the source's entry covers them and the pointer, which is NULL for none.
+ */
+struct pimrp_held {
+	struct sk_buff_head packets;
+	unsigned long since;
+};
 
 bool pimrp_held_add(struct pimrp_held **held, struct pimrp_sg_entry *entry,
 		    const struct pimrp_packet *packet);

@@ -5,12 +5,13 @@
  * The PIM daemon points its (S,G) route at the source at once, so ipmr would
  * drop whatever it decapsulated. We forward the inner packet along the daemon's
  * routes instead. The daemon gets the occasional Register, to keep its state,
- * and gets it as a Null-Register, which ipmr leaves alone.
+ * and gets it without its packet, so that ipmr leaves it alone.
  */
 
 #include "dr/dr_sg.h"
 #include "lib/hash.h"
 #include "lib/rate.h"
+#include "rp/consent.h"
 #include "rp/decap.h"
 #include "rp/rp.h"
 #include "rp/rp_sg.h"
@@ -93,11 +94,13 @@ static enum pimrp_stat reason_to_leave(const struct pimrp_delivery *delivery)
 }
 
 /* A daemon takes a Register only if it is addressed to the RP, as a copy is not. */
-static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool as_null)
+static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool emptied)
 {
-	if (!as_null && pimrp_addr_equal(&reg->message->destination, &reg->rp))
+	enum pimrp_rewrite rewrite = emptied ? PIMRP_EMPTY_FOR_DAEMON : PIMRP_KEEP_PACKET;
+
+	if (!emptied && pimrp_addr_equal(&reg->message->destination, &reg->rp))
 		return NF_ACCEPT;
-	return pimrp_pim_rewrite_register(reg, &reg->rp, as_null) ? NF_DROP : NF_ACCEPT;
+	return pimrp_pim_rewrite_register(reg, &reg->rp, rewrite) ? NF_DROP : NF_ACCEPT;
 }
 
 /* @rp_sg is NULL if this is its first Register. */
@@ -115,6 +118,7 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 		return pass_to_daemon(reg, false);
 	}
 
+	pimrp_consent_review(rp_sg, false);
 	delivery.rp_sg = rp_sg;
 	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
 	delivery.olist = pimrp_olist_at_rp(reg->table, &reg->sg, reg->inner_ttl);
@@ -145,6 +149,33 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 	return NF_STOLEN;
 }
 
+static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
+{
+	if (!is_accepted(reg, false))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	pimrp_count(reg->table, why);
+	return NF_ACCEPT;
+}
+
+/* We map the group otherwise than the DR. The daemon may agree with the DR, and if it
+ * does not, it sends the Register-Stop itself.
+ */
+static unsigned int disagree(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
+{
+	const union pimrp_addr *asked = &reg->message->destination;
+
+	if (!pimrp_register_dev(reg->table, reg->af))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	if (!is_accepted(reg, false))
+		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
+
+	if (rp_sg)
+		pimrp_rp_sg_disown(rp_sg, asked);
+	pimrp_table_disagree(reg->table, PIMRP_DR_HAS_OTHER_RP, &reg->sg.group, asked);
+	return NF_ACCEPT;
+}
+
 /* For a Register whose group is sparse, and has the RP that @reg says. */
 static unsigned int check_and_serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
 {
@@ -160,22 +191,30 @@ static unsigned int check_and_serve(const struct pimrp_register *reg, struct pim
 	from_member = !is_local && set.count && pimrp_anycast_bit(&set, &message->source);
 
 	/* RFC 4610 section 3: only a member may use our member address. */
-	if (!pimrp_addr_equal(&message->destination, &reg->rp) &&
-	    !(from_member && pimrp_anycast_bit(&set, &message->destination)))
-		return refuse(reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	if (!pimrp_addr_equal(&message->destination, &reg->rp)) {
+		if (!pimrp_anycast_bit(&set, &message->destination))
+			return disagree(reg, rp_sg);
+		if (!from_member)
+			return refuse(reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+	}
 	if (!is_accepted(reg, is_local || from_member))
 		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
 
 	return serve(reg, rp_sg, &set, from_member);
 }
 
-static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
+/* For a Register whose group the daemon maps. It is that which stops the DR: see consent.c. */
+static unsigned int follow(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
 {
+	if (!pimrp_register_dev(reg->table, reg->af))
+		return leave_to_daemon(reg, PIMRP_A_STAT_RP_SKIP_NO_TREE);
+	if (rp_sg && READ_ONCE(rp_sg->consent) == PIMRP_CONSENT_REFUSED)
+		return leave_to_daemon(reg, PIMRP_A_STAT_RP_SKIP_REFUSED);
 	if (!is_accepted(reg, false))
 		return refuse(reg, PIMRP_A_STAT_RP_DROP_FILTERED);
 
-	pimrp_count(reg->table, why);
-	return NF_ACCEPT;
+	reg->rp = reg->message->destination;
+	return serve(reg, rp_sg, &(struct pimrp_anycast_set){}, false);
 }
 
 /* Returns the verdict for the input hook. */
@@ -207,14 +246,21 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 
 	rp_sg = pimrp_rp_sg_find(table, &reg.sg);
 	if (likely(rp_sg && pimrp_rp_sg_recall_rp(rp_sg, &reg)))
-		return check_and_serve(&reg, rp_sg);
+		return reg.is_followed ? follow(&reg, rp_sg) : check_and_serve(&reg, rp_sg);
+
+	pimrp_table_select(table, &reg.sg.group, &selection);
+	reg.is_followed = pimrp_table_follows(table, &selection);
+	if (reg.is_followed)
+		return follow(&reg, rp_sg);
 
 	/* A daemon may have mappings of its own for what we know nothing of. */
-	pimrp_table_select(table, &reg.sg.group, &selection);
-	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af))
+	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af)) {
+		if (rp_sg)
+			pimrp_rp_sg_disown(rp_sg, &message->destination);
 		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_NO_MAPPING);
+	}
 	if (selection.mode != PIMRP_MODE_SPARSE)
-		return refuse(&reg, PIMRP_A_STAT_RP_DROP_NOT_OURS);
+		return disagree(&reg, rp_sg);
 
 	reg.rp = selection.rp;
 	return check_and_serve(&reg, rp_sg);

@@ -15,6 +15,7 @@
 #include "core/trace.h"
 #include "dr/dr_sg.h"
 #include "lib/stamp.h"
+#include "rp/consent.h"
 #include "rp/rp_sg.h"
 #include "tunnel/tunnel.h"
 
@@ -27,6 +28,8 @@
 #define EXPORT_TIME	(2 * HZ)
 /* How long a Join usually takes, at most. A longer wait is worth a mention. */
 #define JOIN_TIME	(2 * HZ)
+/* The option register-time-limit, in seconds, for a followed flow while that is 0. */
+#define FOLLOWED_TIME_LIMIT	5
 /* A source tree that is quiet for this long while Registers come has failed. */
 #define QUIET_TIME	HZ
 /* From the first native packet to the last Register that is not a copy, at most. */
@@ -90,14 +93,24 @@ static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
 	return first && !pimrp_within(first, OVERLAP_TIME);
 }
 
+/* Under the source's lock. */
+void pimrp_rp_sg_refuse(struct pimrp_rp_sg *rp_sg)
+{
+	WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_REFUSED);
+	pimrp_held_purge(&rp_sg->unanswered, &rp_sg->entry);
+}
+
 /* Our holding back the daemon's Register-Stop keeps a first hop that has no
  * daemon registering, as it will never serve the Join. A daemon that has made no
- * route may just not have been told yet that the group is ours.
+ * route may just not have been told yet that the group is ours. If it still has
+ * none after that time, it has refused the source.
  */
-static bool we_are_done(const struct pimrp_rp_sg *rp_sg)
+static bool we_are_done(struct pimrp_rp_sg *rp_sg)
 {
 	struct pimrp_olist olist;
 
+	if (rp_sg->consent == PIMRP_CONSENT_REFUSED)
+		return !rp_sg->is_followed;
 	if (rp_sg->is_over_time || is_long_native(rp_sg))
 		return true;
 	if (rp_sg->first_native)
@@ -106,10 +119,15 @@ static bool we_are_done(const struct pimrp_rp_sg *rp_sg)
 		return false;
 
 	olist = pimrp_olist_at_rp(rp_sg->entry.table, &rp_sg->entry.sg, U8_MAX);
-	if (pimrp_mroute_is_offloaded(olist.source_route))
-		return true;
-	return !has_receivers(rp_sg, &olist) &&
-	       (olist.source_route || !pimrp_within(rp_sg->round_start, EXPORT_TIME));
+	if (olist.source_route)
+		return pimrp_mroute_is_offloaded(olist.source_route) ||
+		       !has_receivers(rp_sg, &olist);
+	if (pimrp_within(rp_sg->round_start, EXPORT_TIME))
+		return false;
+
+	if (has_receivers(rp_sg, &olist))
+		pimrp_rp_sg_refuse(rp_sg);
+	return true;
 }
 
 /* Drops the lock, and sends a Register-Stop if one is due. @again says that the
@@ -145,8 +163,11 @@ static void arm_timer(struct pimrp_rp_sg *rp_sg)
 	bool may_stop = pimrp_within(rp_sg->round_start, max_t(unsigned long, span, EXPORT_TIME)) ||
 			pimrp_within(rp_sg->first_native, OVERLAP_TIME);
 
-	pimrp_sg_arm_timer(&rp_sg->entry, rp_sg->held || (!rp_sg->stop_sent && may_stop),
-			   jiffies + HZ / 4);
+	if (rp_sg->unanswered)
+		pimrp_sg_arm_timer(&rp_sg->entry, true, jiffies + PIMRP_CONSENT_TIME);
+	else
+		pimrp_sg_arm_timer(&rp_sg->entry, rp_sg->held || (!rp_sg->stop_sent && may_stop),
+				   jiffies + HZ / 4);
 }
 
 static void set_way_out(struct pimrp_rp_sg *rp_sg, struct pimrp_path *path)
@@ -162,6 +183,7 @@ static void source_kill(struct pimrp_rp_sg *rp_sg)
 {
 	set_way_out(rp_sg, NULL);
 	pimrp_held_purge(&rp_sg->held, &rp_sg->entry);
+	pimrp_held_purge(&rp_sg->unanswered, &rp_sg->entry);
 	pimrp_sg_kill(&rp_sg->entry.table->sources, &rp_sg->entry);
 	trace_state(rp_sg);
 	pimrp_notify->source(&rp_sg->entry);
@@ -174,6 +196,7 @@ static void source_timer(struct timer_list *timer)
 	struct pimrp_sg_entry *entry = &rp_sg->entry;
 
 	rcu_read_lock();
+	pimrp_consent_review(rp_sg, false);
 	pimrp_held_review(&rp_sg->held, entry);
 	spin_lock_bh(&entry->lock);
 	if (!entry->dead && time_after_eq(jiffies, pimrp_sg_expires(entry)))
@@ -257,6 +280,8 @@ static void limit_register_time(struct pimrp_rp_sg *rp_sg)
 {
 	u32 limit = pimrp_option(options_of(rp_sg), REGISTER_TIME_LIMIT);
 
+	if (!limit && rp_sg->is_followed)
+		limit = FOLLOWED_TIME_LIMIT;
 	if (!rp_sg->first_forwarded)
 		WRITE_ONCE(rp_sg->first_forwarded, pimrp_stamp());
 	else if (limit && !pimrp_within(rp_sg->first_forwarded, (unsigned long)limit * HZ))
@@ -282,7 +307,11 @@ static void look_around(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *
 	const struct pimrp_dr_sg *flow = pimrp_dr_sg_find(table, &reg->sg);
 	struct pimrp_location location;
 
+	if (reg->is_followed && !rp_sg->registers)
+		WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_AWAITED);
+
 	write_seqcount_begin(&rp_sg->selected);
+	rp_sg->is_followed = reg->is_followed;
 	rp_sg->generation = reg->generation;
 	rp_sg->rp = reg->rp;
 	write_seqcount_end(&rp_sg->selected);
@@ -307,6 +336,23 @@ static void age_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *r
 		span = 2 * pimrp_option(options_of(rp_sg), REGISTER_SUPPRESS) * HZ;
 	if (!pimrp_within(READ_ONCE(rp_sg->last_native), span))
 		WRITE_ONCE(rp_sg->first_native, 0);
+}
+
+/* A Join that was there before the source has brought its packets, and ipmr has sent them
+ * unseen. They cannot be lined up with the Registers, which are not needed.
+ */
+static void find_source_tree(struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist)
+{
+	const struct pimrp_mroute *route = olist->source_route;
+
+	if (rp_sg->first_native || !pimrp_is_settled(route) ||
+	    pimrp_takes_registers(olist->vifs, route) ||
+	    !pimrp_mroute_is_in_use(route, PIMRP_MAX_LEAD))
+		return;
+
+	WRITE_ONCE(rp_sg->first_native, pimrp_stamp());
+	WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_GIVEN);
+	pimrp_touch(&rp_sg->last_native);
 }
 
 static bool starts_round(const struct pimrp_rp_sg *rp_sg, const struct pimrp_register *reg)
@@ -336,6 +382,7 @@ bool pimrp_rp_sg_recall_rp(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg
 	bool is_current = rp_sg->generation == reg->generation;
 
 	reg->rp = rp_sg->rp;
+	reg->is_followed = rp_sg->is_followed;
 	return !read_seqcount_retry(&rp_sg->selected, sequence) && is_current;
 }
 
@@ -357,6 +404,11 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 	age_native(rp_sg, reg);
 	if (!pimrp_within(rp_sg->looked_at, gap) || rp_sg->generation != reg->generation)
 		look_around(rp_sg, reg, set);
+	if (unlikely(!rp_sg->registers) && olist)
+		find_source_tree(rp_sg, olist);
+	if (unlikely(rp_sg->consent == PIMRP_CONSENT_REFUSED) && !rp_sg->is_followed && olist &&
+	    olist->source_route)
+		WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_GIVEN);
 
 	verdict.peers = rp_sg->peers;
 	verdict.copy = set->count && !from_member && is_current_dr(rp_sg, &message->source);
@@ -378,23 +430,69 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 	if (rp_sg->registers == 1)
 		pimrp_notify->source(&rp_sg->entry);
 
-	if (olist && !reg->is_null && !rp_sg->first_native && links_to_serve(rp_sg, olist))
+	if (olist && !reg->is_null && !rp_sg->first_native &&
+	    rp_sg->consent == PIMRP_CONSENT_GIVEN && links_to_serve(rp_sg, olist))
 		limit_register_time(rp_sg);
 
 	/* The usual case, which is spared a second look at the routes. */
-	if (olist && !rp_sg->first_native && !rp_sg->is_over_time && has_receivers(rp_sg, olist))
+	if (olist && !rp_sg->first_native && !pimrp_rp_sg_bar(rp_sg) &&
+	    has_receivers(rp_sg, olist))
 		spin_unlock_bh(&rp_sg->entry.lock);
 	else
 		unlock_and_stop(rp_sg, true);
 	return verdict;
 }
 
-/* The PIM daemon has tried to send a Register-Stop. */
-void pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg)
+/* Returns whether the skb of a packet out of a Register waits for the daemon's consent. */
+bool pimrp_rp_sg_await(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u32 way)
+{
+	bool is_first, waits = false;
+
+	spin_lock_bh(&rp_sg->entry.lock);
+	if (rp_sg->consent == PIMRP_CONSENT_AWAITED) {
+		is_first = !rp_sg->unanswered;
+		waits = pimrp_held_add(&rp_sg->unanswered, &rp_sg->entry, packet);
+		WRITE_ONCE(rp_sg->way, way);
+		if (!waits) {
+			pimrp_count(packet->table, PIMRP_A_STAT_FOLLOW_LEFT);
+			pimrp_rp_sg_refuse(rp_sg);
+		} else if (is_first) {
+			arm_timer(rp_sg);
+		}
+	}
+	spin_unlock_bh(&rp_sg->entry.lock);
+	return waits;
+}
+
+/* A Register to @rp is no longer ours. The state must not hold back the daemon's answer. */
+void pimrp_rp_sg_disown(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *rp)
 {
 	spin_lock_bh(&rp_sg->entry.lock);
-	rp_sg->daemon_stopped = true;
+	if (!rp_sg->entry.dead && pimrp_addr_equal(&rp_sg->rp, rp))
+		source_kill(rp_sg);
+	spin_unlock_bh(&rp_sg->entry.lock);
+}
+
+/* The PIM daemon is sending a Register-Stop as the RP @from. Returns whether that is only a
+ * vote, and is not to leave. Where we follow, it is final until the source tree is up.
+ */
+bool pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *from)
+{
+	bool is_vote;
+
+	spin_lock_bh(&rp_sg->entry.lock);
+	if (rp_sg->is_followed && !rp_sg->first_native) {
+		pimrp_rp_sg_refuse(rp_sg);
+		WRITE_ONCE(rp_sg->stop_sent, pimrp_stamp());
+	}
+
+	if (rp_sg->is_followed)
+		is_vote = rp_sg->consent != PIMRP_CONSENT_REFUSED;
+	else
+		is_vote = pimrp_addr_equal(&rp_sg->rp, from);
+	rp_sg->daemon_stopped |= is_vote;
 	unlock_and_stop(rp_sg, false);
+	return is_vote;
 }
 
 /* A Register-Stop has come from the member whose bit is @member. */

@@ -9,6 +9,13 @@
 #include "rp/held.h"
 #include "switchover/switchover.h"
 
+/* Whether the PIM daemon takes the source: see consent.c. */
+enum pimrp_consent {
+	PIMRP_CONSENT_GIVEN,
+	PIMRP_CONSENT_AWAITED,
+	PIMRP_CONSENT_REFUSED,
+};
+
 /**
  * struct pimrp_rp_sg - one (S,G) at the RP; the entry's lock covers it all
  * @entry: in &pimrp_table.sources
@@ -19,16 +26,19 @@
  * @peers: the other members, as of @looked_at
  * @waiting: those of them that have not stopped us in this round
  * @generation: of the table at @looked_at
- * @selected: for reading @rp and @generation without the lock
+ * @selected: for reading @rp, @generation and @is_followed without the lock
  * @rpf_link: the ifindex of the link toward the source, or 0
  * @source_link: the same if the source is directly connected, or 0
  * @native_link: the ifindex of the link that the last native packet came in on
  * @way: of the last Register whose packet we took, or 0; needs no lock
+ * @consent: an &enum pimrp_consent; read without the lock
+ * @is_followed: the daemon maps the group, as of @looked_at
  * @daemon_stopped: in this round the daemon has asked for a Register-Stop
  * @is_from_member: the last Register was a copy; read without the lock
  * @is_over_time: the option register-time-limit has ended it; read without the lock
  * @way_out: to the group on one outgoing link, or NULL; read under RCU
- * @held: packets that wait, or NULL
+ * @held: packets that wait for a doubtful link, or NULL
+ * @unanswered: those that wait for @consent, or NULL
  * @looked_at: when the routes were last asked for @peers and the links
  * @dr_seen: when @dr last sent
  * @round_start: see rp_sg.c
@@ -55,11 +65,14 @@ struct pimrp_rp_sg {
 	int source_link;
 	int native_link;
 	u32 way;
+	u8 consent;
+	bool is_followed;
 	bool daemon_stopped;
 	bool is_from_member;
 	bool is_over_time;
 	struct pimrp_path __rcu *way_out;
 	struct pimrp_held *held;
+	struct pimrp_held *unanswered;
 	unsigned long looked_at;
 	unsigned long dr_seen;
 	unsigned long round_start;
@@ -89,6 +102,14 @@ static inline struct pimrp_rp_sg *pimrp_rp_sg_of(const struct pimrp_sg_entry *en
 	return entry ? container_of(entry, struct pimrp_rp_sg, entry) : NULL;
 }
 
+/* The counter for why the packets in its Registers are not forwarded, or 0. */
+static inline enum pimrp_stat pimrp_rp_sg_bar(const struct pimrp_rp_sg *rp_sg)
+{
+	if (unlikely(READ_ONCE(rp_sg->consent) == PIMRP_CONSENT_REFUSED))
+		return PIMRP_A_STAT_RP_DROP_REFUSED;
+	return READ_ONCE(rp_sg->is_over_time) ? PIMRP_A_STAT_RP_DROP_TIME_LIMIT : 0;
+}
+
 int pimrp_rp_sg_cache_init(void);
 void pimrp_rp_sg_cache_exit(void);
 
@@ -111,7 +132,10 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 						  const struct pimrp_anycast_set *set,
 						  const struct pimrp_olist *olist,
 						 bool from_member);
-void pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg);
+bool pimrp_rp_sg_await(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u32 way);
+void pimrp_rp_sg_refuse(struct pimrp_rp_sg *rp_sg);
+void pimrp_rp_sg_disown(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *rp);
+bool pimrp_rp_sg_daemon_stop(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *from);
 void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member);
 struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
 					   const struct pimrp_olist *olist,

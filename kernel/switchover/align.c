@@ -40,12 +40,21 @@
 #define SENT		BIT(PIMRP_MAX_WAYS)
 #define REPEATED	BIT(PIMRP_MAX_WAYS + 1)
 
-#define for_each_other(other, align, slot)			\
-	for (other = 0; other < PIMRP_MAX_WAYS; other++)	\
-		if (other != (slot) && (align)->ways[other])
+#define for_each_other(other, align, slot)					\
+	for (other = next_other(align, slot, 0); other < PIMRP_MAX_WAYS;	\
+	     other = next_other(align, slot, (other) + 1))
 
 #define for_each_marker(marker, way) \
 	for (marker = (way)->markers; marker < (way)->markers + PIMRP_MARKERS; marker++)
+
+/* The first slot from @other on that has a way, and is not @slot. */
+static unsigned int next_other(const struct pimrp_align *align, unsigned int slot,
+			       unsigned int other)
+{
+	while (other < PIMRP_MAX_WAYS && (other == slot || !align->ways[other]))
+		other++;
+	return other;
+}
 
 static unsigned int pair_of(unsigned int a, unsigned int b)
 {

@@ -241,7 +241,9 @@ static u32 claim_datagram(struct pimrp_switchover *sw, const struct pimrp_packet
 		links = apply(sw, arrival->slot, verdict, arrival->links);
 
 	if (payload->more) {
-		*datagram = (struct pimrp_datagram){ payload->fragment_id, marker->print.head, links };
+		*datagram = (struct pimrp_datagram){
+			payload->fragment_id, marker->print.head, links
+		};
 		pimrp_datagram_extend(datagram, packet, payload);
 	}
 	return links;
@@ -323,8 +325,8 @@ static void unlock_and_send(struct pimrp_switchover *sw, unsigned int count)
 	}
 }
 
-/* Returns the links of @arrival that the caller is to send @packet on, which is as on a
- * wire. It needs no sending on the others: it is a copy, or a clone of it waits.
+/* Returns the links of @arrival that the caller is to send @packet on, which is no batch.
+ * It needs no sending on the others: it is a copy, or a clone of it waits.
  */
 u32 pimrp_switchover_claim(struct pimrp_switchover *sw, const struct pimrp_packet *packet,
 			   struct pimrp_arrival *arrival)

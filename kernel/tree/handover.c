@@ -13,11 +13,12 @@
 
 #include <linux/netdevice.h>
 
+#include "fwd/conntrack.h"
 #include "fwd/forward.h"
 #include "fwd/olist.h"
 #include "fwd/served.h"
 #include "inet/offload.h"
-#include "rp/rp_sg.h"
+#include "rp/consent.h"
 #include "tree/handover.h"
 
 /**
@@ -170,18 +171,16 @@ static u32 send_piece(const struct pimrp_packet *packet, struct handover *handov
 static u32 send_in_pieces(const struct pimrp_packet *packet, struct handover *handover)
 {
 	struct sk_buff *skb = skb_clone(packet->skb, GFP_ATOMIC);
-	enum pimrp_stat problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	struct pimrp_packet piece = *packet;
 	struct sk_buff_head pieces;
 	u32 failed = U32_MAX;
 
 	__skb_queue_head_init(&pieces);
-	if (skb) {
-		skb->dev = packet->dev;
-		problem = pimrp_offload_finish(packet->af, skb, 0, 0, &pieces);
-	}
-	if (problem)
-		pimrp_count(packet->table, problem);
+	if (!skb || skb_cow(skb, 0))
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
+	else if (!pimrp_offload_segment(skb, NETIF_F_HW_CSUM, &pieces))
+		pimrp_count(packet->table, PIMRP_A_STAT_DROP_OFFLOAD);
+	consume_skb(skb);
 
 	while ((piece.skb = __skb_dequeue(&pieces))) {
 		failed &= send_piece(&piece, handover);
@@ -206,23 +205,23 @@ static void serve(const struct pimrp_packet *packet, struct handover *handover)
 	if (!handover->sw)
 		return;
 
-	if (pimrp_is_as_on_wire(packet->skb, 0))
-		failed = send_piece(packet, handover);
-	else
-		failed = send_in_pieces(packet, handover);
+	failed = skb_is_gso(packet->skb) ? send_in_pieces(packet, handover) :
+					   send_piece(packet, handover);
 	pimrp_served_set(packet, (handover->arrival.links | handover->arrival.link) & ~failed);
 }
 
 /* A first hop that is its own RP has the packet before its Register. */
 static bool shares_with_registers(const struct pimrp_rp_sg *rp_sg)
 {
-	return !READ_ONCE(rp_sg->registers) || pimrp_rp_sg_serving_way(rp_sg);
+	return !READ_ONCE(rp_sg->registers) || READ_ONCE(rp_sg->unanswered) ||
+	       pimrp_rp_sg_serving_way(rp_sg);
 }
 
 static void serve_at_rp(const struct pimrp_packet *packet, struct handover *handover)
 {
 	const struct pimrp_olist *olist = &handover->olist;
 	struct pimrp_arrival *arrival = &handover->arrival;
+	bool is_native = arrival->link & pimrp_mroute_incoming(olist->source_route);
 	struct pimrp_rp_sg *rp_sg = handover->rp_sg;
 
 	pimrp_held_review(&rp_sg->held, &rp_sg->entry);
@@ -235,10 +234,18 @@ static void serve_at_rp(const struct pimrp_packet *packet, struct handover *hand
 		return;
 	}
 
+	/* The packets that wait go first, unless their connection would clash with this one's. */
+	if (is_native && READ_ONCE(rp_sg->consent) == PIMRP_CONSENT_AWAITED &&
+	    !pimrp_conntrack_is_new(packet->skb)) {
+		pimrp_consent_review(rp_sg, true);
+		handover->sw = pimrp_switchover_find(packet->table, &packet->sg);
+	}
 	if (handover->sw || handover->former || shares_with_registers(rp_sg))
 		serve(packet, handover);
-	if (arrival->link & pimrp_mroute_incoming(olist->source_route))
+	if (is_native) {
+		pimrp_consent_review(rp_sg, true);
 		pimrp_rp_sg_native(rp_sg, packet);
+	}
 }
 
 /* A multicast packet has come in, or the router's own has looped back. It goes on to ipmr. */

@@ -67,13 +67,14 @@ static enum pimrp_stat route_to_rp(const struct pimrp_table *table, bool ipv6,
 {
 	const union pimrp_addr *source = &pimrp_table_options(table)->register_source[ipv6];
 	const struct pimrp_af *af = pimrp_af(ipv6);
-	bool is_automatic = pimrp_addr_is_zero(source);
+	bool is_automatic = pimrp_addr_is_zero(source) || !pimrp_addr_is_zero(&at->daemon_rp);
 	enum pimrp_stat problem;
 
 	if (!is_automatic && !is_ours(table, af, source))
 		return PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS;
 
-	path->source = *source;
+	if (!is_automatic)
+		path->source = *source;
 	problem = pimrp_path_route(table, af, path);
 	if (problem || !is_automatic || path->to_self)
 		return problem;
@@ -88,18 +89,33 @@ static enum pimrp_stat route_to_rp(const struct pimrp_table *table, bool ipv6,
 	return pimrp_path_route(table, af, path);
 }
 
-static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
+static enum pimrp_stat find_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
 			       const struct pimrp_attachment *at, struct pimrp_path *path)
 {
 	struct pimrp_selection selection;
 
+	path->rp = at->daemon_rp;
+	if (!pimrp_addr_is_zero(&path->rp))
+		return 0;
+
 	pimrp_table_select(table, &sg->group, &selection);
+	if (pimrp_table_follows(table, &selection))
+		return PIMRP_A_STAT_SKIP_FOLLOWED;
 	if (selection.mode == PIMRP_MODE_NONE)
 		return PIMRP_A_STAT_DROP_NO_MAPPING;
 	if (selection.mode != PIMRP_MODE_SPARSE)
 		return PIMRP_A_STAT_SKIP_NOT_SPARSE;
 	path->rp = selection.rp;
+	return 0;
+}
 
+static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pimrp_sg *sg,
+			       const struct pimrp_attachment *at, struct pimrp_path *path)
+{
+	enum pimrp_stat problem = find_rp(table, sg, at, path);
+
+	if (problem)
+		return problem;
 	if (!pimrp_addr_is_routable(&sg->source, pimrp_group_addr_len(&sg->group)))
 		return PIMRP_A_STAT_DROP_SOURCE_SCOPE;
 	return pimrp_rpf_check_connected(table, sg, at->ifindex, at->own) ?:

@@ -12,11 +12,13 @@
  * @ifindex: the first-hop link
  * @own: the router itself sends them out of it
  * @daemon_source: where the PIM daemon has registered them from, or zero
+ * @daemon_rp: where it has registered them to, if we follow it; otherwise zero
  */
 struct pimrp_attachment {
 	int ifindex;
 	bool own;
 	union pimrp_addr daemon_source;
+	union pimrp_addr daemon_rp;
 };
 
 /* CouldRegister(S,G) of RFC 7761 section 4.4.1. */

@@ -16,10 +16,10 @@ from .rig import FIRST_TAP_SUBNET, Rig, hurry, record
 SIZES = 200, 1400
 
 
-def far_source(rig):
+def far_source(rig, host=1):
     """One that is behind the sender."""
     rig.r.ip(f"route replace {rig.family.subnet(77)} via {rig.sender}")
-    return rig.family.addr(77, 1)
+    return rig.family.addr(77, host)
 
 
 def unicast(rig, name):
@@ -47,8 +47,15 @@ def bystander(family, scale):
     unicast(rig, "unicast-with-pimrp")
     ipmr, packet = Ipmr(rig.r, family), rig.packet()
     ipmr.route(rig.sender, rig.group, "in0", "out")
-    time.sleep(scale.settle_seconds)
+    time.sleep(scale.switch_seconds)
     rig.measure("tree-transit", packet)
+
+    rig.r.pimrp("option set follow on")
+    transit = rig.packet(source=far_source(rig), destination=family.pick("238.1.1.1", "ff0e::2:1"))
+    ipmr.route(far_source(rig), packets.Packet(transit).destination, "in0", "out")
+    time.sleep(scale.switch_seconds)
+    rig.measure("tree-transit-following", transit)
+    rig.r.pimrp("option set follow off")
 
     ipmr.route(family.any, rig.group, "in0", "in0", "out", "pimreg")
     rig.measure("tree-last-hop", packet)
@@ -97,8 +104,19 @@ def first_hop(family, scale):
     cost, left = rig.per_packet("first-hop-frr", rig.packet(), None)
     record("first-hop-frr", family, cost / left)
 
+    def wait_until_taken():
+        before = rig.r.stats()["daemon_registers_taken"]
+        ksft.eventually(lambda: rig.send(rig.packet()) or
+                        rig.r.stats()["daemon_registers_taken"] > before)
+
+    rig.r.pimrp("option set follow on")
+    wait_until_taken()
+    time.sleep(scale.settle_seconds)
+    rig.measure("first-hop-followed", rig.packet())
+
+    rig.r.pimrp("option set follow off", "flow flush")
     be_first_hop(rig)
-    ksft.eventually(lambda: rig.send(rig.packet()) or rig.r.stats()["daemon_registers_taken"])
+    wait_until_taken()
     time.sleep(scale.settle_seconds)
     for size in SIZES:
         rig.measure(f"first-hop-{size}", rig.packet(size))
@@ -108,9 +126,9 @@ def first_hop(family, scale):
     count_first_packets(rig, "new-flows-frr", family.addr(FIRST_TAP_SUBNET, SENDER + 2))
 
 
-def registering(rig, rp):
+def registering(rig, rp, host=1):
     """The arguments of per_packet() for Registers from a DR that never serves a Join."""
-    inner = rig.packet(source=far_source(rig))
+    inner = rig.packet(source=far_source(rig, host))
     return {"raw": packets.register(rig.sender, rp, inner), "inner": rig.family.header_len + 8}
 
 
@@ -136,7 +154,14 @@ def rp(family, scale):
     ksft.eventually(lambda: rig.r.frr.has_joined(rig.group))
     measure_daemon_as_rp(rig, "rp-frr", traffic)
 
-    rig.r.pimrp(f"map add {rig.groups} rp {address}")
+    followed = registering(rig, address, host=2)
+    rig.r.pimrp("option set follow on register-time-limit 65535")
+    ksft.eventually(lambda: rig.send(followed["raw"]) or rig.r.stats()["rp_forwarded"])
+    outlast_switchovers(rig)
+    rig.measure("rp-followed", **followed)
+
+    rig.r.pimrp("option set follow off register-time-limit 0",
+                f"map add {rig.groups} rp {address}")
     time.sleep(scale.settle_seconds)
     rig.measure("rp-switching", **traffic)
     outlast_switchovers(rig)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lib import ksft, netlink, packets
 from lib.mroute import Ipmr
-from lib.net import Node
+from lib.net import Node, make_room_for_neighbours
 from lib.process import Helper, scratch_dir
 from lib.traffic import Tap, of_type
 
@@ -33,14 +33,6 @@ def mappings(family, count):
     rps = family.loopback(8), family.loopback(9)
     return "".join([f"map {form.format(234 + (n >> 16), n >> 8 & 255, n & 255)} rp {rps[n & 1]}\n"
                     for n in range(count)])
-
-
-def make_room_for_neighbours(family, count):
-    """The stack has one for each group that it sends to, and by default keeps 1,024."""
-    for number in (3, 2, 1):
-        setting = Path(f"/proc/sys/net/{family}/neigh/default/gc_thresh{number}")
-        ksft.defer(setting.write_text, setting.read_text())
-        setting.write_text(str(int(setting.read_text()) + count))
 
 
 def start_helper(node, config):

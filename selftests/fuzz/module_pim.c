@@ -103,12 +103,14 @@ static void check_register(const struct pimrp_register *reg)
 {
 	const struct pimrp_af *af = reg->af;
 	struct pimrp_sg peeked;
+	bool is_null;
 
 	assert(reg->inner_header_len >= af->header_len && reg->inner_header_len <= reg->inner_len);
 	assert((u64)reg->inner_offset + reg->inner_len <= reg->message->skb->len);
 	assert(pimrp_group_addr_len(&reg->sg.group) == af->addr_len);
 	assert(!pimrp_addr_is_multicast(&reg->sg.source, af->addr_len));
-	assert(pimrp_pim_peek_register(af, reg->message, &peeked));
+	assert(pimrp_pim_peek_register(af, reg->message, &peeked, &is_null));
+	assert(is_null == reg->is_null);
 	assert(memcmp(&peeked, &reg->sg, sizeof(peeked)) == 0);
 }
 
@@ -117,7 +119,8 @@ static void check_rewrite(struct pimrp_register *reg, bool as_null)
 {
 	struct pimrp_register before = *reg;
 
-	assert(!pimrp_pim_rewrite_register(reg, &path.rp, as_null));
+	assert(!pimrp_pim_rewrite_register(reg, &path.rp,
+					   as_null ? PIMRP_MAKE_NULL : PIMRP_KEEP_PACKET));
 	assert(!pimrp_pim_parse_register(reg));
 	assert(reg->is_null == (as_null || before.is_null));
 	assert(memcmp(&reg->sg, &before.sg, sizeof(reg->sg)) == 0);
@@ -148,7 +151,7 @@ static void run(const u8 *data, size_t len)
 		return;
 
 	if (pimrp_pim_type(&message) == PIM_TYPE_REGISTER) {
-		pimrp_pim_peek_register(af, &message, &sg);
+		pimrp_pim_peek_register(af, &message, &sg, &(bool){ false });
 		if (!pimrp_pim_parse_register(&reg)) {
 			check_register(&reg);
 			check_rewrite(&reg, false);

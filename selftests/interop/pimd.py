@@ -10,7 +10,7 @@ from lib.net import Network
 from lib.peers import STARTUP
 from lib.pimd import Pimd
 from lib.process import Helper
-from lib.traffic import Receiver, Source, Tap, of_type
+from lib.traffic import Receiver, Source, Tap, inject, of_type
 
 OPERATORS = "# the operator's own\nhello-interval 30\n"
 
@@ -56,6 +56,21 @@ def test_a_new_source_is_delivered_whole_and_follows_a_new_rp():
     source.stream(IPV4.group(2))
     wait_for_delivery(Receiver(net.rcv, IPV4.group(2)))
     contains(net.rp.pimd.config.read_text(), OPERATORS)
+
+
+def test_a_first_hop_follows_pimd():
+    net = Network("src-dr-rp")
+    rp, group = net.rp.addr(IPV4), IPV4.group()
+    pimd = Pimd(net.dr, f"rp-address {rp} 239.0.0.0/8\n")
+    eventually(pimd.rp_set, deadline=STARTUP)
+    inject(net.rp, packets.hello(rp, priority=0, holdtime=0xffff))
+    net.dr.pimrp("option set follow on")
+    registers = Tap(net.rp, keep=lambda p: p.pim_type == packets.REGISTER and not p.is_null)
+
+    source = Source(net.src, IPV4)
+    sent = source.send(group, 100) + source.send(group, 150, gap=0.01)
+    equal([register.inner.data for register in registers.wait(250)], sent)
+    equal(net.dr.stats()["registers_sent"], 250)
 
 
 guest.main(globals())

@@ -36,6 +36,14 @@ def delivered(host, receiver):
     return tally(receiver, range(20), host.addr(IPV4))
 
 
+def test_beside_an_frr_that_works():
+    net = Domain("src-dr-rp-rcv", IPV4)
+    for node in net.routers():
+        node.frr.set_rp(net.rp.loopback(IPV4), net.groups)
+        Helper(node, recipe("Beside an FRR that", node))
+    equal(delivered(net.src, net.join(net.rcv, net.rp, GROUP)), ALL_ONCE)
+
+
 def test_join_a_cisco_network():
     """The test sends the agent's message, and plain FRR is the RP."""
     net = Domain("src-r-rp-rcv", IPV4)

@@ -15,7 +15,7 @@ from lib.packets import Packet
 from lib.rp import SOURCE_SUBNET, Daemon, rp_with_receivers
 from lib.traffic import PimSocket, Source, Tap, inject, to
 
-SETTLED = 1.1
+SETTLED, SWITCH_TIME = 1.1, 5.1
 AUTHENTICATION, OPTIONS = 51, 60
 
 
@@ -47,7 +47,7 @@ def test_forwards_along_the_shared_tree_and_tells_the_daemon_little(family):
     assert 1 <= len(told) <= 1 + time.monotonic() - start
     equal(
         (told[0][4], Packet(told[0][8:]).source, len(told[0])),
-        (0x40, dr.source, 8 + family.header_len),
+        (family.pick(0x40, 0), dr.source, 8 + family.header_len),
     )
     equal(dr.stops.all(), [])
     has(net.rp.show("flow show")[0], role="rp", state="registering", source=dr.source,
@@ -140,6 +140,19 @@ def test_switch_with_packets_that_are_all_alike(variant):
     check_delivered(net, [7] * (23 if first == "native" else 24))
 
 
+@each(*(Variant((mode, family)) for mode in ("mapped", "followed") for family in FAMILIES))
+def test_a_source_tree_that_was_there_first_needs_no_registers(variant):
+    mode, family = variant
+    net, dr = rp_with_receivers(family, *["map flush", "option set follow on"] * (mode != "mapped"))
+    join_source_tree(net, "rcv", "rcv2")
+    time.sleep(SWITCH_TIME)
+    dr.forward(0, 1)
+    dr.register(0, 1)
+    dr.forward(2)
+    dr.stops.next()
+    check_delivered(net, range(3))
+
+
 @both_families
 def test_registers_serve_again_if_the_source_tree_fails(family):
     net, dr = rp_with_receivers(family)
@@ -195,6 +208,7 @@ def test_stops_a_register_that_is_not_ours():
         ssm, other = family.pick("232.1.1.1", "ff3e::1"), family.group(2)
         net, dr = rp_with_receivers(family, f"map add {other} rp {family.loopback(9)}")
         link_address = net.rp.addr(family, "dr")
+        net.daemon.sock.close()
         dr.register(0, group=other)
         dr.register(1, group=ssm)
         inject(net.dr, packets.register(dr.address, link_address, dr.packet(2)))
@@ -208,6 +222,42 @@ def test_stops_a_register_that_is_not_ours():
     equal({(row["pim.type"], row["pim.cksum.status"]) for row in rows}, {("2", "1")})
     equal([(row["pim.group"] or row["pim.group_ip6"]).split(",")[0] for row in rows],
           [stop.stopped[1] for stop in stops])
+
+
+@both_families
+def test_a_daemon_gets_the_registers_that_are_not_ours_and_answers_them(family):
+    net, dr = rp_with_receivers(family)
+    dr.register(0)
+    net.daemon.registers.wait()
+    net.rp.pimrp(f"map add {dr.group} rp {family.loopback(9)}")
+    dr.register(1)
+    dr.register(2, group=family.pick("232.1.1.1", "ff3e::1"))
+    equal([message[-32:-28] for message in net.daemon.registers.wait(2)],
+          [b"\0\0\0\1", b"\0\0\0\2"])
+    equal(dr.stops.all(), [])
+    daemon_stops(net)
+    dr.stops.wait()
+    has(net.rp.stats(), rp_skip_not_ours=2, rp_sources=0)
+    contains(net.rp.cli(f"check {dr.group}", status=3).stdout, "rp-skip-not-ours")
+
+
+@both_families
+def test_the_daemons_refusal_ends_a_flow_once_it_has_had_time_to_learn_its_rp(family):
+    net, dr = rp_with_receivers(family)
+    dr.register(0)
+    net.daemon.registers.wait()
+    daemon_stops(net)
+    dr.register(1)
+    equal(dr.stops.all(), [])
+    dr.stops.wait()
+    time.sleep(SETTLED)
+    dr.register(2)
+    net.rp.wait_for_stats(rp_drop_refused=1)
+    has(net.rp.show("flow show")[0], state="stopped", problem="rp-drop-refused")
+
+    join_source_tree(net, "rcv", "rcv2")
+    dr.register(3)
+    check_delivered(net, [0, 1, 3])
 
 
 @both_families
@@ -227,6 +277,7 @@ def test_refusals_are_rate_limited(family):
     net, dr = rp_with_receivers(
         family, "option set stop-rate 10", f"map add {family.group()} mode dense"
     )
+    net.daemon.sock.close()
     start = time.monotonic()
     dr.register(*range(200))
     net.rp.wait_for_stats(rp_drop_not_ours=200)
@@ -443,8 +494,7 @@ def test_the_backup_takes_the_next_register_when_the_primary_expires(family):
     bsr = f"map add {family.all_groups} origin bsr rp"
     net.rp.pimrp(f"{bsr} {dr.rp} priority 2", f"{bsr} {family.loopback(9)} priority 1 holdtime 2")
     dr.register(0)
-    dr.stops.wait()
-    net.rp.wait_for_stats(mappings_expired=1)
+    net.rp.wait_for_stats(rp_skip_not_ours=1, mappings_expired=1)
     dr.register(1)
     check_delivered(net, [1])
 
@@ -479,6 +529,13 @@ def test_the_daemons_registers_are_taken_over_only_for_our_flows(variant):
     equal([register.inner.destination for register in on_wire.wait()], [other])
     equal(daemon.wait(), [Packet(packets.register_stop(rp, own, source, group)).payload])
     has(net.dr.show(f"flow show vrf {vrf}")[0], state="join")
+
+    its_own_rp = family.addr(net.rp.subnets["dr"], 99)
+    net.rp.ip(f"address add {its_own_rp}/{family.pick(24, 64)} dev dr")
+    inner = packets.udp(source, group, b"from the daemon")
+    daemon.sock.sendto(Packet(packets.register(own, its_own_rp, inner)).payload, (its_own_rp, 0))
+    equal(on_wire.wait()[0].destination, its_own_rp)
+    has(net.dr.stats(f"vrf {vrf}"), daemon_rp_differs=1)
 
 
 guest.main(globals())

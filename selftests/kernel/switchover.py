@@ -109,6 +109,14 @@ def test_batches_on_one_way_and_their_segments_on_the_other(variant):
     equal({len(packet.data) for packet in arriving.all()}, {1000})
 
 
+def test_a_checksum_that_is_left_to_the_device_stays_so():
+    net = LastHop(IPV4)
+    leaving = Tap(net.rcv, keep=to(*net.groups))
+    net.change_trees(before=5, after=5)
+    net.check_exactly_once()
+    assert not any(packet.checksums_ok() for packet in leaving.all())
+
+
 @both_families
 def test_no_udp_checksum(family):
     net = Rp(family)

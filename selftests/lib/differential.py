@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Sends a new flow through one network twice, with FRR alone and then with pimrp."""
+"""Sends new flows through a network: with FRR alone, with pimrp following, and mapping."""
 
 import collections
 import dataclasses
@@ -14,7 +14,7 @@ COUNT, GAP = 80, 0.025
 # FRR loses packets until its routes are in place, which takes longer in one run than in
 # another. So a flow that is left to it may start this many packets later than with FRR alone.
 JITTER = 20
-TIME_LIMIT = 4
+TIME_LIMIT, FOLLOWED_TIME_LIMIT = 4, 5
 
 
 @dataclasses.dataclass(frozen=True)
@@ -102,15 +102,7 @@ def _check_time_limit(net, alone):
     ksft.contains(net.rp.cli(f"check {net.vrf}").stdout, "registers-only", run.group)
 
 
-def compare(case):
-    net, outcome = Testbed(case.setup, case.family, case.peer), case.setup.outcome
-    alone = Run(net, "FRR alone", 1).send().finish()
-    if outcome is Outcome.REGISTERS_ONLY:
-        _check_time_limit(net, alone)
-        return
-
-    net.add_pimrp()
-    run = Run(net, "with pimrp", 2).send().finish()
+def _judge(run, alone, outcome):
     equal(run.duplicated, [])
     if outcome is Outcome.ONLY_PIMRP:
         equal((alone.delivered, run.delivered), ([], list(range(COUNT))))
@@ -128,3 +120,27 @@ def compare(case):
               set())
     else:
         equal(run.delivered, list(range(0, COUNT, 1 + (outcome is Outcome.SMALL_ONLY))))
+
+
+def _check_following(net, alone):
+    net.follow()
+    run = Run(net, "following", 3)
+    if net.setup.outcome is not Outcome.REGISTERS_ONLY:
+        _judge(run.send().finish(), alone, net.setup.followed)
+        return
+
+    while not run.sent_at or time.monotonic() < run.sent_at[0] + FOLLOWED_TIME_LIMIT + 1.5:
+        run.send(1)
+    lasted = run.sent_at[run.finish().delivered[-1]] - run.sent_at[0]
+    assert lasted <= FOLLOWED_TIME_LIMIT + 0.5, f"it lasted {lasted} s"
+
+
+def compare(case):
+    net = Testbed(case.setup, case.family, case.peer)
+    alone = Run(net, "FRR alone", 1).send().finish()
+    _check_following(net, alone)
+    if case.setup.outcome is Outcome.REGISTERS_ONLY:
+        _check_time_limit(net, alone)
+    else:
+        net.add_pimrp()
+        _judge(Run(net, "with pimrp", 2).send().finish(), alone, case.setup.outcome)

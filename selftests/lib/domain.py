@@ -46,10 +46,10 @@ def hashed_to(node, family, rp):
     return [group for group, answer in zip(groups, answers, strict=True) if answer[0]["rp"] == rp]
 
 
-def tally(receiver, numbers, source=None):
+def tally(receiver, numbers, source=None, deadline=3):
     """Waits a moment for all of them, and returns how many were lost and duplicated."""
     try:
-        ksft.eventually(lambda: set(numbers) <= set(receiver.numbers(source)), deadline=3)
+        ksft.eventually(lambda: set(numbers) <= set(receiver.numbers(source)), deadline=deadline)
     except AssertionError:
         pass  # the caller judges the loss
     counts = collections.Counter(receiver.numbers(source))

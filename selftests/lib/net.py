@@ -155,6 +155,14 @@ class Node:
         ksft.eventually(lambda: all(map(is_running, links)))
 
 
+def make_room_for_neighbours(family, count):
+    """The stack has one for each group that it sends to, and by default keeps 1,024."""
+    for number in (3, 2, 1):
+        setting = Path(f"/proc/sys/net/{family}/neigh/default/gc_thresh{number}")
+        ksft.defer(setting.write_text, setting.read_text())
+        setting.write_text(str(int(setting.read_text()) + count))
+
+
 def veth(link, node, peer_link, peer):
     """The ip command for a veth pair."""
     return (f"link add name {link} index {next(_ifindexes)} netns {node.path} type veth "

@@ -136,9 +136,9 @@ def ospf():
 
 
 def also_joined(host):
-    """Another receiver has joined the groups of both runs first."""
+    """Another receiver has joined the groups of all the runs first."""
     def apply(net):
-        groups = net.family.group(1), net.family.group(2)
+        groups = [net.family.group(number) for number in (1, 2, 3)]
         Receiver(net.nodes[host], *groups)
         ksft.eventually(lambda: set(groups) <= net.rp.frr.joined_groups(), deadline=peers.STARTUP)
     return Step(Phase.DAEMONS, apply)

@@ -35,11 +35,15 @@ class Step:
 
 
 class Setup:
-    """rp and source are texts for Testbed.expand(). A quick one is run by CI."""
+    """rp and source are texts for Testbed.expand(). A quick one is run by CI.
+
+    followed is the outcome with the option follow, if that is another.
+    """
 
     def __init__(self, name, outcome, *steps, topology="src-dr-rp-lhr-rcv", families=FAMILIES,
                  rp="{rp}", sender="src", source=None, ttl=16, sizes=(200, 1316), vrf=False,
-                 hello="1 20", quick=False):
+                 hello="1 20", quick=False, followed=None):
+        self.followed = followed or outcome
         self.name, self.outcome, self.steps, self.topology = name, outcome, steps, topology
         self.families, self.rp, self.sender, self.source = families, rp, sender, source
         self.ttl, self.sizes, self.vrf, self.hello, self.quick = ttl, sizes, vrf, hello, quick
@@ -101,9 +105,14 @@ class Testbed(Network):
     def wait_for_neighbours(self):
         peers.wait_for_neighbours(self, self.routers(), self.vrf)
 
-    def add_pimrp(self, lines=""):
-        """As the README has it, on every router."""
+    def follow(self):
         for node in self.routers():
+            node.pimrp(f"option set follow on {self.vrf}")
+
+    def add_pimrp(self, lines=""):
+        """With its own mapping, on every router."""
+        for node in self.routers():
+            node.pimrp(f"option set follow off {self.vrf}", f"flow flush {self.vrf}")
             links = "".join(f"link {link} first-hop auto\n" for link in node.subnets)
             node.helper = Helper(node, f"{self.vrf}\n{links}{lines}\n"
                                        f"map {self.groups} rp {self.rp_address}\n")

@@ -5,12 +5,13 @@ The test plays the PIM daemons. The node "r" has both ways, and the receiver beh
 """
 
 import collections
+import contextlib
 import struct
 import time
 
 from . import ksft, packets
 from .mroute import Ipmr
-from .net import Network
+from .net import Network, make_room_for_neighbours
 from .rp import Daemon
 from .traffic import Receiver, Source
 
@@ -53,6 +54,7 @@ class Trees(Network):
         super().__init__(self.layout)
         self.family, self.groups = family, [family.group(1 + n) for n in range(flows)]
         self.origin, self.sent = self.src.addr(family), []
+        make_room_for_neighbours(family, len(self.segments) * flows)
         self.sender = Source(self.src, family)
         # A socket has room for only so many groups, and gets those that any has joined.
         self.receiver = Payloads(self.rcv, *self.groups[:100])
@@ -100,9 +102,12 @@ class Trees(Network):
         return sent - got, got - sent
 
     def check_exactly_once(self, lead=0):
-        ksft.eventually(lambda: self.receiver.count() >= len(self.sent) or
-                        time.sleep(0.1), deadline=10 + 2 * lead)
-        ksft.equal([errors.total() for errors in self.errors(lead + 0.3)], [0, 0])
+        with contextlib.suppress(AssertionError):  # the errors say more
+            ksft.eventually(lambda: self.receiver.count() >= len(self.sent), deadline=10)
+        lost, duplicated = self.errors(lead + 0.3)
+        assert not lost and not duplicated, (
+            f"{lost.total()} lost and {duplicated.total()} duplicated of {len(self.sent)}: "
+            f"{ {name: count for name, count in self.r.stats().items() if count} }")
 
 
 class Rp(Trees):

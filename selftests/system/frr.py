@@ -9,7 +9,7 @@ import time
 from lib import guest, packets, peers
 from lib.domain import Domain, tally, wait_for_delivery
 from lib.family import IPV4
-from lib.ksft import Variant, each, equal, eventually, has, note
+from lib.ksft import Variant, contains, each, equal, eventually, has, note
 from lib.mroute import RouteEvents
 from lib.net import Network
 from lib.process import Helper
@@ -210,6 +210,24 @@ def test_one_router_is_both_dr_and_rp(family):
     ]
     equal([new_traffic(net, paced, 1), new_traffic(net, burst, 2)], [EXACTLY_ONCE] * 2)
     equal([tap.all() for tap in on_links], [[], []])
+
+
+def test_an_rp_that_only_frr_has_still_serves_and_is_named():
+    net = Domain("src-dr-rp1-lhr-rcv dr-rp2-lhr", IPV4)
+    net.use_pimrp(net.rp1.loopback(IPV4))
+    groups = [IPV4.group(n) for n in range(1, 21)]
+    for node in net.routers():
+        node.frr.set_rp(net.rp2.loopback(IPV4), "239.1.1.0/24")
+    net.join(net.rcv, net.rp2, *groups)
+    arriving, source = Tap(net.rcv, keep=to(*groups)), Source(net.src, IPV4)
+
+    def groups_that_flow():
+        for group in groups:
+            source.send(group)
+        return len({packet.destination for packet in arriving.all()})
+    eventually(groups_that_flow, len(groups))
+    contains(net.dr.cli("check", status=3).stdout, "daemon-rp-differs")
+    contains(net.rp2.cli("check", status=3).stdout, "rp-skip-not-ours")
 
 
 def test_unloading_hands_registering_back_to_the_daemon():

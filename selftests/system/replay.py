@@ -39,7 +39,7 @@ class Daemon:
         self.vty = self.listener.accept()[0]
         ksft.defer(self.vty.close)
         self.vty.settimeout(ksft.DEADLINE)
-        self.run_until(READ)
+        self.run_until(READ, READ)
         self.answer()
 
     def answer(self):
@@ -47,7 +47,8 @@ class Daemon:
             self.lines.add(self.command)
         elif self.command.startswith("no rp "):
             self.lines.remove(self.command.removeprefix("no "))
-        output = "\n ".join(["router pim", *self.lines]) if self.command == READ else ""
+        config = "interface down\n ip pim\n" + "\n ".join(["router pim", *self.lines])
+        output = config if self.command == READ else ""
         self.vty.sendall(output.encode() + bytes([0, 0, 0, self.command.startswith(self.refuses)]))
         self.command = None
 
@@ -145,7 +146,8 @@ def test_a_register_is_replayed_as_a_probe_to_a_late_or_new_daemon(family):
     def check_probe():
         probe = registers.wait()[0]
         inner = packets.Packet(probe[8:])
-        equal((probe[4], inner.source, inner.destination), (0x40, source, router.group))
+        equal((probe[4], inner.source, inner.destination, inner.payload),
+              (family.pick(0x40, 0), source, router.group, b""))
         has(net.r.show("flow show")[0], register_source=net.down.addr(family))
 
     daemon.run_until(COMMIT, READ)

@@ -11,7 +11,7 @@ import time
 
 from bench.forwarding import be_first_hop, outlast_switchovers, registering
 from bench.rig import Rig, Scale
-from lib import guest, packets
+from lib import guest
 from lib.churn import Churn
 from lib.family import both_families
 from lib.ksft import contains, equal, eventually, has, note
@@ -77,7 +77,7 @@ def test_starting_under_churn(family):
     rig = Rig(family, Scale())
     address, daemon = rig.r.loopback(family), Ipmr(rig.r, family)
     daemon.route(family.any, rig.group, "pimreg", "out")
-    register = packets.register(rig.sender, address, rig.packet(source=far_source(rig)))
+    register = registering(rig, address)["raw"]
     stop = Churn(rig.r, family, rig.next_hop, ROUTES).in_background(CHANGES_PER_SECOND)
     rig.r.pimrp(f"map add {rig.groups} rp {address}")
     rig.send(register)

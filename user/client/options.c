@@ -36,6 +36,7 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = { "register-time-limit", .max = PIMRP_MAX_TIMER },
 	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = { "max-switchovers", TABLE_SIZE },
 	[PIMRP_A_OPTION_MAX_HELD] = { "max-held", .max = PIMRP_MAX_BYTES },
+	[PIMRP_A_OPTION_FOLLOW] = { "follow", .names = &switch_names },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)
@@ -122,4 +123,31 @@ int options_apply(struct nl *nl, uint32_t vrf, const struct options *options, bo
 	}
 	mnl_attr_nest_end(message, nest);
 	return nl_talk(nl, &request, NULL, NULL);
+}
+
+static void read_options(const struct nlmsghdr *message, void *context)
+{
+	struct options *options = context;
+	struct nl_attrs attrs;
+
+	family_parse_object(&attrs, message, PIMRP_A_OPTIONS);
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
+		struct option_value *value = &options->value[type];
+
+		value->given = attrs.attr[type];
+		if (option_kinds[type].family)
+			value->addr = nl_addr(&attrs, type);
+		else
+			value->number = nl_number(&attrs, type);
+	}
+}
+
+/* Those that the module does not know are not given. */
+int options_get(struct nl *nl, uint32_t vrf, struct options *options)
+{
+	struct nl_request request;
+
+	*options = (struct options){};
+	family_begin(nl, &request, PIMRP_CMD_OPTION_GET, 0, vrf);
+	return nl_talk(nl, &request, read_options, options);
 }

@@ -30,6 +30,7 @@ struct options {
 
 int options_parse(struct words *words, int family, struct options *options);
 uint32_t options_number(const struct options *options, int type, uint32_t otherwise);
+int options_get(struct nl *nl, uint32_t vrf, struct options *options);
 int options_apply(struct nl *nl, uint32_t vrf, const struct options *options, bool managed);
 
 #endif /* PIMRP_CLIENT_OPTIONS_H */

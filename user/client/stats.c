@@ -91,6 +91,15 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_SWITCHOVER_HELD] = "switchover-held",
 	[PIMRP_A_STAT_SWITCHOVER_IN_DOUBT] = "switchover-in-doubt",
 	[PIMRP_A_STAT_HELD_LIMIT] = "held-limit",
+	[PIMRP_A_STAT_FOLLOW_LEFT] = "follow-left",
+	[PIMRP_A_STAT_FOLLOW_DECLINED] = "follow-declined",
+	[PIMRP_A_STAT_SKIP_FOLLOWED] = "skip-followed",
+	[PIMRP_A_STAT_STOPS_FOLLOWED] = "stops-followed",
+	[PIMRP_A_STAT_RP_SKIP_REFUSED] = "rp-skip-refused",
+	[PIMRP_A_STAT_RP_DROP_REFUSED] = "rp-drop-refused",
+	[PIMRP_A_STAT_RP_SKIP_NOT_OURS] = "rp-skip-not-ours",
+	[PIMRP_A_STAT_DAEMON_RP_DIFFERS] = "daemon-rp-differs",
+	[PIMRP_A_STAT_DAEMON_MODE_DIFFERS] = "daemon-mode-differs",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };

@@ -35,6 +35,7 @@ void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct 
 		   at_rp ? name_of(&rp_state_names, nl_number(attrs, PIMRP_A_FLOW_RP_STATE)) :
 			   name_of(&state_names, nl_number(attrs, PIMRP_A_FLOW_STATE)));
 	add_addr(row, "rp", attrs, PIMRP_A_FLOW_RP);
+	row_flag(row, "followed", attrs->attr[PIMRP_A_FLOW_FOLLOWED]);
 	if (attrs->attr[PIMRP_A_FLOW_REGISTERS_ONLY])
 		row_number(row, "registers-only", nl_number(attrs, PIMRP_A_FLOW_REGISTERS_ONLY));
 	if (attrs->attr[PIMRP_A_FLOW_PROBLEM])

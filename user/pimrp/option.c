@@ -13,6 +13,7 @@ static const char usage[] =
 	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
 	"               [handover-time SECONDS] [register-iif rpf|pimreg]\n"
 	"               [register-time-limit SECONDS] [max-switchovers N] [max-held BYTES]\n"
+	"               [follow on|off]\n"
 	"       pimrp option show\n";
 
 static int option_set(struct command *command)

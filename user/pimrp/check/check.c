@@ -98,8 +98,8 @@ static int check_all(struct command *command)
 	    nl_open(&check.rtnl, NETLINK_ROUTE))
 		return -1;
 
-	err = check_rps(&check) ?: check_links(&check) ?: check_export(&check) ?:
-	      check_traffic(&check);
+	err = check_daemon(&check) ?: check_rps(&check) ?: check_links(&check) ?:
+	      check_export(&check) ?: check_traffic(&check);
 	nl_close(&check.rtnl);
 	if (!err && !command->out.rows && !command->out.style.json)
 		puts("nothing is wrong on this router, as far as pimrp can see");

@@ -17,6 +17,9 @@ enum level {
  * @rtnl: for routes
  * @ipv4: whether that family is of interest: it has the group, or else an RP
  * @ipv6: likewise; check_rps() sets both
+ * @follows: the option follow is on; check_daemon() sets this and the next
+ * @daemon_serves: the PIM daemon forwards @group, or some group
+ * @has_rps: our own mappings give @group an RP, or some group; check_rps() sets it
  * @problems: found so far
  */
 struct check {
@@ -25,6 +28,9 @@ struct check {
 	struct nl rtnl;
 	bool ipv4;
 	bool ipv6;
+	bool follows;
+	bool daemon_serves;
+	bool has_rps;
 	size_t problems;
 };
 
@@ -36,9 +42,16 @@ int check_link_setting(int family, const char *link, const char *name);
 bool check_daemon_runs(int family);
 const char *check_field(json_object *row, const char *key);
 
+int check_daemon(struct check *check);
 int check_rps(struct check *check);
 int check_links(struct check *check);
 int check_export(struct check *check);
 int check_traffic(struct check *check);
+
+/* Whether all that is asked about is for the daemon to map. */
+static inline bool check_only_follows(const struct check *check)
+{
+	return check->follows && !check->has_rps;
+}
 
 #endif /* PIMRP_CHECK_CHECK_H */

@@ -10,8 +10,8 @@ static void check_target(struct check *check, json_object *row)
 
 	if (streq(state, "waiting"))
 		check_report(check, PROBLEM, "export",
-			     "start it, and see that \"export frr\" names its pathspace",
-			     "pimrpd cannot reach FRR's %s", target);
+			     "start it with PIM on an interface, and see that \"export frr\" names its pathspace",
+			     "pimrpd cannot reach FRR's %s, or that has no configuration", target);
 	else if (streq(state, "failed"))
 		check_report(check, PROBLEM, "export", "pimrpd's log has the reason",
 			     "%s did not take our RPs", target);
@@ -40,7 +40,7 @@ int check_export(struct check *check)
 	bool daemon_runs = (check->ipv4 && check_daemon_runs(AF_INET)) ||
 			   (check->ipv6 && check_daemon_runs(AF_INET6));
 
-	if (daemon_runs && !count)
+	if (daemon_runs && !count && !check_only_follows(check))
 		check_report(check, WARNING, "export", "run pimrpd with \"export frr\"",
 			     "a PIM daemon runs, and may have other RPs than ours: %s",
 			     rows ? "nothing is exported to it" : error_text());

@@ -44,7 +44,7 @@ static void check_first_hops(struct check *check, const struct module_links *lin
 	json_object_put(neighbours);
 
 	/* With a daemon, the router has other uses. */
-	if (!any)
+	if (!any && !check_only_follows(check))
 		check_report(check, check_daemon_runs(family) ? WARNING : PROBLEM, "first-hop",
 			     "if there are sources here, give their \"link\" line \"first-hop auto\"",
 			     "no link is a first hop for IPv%d", family == AF_INET ? 4 : 6);

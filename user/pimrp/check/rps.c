@@ -8,6 +8,7 @@
 
 #define MEND_MAPPING \
 	"give pimrpd.conf a \"map\" line, or \"autorp listen\" or \"bsr listen\" and its links"
+#define MEND_FOLLOW "to lose no first packets, give pimrpd.conf \"option follow on\""
 
 struct addrs {
 	struct addr *items;
@@ -25,6 +26,13 @@ static int compare_addrs(const void *a, const void *b)
 	return addr_cmp(a, b);
 }
 
+static bool is_followed(const struct check *check, const struct selection *selection)
+{
+	return check->follows &&
+	       (selection->step == PIMRP_STEP_NO_MAPPING || selection->step == PIMRP_STEP_EMBEDDED ||
+		(selection->step == PIMRP_STEP_RANGE && selection->origin == PIMRP_ORIGIN_DEFAULT));
+}
+
 static int find_rp_of_group(struct check *check, struct addrs *rps)
 {
 	const char *group = addr_str(&check->group);
@@ -33,11 +41,17 @@ static int find_rp_of_group(struct check *check, struct addrs *rps)
 	if (selection_get(check->command->nl, check->command->vrf, &check->group, &selection))
 		return -1;
 
+	if (is_followed(check, &selection))
+		return 0;
+
 	if (selection.mode == PIMRP_MODE_SPARSE)
 		*vector_add(rps) = selection.rp;
 	else if (selection.step == PIMRP_STEP_SCOPE)
 		check_report(check, PROBLEM, "mapping", "use a group of wider scope",
 			     "%s is link-local, and no router forwards it", group);
+	else if (selection.mode == PIMRP_MODE_NONE && check->daemon_serves)
+		check_report(check, WARNING, "mapping", MEND_FOLLOW,
+			     "no mapping contains %s, and the PIM daemon serves it alone", group);
 	else if (selection.mode == PIMRP_MODE_NONE)
 		check_report(check, PROBLEM, "mapping", MEND_MAPPING, "no mapping contains %s",
 			     group);
@@ -61,9 +75,15 @@ static int find_all_rps(struct check *check, struct addrs *rps)
 	vector_free(&mappings);
 	vector_sort_unique(rps, compare_addrs);
 
-	if (!err && !rps->count)
+	if (err || rps->count || check->follows)
+		return err;
+
+	if (check->daemon_serves)
+		check_report(check, WARNING, "mapping", MEND_FOLLOW,
+			     "no mapping names an RP, and the PIM daemon serves its groups alone");
+	else
 		check_report(check, PROBLEM, "mapping", MEND_MAPPING, "no mapping names an RP");
-	return err;
+	return 0;
 }
 
 static bool is_local(struct check *check, const struct addr *addr)
@@ -130,6 +150,7 @@ int check_rps(struct check *check)
 	int err;
 
 	err = check->group.family ? find_rp_of_group(check, &rps) : find_all_rps(check, &rps);
+	check->has_rps = rps.count;
 	check->ipv6 = check->command->flags.family == AF_INET6;
 	check->ipv4 = !check->ipv6 && !rps.count;
 	vector_for_each(rp, &rps) {

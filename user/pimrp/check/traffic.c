@@ -59,6 +59,21 @@ static const struct symptom {
 	{ PIMRP_A_STAT_RP_DROP_NOT_OURS, PROBLEM, "rp",
 	  "Registers came for groups whose RP is not this router",
 	  "compare \"pimrp map get\" here and on the first hop" },
+	{ PIMRP_A_STAT_RP_SKIP_NOT_OURS, PROBLEM, "rp",
+	  "Registers came for groups whose RP is not this router, and were left to the PIM daemon",
+	  "compare \"pimrp map get\" here and on the first hop; the kernel's log names a group" },
+	{ PIMRP_A_STAT_DAEMON_RP_DIFFERS, PROBLEM, "daemon",
+	  "the PIM daemon sent Registers to another RP than ours",
+	  "remove its own RP, or our mapping; the kernel's log names a group" },
+	{ PIMRP_A_STAT_DAEMON_MODE_DIFFERS, WARNING, "daemon",
+	  "the PIM daemon registered groups that are SSM, dense or BIDIR here",
+	  "give both the same SSM range; the kernel's log names a group" },
+	{ PIMRP_A_STAT_RP_DROP_REFUSED, WARNING, "daemon",
+	  "the PIM daemon refused sources that register here",
+	  "see its register-accept-list and its RPs, unless that is intended" },
+	{ PIMRP_A_STAT_FOLLOW_LEFT, WARNING, "follow",
+	  "flows were left to the PIM daemon, and may have lost their first packets",
+	  "see that it has an RP for them and is not overloaded, or raise the option max-held" },
 	{ PIMRP_A_STAT_RP_DROP_FILTERED, WARNING, "rp", "an accept rule refused Registers",
 	  "see \"pimrp accept show\"" },
 	{ PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE, PROBLEM, "anycast", "a member had no route",
@@ -177,10 +192,12 @@ static void report_symptom(struct check *check, const struct symptom *symptom,
 {
 	uint64_t count = after->value[symptom->stat];
 	bool is_rising = count > before->value[symptom->stat];
+	bool is_served = symptom->stat == PIMRP_A_STAT_DROP_NO_MAPPING && check->daemon_serves;
 
 	if (count)
-		check_report(check, is_rising ? symptom->level : WARNING, symptom->name,
-			     symptom->mend, "%s (%s is %" PRIu64 " in this VRF, and %s)",
+		check_report(check, is_rising && !is_served ? symptom->level : WARNING,
+			     symptom->name, symptom->mend,
+			     "%s (%s is %" PRIu64 " in this VRF, and %s)",
 			     symptom->finding, name_of(&stat_names, symptom->stat), count,
 			     is_rising ? "rising" : "steady");
 }

@@ -11,7 +11,9 @@
 /* The booleans that the grammar has as a lone keyword. */
 static bool is_flag(const char *key)
 {
-	static const char *const flags[] = { "override", "negative", "managed", "best" };
+	static const char *const flags[] = {
+		"override", "negative", "managed", "best", "followed",
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
 		if (streq(key, flags[i]))
