@@ -6,12 +6,14 @@ The test plays the PIM daemons. The node "r" has both ways, and the receiver beh
 
 import collections
 import contextlib
+import socket
 import struct
 import time
+from pathlib import Path
 
 from . import ksft, packets
 from .mroute import Ipmr
-from .net import Network, make_room_for_neighbours
+from .net import SO_RCVBUFFORCE, Network, make_room_for_neighbours
 from .rp import Daemon
 from .traffic import Receiver, Source
 
@@ -55,11 +57,17 @@ class Trees(Network):
         self.family, self.groups = family, [family.group(1 + n) for n in range(flows)]
         self.origin, self.sent = self.src.addr(family), []
         make_room_for_neighbours(family, len(self.segments) * flows)
+        # UDP's memory is shared by all namespaces.
+        limits = Path("/proc/sys/net/ipv4/udp_mem")
+        ksft.defer(limits.write_text, limits.read_text())
+        limits.write_text("200000 200000 200000")
         self.sender = Source(self.src, family)
         # A socket has room for only so many groups, and gets those that any has joined.
         self.receiver = Payloads(self.rcv, *self.groups[:100])
+        self.receiver.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 256 << 20)
         for first in range(100, flows, 100):
-            Payloads(self.rcv, *self.groups[first:first + 100])
+            others = Payloads(self.rcv, *self.groups[first:first + 100])
+            others.sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
 
     def route(self, node, incoming, *outgoing):
         for group in self.groups:

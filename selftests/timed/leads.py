@@ -8,7 +8,6 @@ import socket
 from lib import guest, packets
 from lib.family import FAMILIES
 from lib.ksft import Variant, each, equal, has, note
-from lib.net import SO_RCVBUFFORCE
 from lib.rp import SOURCE_SUBNET
 from lib.traffic import inject
 from lib.trees import KINDS, NEW, OLD, numbered
@@ -45,7 +44,6 @@ def test_fifty_thousand_packets(variant):
     """No source in a guest is fast enough for netem, so each way's packets are injected."""
     kind, late, family = variant
     net = KINDS[kind](family)
-    net.receiver.sock.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, 256 << 20)
     net.origin, group = family.addr(SOURCE_SUBNET, 1), net.groups[0]
     upstream = dict.fromkeys((OLD, NEW), "dr") if kind == "rp" else {OLD: OLD, NEW: NEW}
     if kind == "last_hop":
