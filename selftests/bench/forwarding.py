@@ -51,7 +51,7 @@ def bystander(family, scale):
     rig.measure("tree-transit", packet)
 
     rig.r.pimrp("option set follow on")
-    transit = rig.packet(source=far_source(rig), destination=family.pick("238.1.1.1", "ff0e::2:1"))
+    transit = rig.packet(source=far_source(rig), destination=family.pick("238.1.0.0", "ff0e::2:0"))
     ipmr.route(far_source(rig), packets.Packet(transit).destination, "in0", "out")
     time.sleep(scale.switch_seconds)
     rig.measure("tree-transit-following", transit)
@@ -155,6 +155,8 @@ def rp(family, scale):
     measure_daemon_as_rp(rig, "rp-frr", traffic)
 
     followed = registering(rig, address, host=2)
+    # FRR makes a route only by way of a neighbour, which in IPv6 is link-local.
+    rig.r.ip(f"route add {family.addr(77, 2)} via {family.pick(rig.sender, 'fe80::2')} dev in0")
     rig.r.pimrp("option set follow on register-time-limit 65535")
     ksft.eventually(lambda: rig.send(followed["raw"]) or rig.r.stats()["rp_forwarded"])
     outlast_switchovers(rig)
