@@ -7,12 +7,13 @@ import socket
 
 from lib import guest, packets
 from lib.family import FAMILIES
-from lib.ksft import Variant, each, equal, has, note
+from lib.ksft import Variant, each, has
 from lib.rp import SOURCE_SUBNET
 from lib.traffic import inject
 from lib.trees import KINDS, NEW, OLD, numbered
 
-LEAD = 50000
+# The new way is to start far from any of the old one's markers.
+START, LEAD = 1500, 50000
 
 
 def every(*choices):
@@ -47,11 +48,11 @@ def test_fifty_thousand_packets(variant):
     net.origin, group = family.addr(SOURCE_SUBNET, 1), net.groups[0]
     upstream = dict.fromkeys((OLD, NEW), "dr") if kind == "rp" else {OLD: OLD, NEW: NEW}
     if kind == "last_hop":
-        net.r.pimrp("option set max-held 67108864")
+        net.r.pimrp("option set max-held 134217728")
 
     model = packets.udp(net.origin, group, numbered(0, 32))[:-34] + bytes(2)
     net.receiver.sock.setsockopt(socket.IPPROTO_UDP, packets.UDP_NO_CHECK6_RX, 1)
-    net.sent = [numbered(number, 32) for number in range(LEAD + 2000)]
+    net.sent = [numbered(number, 32) for number in range(2 * START + LEAD)]
     streams = {OLD: [model + payload for payload in net.sent]}
     streams[NEW] = streams[OLD]
     if kind == "rp":
@@ -59,14 +60,13 @@ def test_fifty_thousand_packets(variant):
                                    streams[OLD][0])[:-len(streams[OLD][0])]
         streams[OLD] = [wrapper + packet for packet in streams[OLD]]
 
-    first, end = (1000 + LEAD, LEAD + 2000) if late == OLD else (1000, 1000 + LEAD)
+    brought, first = (START, START + LEAD) if late == OLD else (START + LEAD, START)
     net.route(net.r, upstream[NEW], "rcv")
-    for way, start, stop in ((OLD, 0, 1000 if late == OLD else end), (NEW, first, None),
-                             (OLD, 1000 if late == OLD else end, None)):
+    for way, start, stop in ((OLD, 0, brought), (NEW, first, None), (OLD, brought, None)):
         inject(net.nodes[upstream[way]], *streams[way][start:stop], link="r")
     net.check_exactly_once()
-    note(f"{net.r.stats()['switchover_held']} packets waited")
-    equal(net.r.stats()["switchover_in_doubt"], 0)
+    stats = net.r.stats()
+    assert stats["switchover_held"] >= START and not stats["switchover_in_doubt"], stats
 
 
 guest.main(globals())
