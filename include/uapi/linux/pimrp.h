@@ -254,7 +254,7 @@ enum {
 	PIMRP_A_OPTION_REGISTER_IIF,		/* enum pimrp_register_iif */
 	PIMRP_A_OPTION_REGISTER_TIME_LIMIT,	/* seconds; 0 for none */
 	PIMRP_A_OPTION_MAX_SWITCHOVERS,
-	PIMRP_A_OPTION_MAX_HELD,		/* bytes */
+	PIMRP_A_OPTION_MAX_HELD,		/* in bytes */
 	PIMRP_A_OPTION_FOLLOW,			/* 0 or 1 */
 	__PIMRP_A_OPTION_MAX
 };
