@@ -226,13 +226,13 @@ class Router(Network):
             self.send_piece(piece)
 
 
-def send_packets(net):
+def send_packets(net, not_ours):
     for _ in range(COUNT):
         net.send_one()
     stats = net.r.stats()
     unreached = [name for name in (
         "registers_sent", "flood_sent", "stops_received", "stops_malformed", "rp_registers",
-        "rp_null_registers", "rp_drop_malformed", "rp_drop_bad_checksum", "rp_drop_not_ours",
+        "rp_null_registers", "rp_drop_malformed", "rp_drop_bad_checksum", not_ours,
         "anycast_copies_sent") if not stats[name]]
     equal(unreached, [])
 
@@ -240,7 +240,7 @@ def send_packets(net):
 @both_families
 def test_packets_beside_a_daemon(family):
     net = Router(family, with_daemon=True)
-    send_packets(net)
+    send_packets(net, "rp_skip_not_ours")
     receiver, source = Receiver(net.rcv, net.ours), family.addr(SOURCE_SUBNET, 100)
     net.nic.send(packets.register(net.nic.sender, net.rp, packets.udp(source, net.ours, bytes(8))))
     eventually(lambda: receiver.numbers(source), [0])
@@ -248,7 +248,7 @@ def test_packets_beside_a_daemon(family):
 
 @both_families
 def test_packets_with_no_daemon(family):
-    send_packets(Router(family, with_daemon=False))
+    send_packets(Router(family, with_daemon=False), "rp_drop_not_ours")
 
 
 guest.main(globals())
