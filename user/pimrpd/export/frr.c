@@ -24,7 +24,7 @@
 #define IDLE_DELAY	(10 * SECOND)
 #define LOADING_DELAY	(SECOND / 2)
 #define WATCH_GAP	(3 * SECOND / 2)
-/* Of a daemon whose configuration is long, we take at most one part in so many. */
+/* A pause is this many times as long as the last read took, but at most twice its usual length. */
 #define WATCH_SHARE	20
 #define READ_CONFIG	"show running-config"
 
