@@ -158,3 +158,10 @@ apt_install_build_tools()
 {
 	apt_install gcc libc6-dev make libcap-dev libev-dev libjson-c-dev libmnl-dev libsodium-dev
 }
+
+# A /dev/kvm on x86 without VT-x or AMD-V is PVM's, under which a stock kernel does not boot.
+has_kvm()
+{
+	[ -r /dev/kvm ] && [ -w /dev/kvm ] || return 1
+	[ "$(uname -m)" != x86_64 ] || grep -qwE 'vmx|svm' /proc/cpuinfo
+}

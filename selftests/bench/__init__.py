@@ -4,7 +4,7 @@
 from lib.family import FAMILIES, IPV4
 from lib.peers import ROUTED
 
-from . import forwarding, tables
+from . import forwarding, parallel, tables
 
 SCENARIOS = {
     forwarding.plain: FAMILIES,
@@ -13,11 +13,12 @@ SCENARIOS = {
     forwarding.first_hop: ROUTED,
     forwarding.rp: ROUTED,
     forwarding.rp_with_pimd: [IPV4],
-    forwarding.rates: FAMILIES,
     tables.lookup: FAMILIES,
     tables.many_flows: FAMILIES,
     tables.many_sources: FAMILIES,
     tables.bulk: FAMILIES,
     tables.expiry: FAMILIES,
     tables.idle_helper: [IPV4],
+    parallel.contention: FAMILIES,
+    parallel.rates: FAMILIES,
 }

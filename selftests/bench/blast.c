@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Writes Ethernet frames to a tap device, and prints the nanoseconds that each
+ * Writes to a tap device or a socket, and prints the nanoseconds that each packet
  * took, with all that the router and its daemons then did about it.
  *
  * usage: blast FD WARM_UP COUNT FLOWS OFFSET <FRAME
@@ -35,11 +35,8 @@ static void put16(unsigned char *at, unsigned int value)
 	at[1] = value;
 }
 
-static void send_one(struct traffic *traffic)
+static void set_flow(unsigned char *ip, unsigned int flow)
 {
-	unsigned char *ip = traffic->frame + traffic->offset;
-	unsigned int flow = traffic->sent++ % traffic->flows;
-
 	if (ip[0] >> 4 == 6) {
 		put16(ip + sizeof(struct ip6_hdr) - 2, flow);
 	} else {
@@ -47,6 +44,13 @@ static void send_one(struct traffic *traffic)
 		put16(ip + sizeof(struct iphdr) - 2, flow);
 		put16(ip + offsetof(struct iphdr, id), ~flow);
 	}
+}
+
+static void send_one(struct traffic *traffic)
+{
+	if (traffic->flows > 1)
+		set_flow(traffic->frame + traffic->offset, traffic->sent % traffic->flows);
+	traffic->sent++;
 	memcpy(traffic->frame + traffic->len - sizeof(traffic->sent), &traffic->sent,
 	       sizeof(traffic->sent));
 	if (write(traffic->fd, traffic->frame, traffic->len) < 0)

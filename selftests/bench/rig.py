@@ -12,20 +12,22 @@ from pathlib import Path
 
 from lib import ksft, packets, peers
 from lib.net import Network
-from lib.nic import ETHERNET_HEADER, Nic
+from lib.nic import ETHERNET_HEADER
 from lib.process import scratch_dir
 from lib.traffic import inject
 
+from .feeds import FEEDS
 from .samples import PERIOD, note_profile
 
 FIRST_TAP_SUBNET = 50
 # More than the Hellos, queries and the like that a router sends during a measurement.
 CHATTER = 30
+SIZES = 200, 1400
 
 
 @dataclasses.dataclass
 class Scale:
-    packets: int = 3840
+    packets: int = 2560
     rounds: int = 3
     mappings: int = 100000
     flows: int = 50000
@@ -63,14 +65,14 @@ def hurry(*processes):
 
 
 class Rig(Network):
-    """Frames reach "r" through tap devices, as from a NIC. "out" drops what r sends on."""
+    """Frames reach "r" through the links in0, in1 and so on. "out" drops what r sends on."""
 
-    def __init__(self, family, scale, taps=1, unprivileged=False):
+    def __init__(self, family, scale, taps=1, unprivileged=False, feed="tap"):
         super().__init__("r-out", ["r"] * unprivileged)
-        self.family, self.scale = family, scale
+        self.family, self.scale, self.feed = family, scale, feed
         self.group, self.groups = family.pick(("239.1.0.0", "239.1.0.0/16"),
                                               ("ff0e::1:0", "ff0e::1:0/112"))
-        self.taps = [Nic(self.r, family, f"in{number}", FIRST_TAP_SUBNET + number)
+        self.taps = [FEEDS[feed](self.r, family, f"in{number}", FIRST_TAP_SUBNET + number)
                      for number in range(taps)]
         self.sender, self.next_hop = self.taps[0].sender, self.out.addr(family)
         self.out.nft("table netdev sink { chain drain { type filter hook ingress device r "
@@ -110,11 +112,12 @@ class Rig(Network):
         return int(re.search(r"out:(.*)", table)[1].split()[9])
 
     def start_blast(self, raw, warm_up, count, flows=1, inner=0, tap=0, prefix=()):
+        fd, data = self.taps[tap].outlet(raw)
         blast = subprocess.Popen(
             [*prefix, ksft.program("bench/blast"),
-             *map(str, (self.taps[tap].fd, warm_up, count, flows, ETHERNET_HEADER + inner))],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[self.taps[tap].fd])
-        blast.stdin.write(self.taps[tap].frame(raw))
+             *map(str, (fd, warm_up, count, flows, ETHERNET_HEADER + inner))],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, pass_fds=[fd])
+        blast.stdin.write(data)
         blast.stdin.close()
         return blast
 
@@ -150,3 +153,7 @@ class Rig(Network):
 
     def measure(self, name, *args, **options):
         record(name, self.family, self.per_packet(name, *args, **options)[0])
+
+    def measure_sizes(self, name, wrap=lambda raw: raw, copies=1, **addresses):
+        for size in SIZES:
+            self.measure(f"{name}-{self.feed}-{size}", wrap(self.packet(size, **addresses)), copies)

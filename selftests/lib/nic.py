@@ -25,6 +25,14 @@ def offload(checksum_from=None, checksum_at=6, gso_type=0, gso_size=0, linear=0)
                        checksum_at)
 
 
+def frame(family, raw):
+    """From the neighbour to the router."""
+    destination = family.unpack(family.pick(raw[16:20], raw[24:40]))
+    to, sender = (bytes.fromhex(mac.replace(":", "")) for mac in (ROUTER_MAC, SENDER_MAC))
+    return struct.pack("!6s6sH", multicast_mac(destination) or to, sender,
+                       family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
+
+
 class Nic:
     """With in_pages, all but the Ethernet header of a frame is in page fragments.
 
@@ -52,16 +60,13 @@ class Nic:
                       f"echo 10000000 >/sys/class/net/{name}/gro_flush_timeout"])
 
     def frame(self, raw):
-        destination = self.family.unpack(self.family.pick(raw[16:20], raw[24:40]))
-        to, sender = (bytes.fromhex(mac.replace(":", "")) for mac in (ROUTER_MAC, SENDER_MAC))
-        return struct.pack("!6s6sH", multicast_mac(destination) or to, sender,
-                           self.family.pick(ETH_P_IP, ETH_P_IPV6)) + raw
+        return frame(self.family, raw)
 
     def buffers(self, raw, cuts=(), undone=None):
         """A new fragment starts at each of cuts, which are offsets in the IP packet."""
-        frame = self.frame(raw)
-        edges = sorted({0, ETHERNET_HEADER, len(frame), *(ETHERNET_HEADER + cut for cut in cuts)})
-        head, *pages = (frame[start:end] for start, end in itertools.pairwise(edges))
+        whole = self.frame(raw)
+        edges = sorted({0, ETHERNET_HEADER, len(whole), *(ETHERNET_HEADER + cut for cut in cuts)})
+        head, *pages = (whole[start:end] for start, end in itertools.pairwise(edges))
         return [(undone or self.no_offload) + head, *pages]
 
     def send(self, raw, cuts=(), undone=None):
