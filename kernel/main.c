@@ -5,6 +5,7 @@
 
 #include "control/netdev.h"
 #include "control/netns.h"
+#include "dr/dr_sg.h"
 #include "lib/compat.h"
 #include "lib/hash.h"
 #include "netlink/family.h"
@@ -22,9 +23,13 @@ static int __init pimrp_init(void)
 	get_random_bytes(pimrp_hash_key, sizeof(pimrp_hash_key));
 	pimrp_notify = &pimrp_nl_listener;
 
-	err = pimrp_rp_sg_cache_init();
+	err = pimrp_dr_sg_cache_init();
 	if (err)
 		return err;
+
+	err = pimrp_rp_sg_cache_init();
+	if (err)
+		goto err_flows;
 
 	err = pimrp_netns_init();
 	if (err)
@@ -45,6 +50,8 @@ err_tables:
 	pimrp_netns_exit();
 err_sources:
 	pimrp_rp_sg_cache_exit();
+err_flows:
+	pimrp_dr_sg_cache_exit();
 	return err;
 }
 
@@ -54,6 +61,7 @@ static void __exit pimrp_exit(void)
 	pimrp_links_exit();
 	pimrp_netns_exit();
 	pimrp_rp_sg_cache_exit();
+	pimrp_dr_sg_cache_exit();
 }
 
 module_init(pimrp_init);

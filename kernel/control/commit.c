@@ -18,6 +18,7 @@ static void table_changed(struct pimrp_table *table)
 {
 	/* Pairs with pimrp_table_generation(). A dump's sequence cannot be 0. */
 	smp_store_release(&table->generation, table->generation + 1 ?: 1);
+	pimrp_net_changed(table->pn);
 }
 
 int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_options *options)

@@ -50,6 +50,7 @@ static void summarise_roles(struct pimrp_net *pn)
 	WRITE_ONCE(pn->first_hop_links, first_hops);
 	WRITE_ONCE(pn->role_hints, any);
 	WRITE_ONCE(pn->filter_hints, filtering);
+	pimrp_net_changed(pn);
 }
 
 /* Cannot fail when @roles is 0. */

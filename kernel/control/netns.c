@@ -81,6 +81,7 @@ static void table_free(struct pimrp_table *table)
 	pimrp_sg_table_destroy(&table->switchovers, pimrp_switchover_flush);
 	xa_destroy(&table->quotas);
 	pimrp_anycast_free_paths(table);
+	pimrp_way_out_release_shared(table);
 	for (kind = 0; kind < PIMRP_RULESET_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->rulesets[kind], true));
 	pimrp_map_destroy(&table->map);
@@ -165,6 +166,9 @@ static void stop_timers(struct pimrp_net *pn)
 
 	xa_for_each(&pn->tables, vrf, table) {
 		pimrp_sg_table_flush(&table->sources, pimrp_rp_sg_flush, 0, 0);
+		/* A source's timer that is still running may start a switch-over. */
+		if (table->sources.last_serial)
+			synchronize_net();
 		pimrp_sg_table_flush(&table->switchovers, pimrp_switchover_flush, 0, 0);
 	}
 	if (pn->hooked)
@@ -186,6 +190,7 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	pimrp_mroutes_destroy(pn->mroutes);
 	xa_destroy(&pn->tables);
 	xa_destroy(&pn->links);
+	free_percpu(pn->flow_cache);
 	pimrp_memcg_exit(pn);
 	mutex_destroy(&pn->lock);
 }

@@ -104,9 +104,12 @@ int pimrp_sg_insert(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry, u3
 	}
 	spin_unlock(&set->lock);
 
-	if (!err)
-		pimrp_sg_arm_timer(entry, false, 0);
-	return err;
+	if (err)
+		return err;
+
+	pimrp_net_changed(entry->table->pn);
+	pimrp_sg_arm_timer(entry, false, 0);
+	return 0;
 }
 
 /* The caller frees the entry by RCU. */
@@ -122,6 +125,7 @@ void pimrp_sg_kill(struct pimrp_sg_table *set, struct pimrp_sg_entry *entry)
 	hlist_del_rcu(&entry->group_node);
 	WRITE_ONCE(set->count, set->count - 1);
 	spin_unlock(&set->lock);
+	pimrp_net_changed(entry->table->pn);
 }
 
 /* When the Keepalive Timer runs out. */

@@ -17,6 +17,7 @@
 #include "rpmap/map.h"
 #include "rpmap/select.h"
 
+struct pimrp_flow_cache;
 struct pimrp_mroutes;
 struct pimrp_path;
 
@@ -30,6 +31,9 @@ struct pimrp_path;
  * @role_hints: see pimrp_link_hint(); of the links that have any role
  * @filter_hints: of those with a role that limits what ipmr sends
  * @first_hop_links: their number, in all VRFs
+ * @last_served: a stamp of when a packet last got a &struct pimrp_served
+ * @epoch: see pimrp_net_changed()
+ * @flow_cache: per CPU, once there are @hooks
  * @memcg: see memcg.c; may be NULL
  * @expiry: removes mappings whose holdtime is over
  * @mroutes: has its own locks
@@ -46,6 +50,9 @@ struct pimrp_net {
 	unsigned long role_hints;
 	unsigned long filter_hints;
 	unsigned int first_hop_links;
+	unsigned long last_served;
+	atomic_t epoch;
+	struct pimrp_flow_cache __percpu *flow_cache;
 	struct mem_cgroup *memcg;
 	struct delayed_work expiry;
 	struct pimrp_mroutes *mroutes;
@@ -55,7 +62,6 @@ struct pimrp_net {
 	bool hooked;
 };
 
-#define PIMRP_STEADY_BITS 10
 /* How long packets of a followed flow wait for the PIM daemon. */
 #define PIMRP_FOLLOW_WAIT (5 * HZ)
 
@@ -78,7 +84,6 @@ struct pimrp_flooded {
  * @options: never NULL
  * @rulesets: by &enum pimrp_ruleset_kind
  * @stats: per CPU
- * @last_served: a stamp of when a packet last got a &struct pimrp_served
  * @map: the mappings
  * @flows: &struct pimrp_dr_sg, at the first hop; has its own locks
  * @followers: the first hop's state for the option follow; likewise
@@ -90,8 +95,7 @@ struct pimrp_flooded {
  * @next_wildcard: that of the limit on wildcard Register-Stops
  * @logged: a bit for each &enum pimrp_disagreement that has been
  * @held_bytes: of the packets that wait: see queue.c
- * @steady: the tags of flows that have no handover; needs no lock
- * @unfollowed: those of flows that need no follower; likewise
+ * @ways_out: routes to groups that flows share, by link: see way_out.c
  * @flooded: the packets that were flooded lately, by fingerprint; needs no lock
  */
 struct pimrp_table {
@@ -102,7 +106,6 @@ struct pimrp_table {
 	struct pimrp_options __rcu *options;
 	struct pimrp_ruleset __rcu *rulesets[PIMRP_RULESET_KINDS];
 	struct pimrp_stats __percpu *stats;
-	unsigned long last_served;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
 	struct pimrp_sg_table followers;
@@ -114,8 +117,7 @@ struct pimrp_table {
 	atomic64_t next_wildcard;
 	unsigned long logged;
 	atomic_t held_bytes;
-	u32 steady[1 << PIMRP_STEADY_BITS];
-	u32 unfollowed[1 << PIMRP_STEADY_BITS];
+	struct dst_entry __rcu *ways_out[32];
 	struct pimrp_flooded flooded[1024];
 };
 
@@ -124,6 +126,20 @@ extern unsigned int pimrp_net_id;
 static inline struct pimrp_net *pimrp_net(const struct net *net)
 {
 	return net_generic(net, pimrp_net_id);
+}
+
+/* Voids the flow cache. It follows each change of configuration, of ipmr's routes and of the
+ * sets of flows, and comes before anything that the change has removed is freed by RCU.
+ */
+static inline void pimrp_net_changed(struct pimrp_net *pn)
+{
+	atomic_fetch_inc_release(&pn->epoch);
+}
+
+/* What is read next is at least this new. */
+static inline u32 pimrp_net_epoch(const struct pimrp_net *pn)
+{
+	return atomic_read_acquire(&pn->epoch);
 }
 
 /* Under RCU or the namespace's lock. */

@@ -123,6 +123,7 @@ static noinline enum pimrp_stat rehearse(const struct pimrp_packet *packet,
 	enum pimrp_stat problem = READ_ONCE(registration->flow->withheld);
 	const struct pimrp_path *path = registration->path;
 	struct net_device *out = path->dst->dev;
+	struct pimrp_packet routed = *packet;
 
 	/* The rule may be a rate limit, which our copies would keep the source tree from. */
 	if (problem && source_tree_takes(packet, out))
@@ -138,17 +139,36 @@ static noinline enum pimrp_stat rehearse(const struct pimrp_packet *packet,
 		return 0;
 
 	registration->is_routed = true;
-	return pimrp_policy_rehearse(packet, out, &registration->skb);
+	routed.way_out = pimrp_way_out(&registration->flow->way_out, packet, out->ifindex);
+	return pimrp_policy_rehearse(&routed, out, &registration->skb);
 }
 
-static enum pimrp_stat take_copy(const struct pimrp_packet *packet,
-				 struct pimrp_registration *registration)
+/* A flow whose Registers are in trouble may be left to the daemon, which then needs its packets. */
+static bool may_take_original(const struct pimrp_packet *packet,
+			      const struct pimrp_registration *registration)
 {
+	struct pimrp_dr_sg *flow = registration->flow;
+
+	return registration->may_take && !registration->path->to_self &&
+	       !READ_ONCE(flow->withheld) && !READ_ONCE(flow->is_stuck) &&
+	       pimrp_bypass_allows(&flow->bypass, packet, pimrp_dr_sg_is_followed(flow));
+}
+
+static enum pimrp_stat take_skb(const struct pimrp_packet *packet,
+				struct pimrp_registration *registration)
+{
+	registration->is_taken = may_take_original(packet, registration);
+	if (registration->is_taken)
+		registration->skb = packet->skb;
+
 	if (pimrp_policy_exists(packet)) {
 		enum pimrp_stat problem = rehearse(packet, registration);
 
-		if (problem)
+		if (problem) {
+			kfree_skb(registration->skb);
+			registration->skb = NULL;
 			return problem;
+		}
 	}
 
 	registration->skb = registration->skb ?: skb_clone(packet->skb, GFP_ATOMIC);
@@ -185,6 +205,7 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	if (!flow)
 		return problem;
 
+	registration->flow = flow;
 	WRITE_ONCE(flow->entry.last_seen, jiffies);
 	atomic_long_inc(&flow->packets);
 
@@ -198,8 +219,9 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	if (packet->own && would_loop(packet, path))
 		return PIMRP_A_STAT_DROP_LOOP;
 
-	*registration = (struct pimrp_registration){ flow, path, NULL, size_on_link(packet) };
-	problem = take_copy(packet, registration);
+	registration->path = path;
+	registration->size_on_link = size_on_link(packet);
+	problem = take_skb(packet, registration);
 	if (unlikely(READ_ONCE(flow->withheld) != problem))
 		WRITE_ONCE(flow->withheld, problem);
 	if (problem)
@@ -219,17 +241,31 @@ bool pimrp_dr_claims_own(const struct pimrp_packet *packet)
 	return false;
 }
 
-/* Returns whether a multicast packet whose first hop we are is to be registered. If so,
- * the caller must hand @registration to pimrp_register_send().
+/* For a multicast packet whose first hop we are. If @registration gets an skb, the caller
+ * must hand it to pimrp_register_send().
  */
-bool pimrp_dr_data(const struct pimrp_packet *packet,
-		   struct pimrp_registration *registration)
+void pimrp_dr_data(const struct pimrp_packet *packet, struct pimrp_registration *registration)
 {
-	enum pimrp_stat problem = check_packet(packet, registration);
+	registration->problem = check_packet(packet, registration);
+	if (registration->problem)
+		pimrp_count(packet->table, registration->problem);
+}
 
-	if (problem)
-		pimrp_count(packet->table, problem);
-	return !problem;
+/* Whether the flow's next packets will get no Register either, and for the same reason. */
+bool pimrp_dr_stays_idle(const struct pimrp_registration *registration)
+{
+	switch (registration->problem) {
+	case PIMRP_A_STAT_REGISTERS_SUPPRESSED:
+		return true;
+	case PIMRP_A_STAT_SKIP_NOT_SPARSE:
+	case PIMRP_A_STAT_SKIP_NOT_CONNECTED:
+	case PIMRP_A_STAT_SKIP_FOLLOWED:
+	case PIMRP_A_STAT_DROP_NO_MAPPING:
+	case PIMRP_A_STAT_DROP_TTL:
+		return !registration->flow;
+	default:
+		return false;
+	}
 }
 
 /* Each walks all the flows of a group, so these are limited. */

@@ -21,6 +21,29 @@
 /* See stop_timer(). */
 #define NEW_RP_GRACE (2 * HZ)
 
+static struct kmem_cache *flow_slab __read_mostly;
+
+/* Aligned, so that no two flows share a cache line. */
+int pimrp_dr_sg_cache_init(void)
+{
+	flow_slab = KMEM_CACHE(pimrp_dr_sg, SLAB_HWCACHE_ALIGN);
+	return flow_slab ? 0 : -ENOMEM;
+}
+
+/* After pimrp_netns_exit(), which waits for flow_free_rcu(). */
+void pimrp_dr_sg_cache_exit(void)
+{
+	kmem_cache_destroy(flow_slab);
+}
+
+static void flow_free_rcu(struct rcu_head *head)
+{
+	struct pimrp_dr_sg *flow = container_of(head, struct pimrp_dr_sg, entry.rcu);
+
+	pimrp_way_out_release(&flow->way_out);
+	kmem_cache_free(flow_slab, flow);
+}
+
 static struct pimrp_path *flow_locked_path(const struct pimrp_dr_sg *flow)
 {
 	return rcu_dereference_protected(flow->path, lockdep_is_held(&flow->entry.lock));
@@ -155,7 +178,7 @@ static void flow_kill(struct pimrp_dr_sg *flow)
 	pimrp_quota_return(flow->entry.table, flow->at.ifindex);
 	flow_enter(flow, PIMRP_FLOW_NOINFO);
 	pimrp_path_free(flow_locked_path(flow));
-	kfree_rcu(flow, entry.rcu);
+	call_rcu(&flow->entry.rcu, flow_free_rcu);
 }
 
 /* Deletes the flow if it is on the link @ifindex, or if that is 0. */
@@ -243,19 +266,20 @@ static struct pimrp_dr_sg *flow_add(struct pimrp_table *table, const struct pimr
 	path = pimrp_path_keep(table, resolved);
 	if (!path)
 		goto err_share;
-	flow = pimrp_memcg_alloc(table->pn, sizeof(*flow), false);
+	flow = pimrp_memcg_cache_alloc(table->pn, flow_slab);
 	if (!flow)
 		goto err_path;
 
 	pimrp_sg_entry_init(&flow->entry, table, sg, flow_timer);
 	flow->at = *at;
+	flow->hash = get_random_u32();
 	flow->state = initial_state(path);
 	RCU_INIT_POINTER(flow->path, path);
 	err = flow_insert(flow);
 	if (!err)
 		return flow;
 
-	kfree(flow);
+	kmem_cache_free(flow_slab, flow);
 err_path:
 	dst_release(path->dst);
 	kfree(path);

@@ -4,6 +4,8 @@
 #define _PIMRP_DR_DR_SG_H
 
 #include "core/table.h"
+#include "fwd/bypass.h"
+#include "fwd/way_out.h"
 #include "tunnel/path.h"
 
 /**
@@ -11,6 +13,9 @@
  * @entry: in &pimrp_table.flows
  * @at: where the source is; only the daemon's addresses change, under the lock
  * @state: changed under the entry's lock, read without it
+ * @hash: random; see &struct pimrp_envelope
+ * @bypass: needs no lock
+ * @way_out: toward the RP, for the firewall to see; likewise
  * @path: never NULL; replaced under the lock
  * @next_register: when the rate limit's budget is whole again, in nanoseconds
  * @packets: seen
@@ -26,6 +31,9 @@ struct pimrp_dr_sg {
 	struct pimrp_sg_entry entry;
 	struct pimrp_attachment at;
 	enum pimrp_flow_state state;
+	u32 hash;
+	struct pimrp_bypass bypass;
+	struct pimrp_way_out way_out;
 	struct pimrp_path __rcu *path;
 	atomic64_t next_register;
 	atomic_long_t packets;
@@ -51,6 +59,9 @@ static inline struct pimrp_dr_sg *pimrp_dr_sg_of(const struct pimrp_sg_entry *en
 {
 	return entry ? container_of(entry, struct pimrp_dr_sg, entry) : NULL;
 }
+
+int pimrp_dr_sg_cache_init(void);
+void pimrp_dr_sg_cache_exit(void);
 
 /* All under RCU. */
 static inline struct pimrp_dr_sg *pimrp_dr_sg_find(struct pimrp_table *table,

@@ -21,8 +21,6 @@
 
 /* So that a flow which the daemon will not register leaves room for others. */
 #define MAX_COPIES	4096
-/* While ipmr would only hand packets to the daemon, it gets one so often. */
-#define SHOW_GAP	(HZ / 10)
 /* A daemon that is no longer DR keeps its route, and just makes no Register. */
 #define ANSWER_TIME	(HZ / 5)
 
@@ -41,8 +39,8 @@ enum state {
  * @state: changed under the entry's lock, read without it
  * @was_wanted: its route has had the register interface; likewise
  * @waits_since: when the oldest of @copies came
- * @shown: when ipmr last got a packet; needs no lock
- * @unanswered: when it got the first since the daemon's last Register, or 0; likewise
+ * @unanswered: when ipmr got the first packet since the daemon's last Register, or 0;
+ *	needs no lock
  * @registers: that we had sent when the daemon made its last; under the lock
  * @copies: likewise
  */
@@ -53,7 +51,6 @@ struct follower {
 	enum state state;
 	bool was_wanted;
 	unsigned long waits_since;
-	unsigned long shown;
 	unsigned long unanswered;
 	long registers;
 	struct sk_buff_head copies;
@@ -64,13 +61,11 @@ struct follower {
  * @route: or NULL
  * @link: the bit of the source's link, or 0 if the daemon does not route on it
  * @registers: the route has the register interface
- * @forwards: it has a real link
  */
 struct intent {
 	const struct pimrp_mroute *route;
 	u32 link;
 	bool registers;
-	bool forwards;
 };
 
 static struct follower *follower_of(struct pimrp_sg_entry *entry)
@@ -92,7 +87,6 @@ static struct intent intent_of(const struct pimrp_table *table, const struct pim
 	intent.route = pimrp_mroute_find(table->pn->mroutes, vifs, sg, PIMRP_MROUTE_SOURCE);
 	outgoing = intent.route ? READ_ONCE(intent.route->outgoing) : 0;
 	intent.registers = outgoing & register_mask;
-	intent.forwards = outgoing & ~register_mask;
 	return intent;
 }
 
@@ -238,25 +232,14 @@ static struct follower *follower_add(const struct pimrp_packet *packet, u32 gene
 	return follower_of(pimrp_sg_find(&table->followers, &packet->sg));
 }
 
-/* For a flow that has no follower. Most are in transit, and @tag spares them the lookups. */
-static struct follower *consider(const struct pimrp_packet *packet, u32 tag)
+static bool needs_follower(const struct pimrp_packet *packet)
 {
-	struct pimrp_table *table = packet->table;
-	u32 generation = pimrp_table_generation(table), *ignored;
-	struct intent intent;
+	const struct pimrp_table *table = packet->table;
+	struct intent intent = intent_of(table, &packet->sg, packet->dev->ifindex);
 
-	tag = __hash_32(tag + generation) + __hash_32(packet->dev->ifindex);
-	ignored = &table->unfollowed[tag >> (32 - PIMRP_STEADY_BITS)];
-	if (READ_ONCE(*ignored) == tag || packet->ttl <= 1)
-		return NULL;
-
-	intent = intent_of(table, &packet->sg, packet->dev->ifindex);
-	if (may_register(&intent) && group_is_followed(table, &packet->sg.group) &&
-	    !pimrp_rpf_check_connected(table, &packet->sg, packet->dev->ifindex, false))
-		return follower_add(packet, generation);
-
-	WRITE_ONCE(*ignored, tag);
-	return NULL;
+	return packet->ttl > 1 && may_register(&intent) &&
+	       group_is_followed(table, &packet->sg.group) &&
+	       !pimrp_rpf_check_connected(table, &packet->sg, packet->dev->ifindex, false);
 }
 
 static void keep_copy(struct follower *follower, const struct pimrp_packet *packet)
@@ -276,49 +259,48 @@ static void keep_copy(struct follower *follower, const struct pimrp_packet *pack
 	}
 }
 
-/* The daemon needs only enough packets to keep its flow, and to show its RP. */
-static enum pimrp_follow_verdict adopted_packet(struct follower *follower,
-						const struct pimrp_packet *packet,
-						const struct intent *intent)
+/* A packet that goes on to ipmr must bring a Register from the daemon. */
+static void register_adopted(struct follower *follower, const struct pimrp_packet *packet,
+			     struct pimrp_registration *registration)
 {
-	if (!intent->forwards && pimrp_is_settled(intent->route) &&
-	    pimrp_within(READ_ONCE(follower->shown), SHOW_GAP) &&
-	    !packet->af->is_member(packet->dev, &packet->sg.group))
-		return PIMRP_FOLLOW_REGISTER_ONLY;
-
-	pimrp_touch(&follower->shown);
-	if (!READ_ONCE(follower->unanswered))
+	pimrp_dr_data(packet, registration);
+	if (!registration->is_taken && !READ_ONCE(follower->unanswered))
 		pimrp_touch(&follower->unanswered);
-	return PIMRP_FOLLOW_REGISTER;
 }
 
-/* A multicast packet has come in. @tag stands for its flow until a route of ipmr's changes. */
-enum pimrp_follow_verdict pimrp_follow_data(const struct pimrp_packet *packet, u32 tag)
+/* A multicast packet has come in. Returns whether its flow is followed, and if so treats
+ * @registration as pimrp_dr_data() does.
+ */
+bool pimrp_follow_data(const struct pimrp_packet *packet, struct pimrp_registration *registration)
 {
 	struct pimrp_table *table = packet->table;
+	u32 generation = pimrp_table_generation(table);
 	struct follower *follower;
+	bool is_dead, is_adopted;
 	struct intent intent;
-	bool is_dead;
 
-	follower = follower_of(pimrp_sg_find(&table->followers, &packet->sg)) ?:
-		   consider(packet, tag);
+	follower = follower_of(pimrp_sg_find(&table->followers, &packet->sg));
+	if (!follower && needs_follower(packet))
+		follower = follower_add(packet, generation);
 	if (!follower)
-		return PIMRP_NOT_FOLLOWED;
+		return false;
 
 	intent = intent_of(table, &packet->sg, packet->dev->ifindex);
 	if (unlikely(follower->ifindex != packet->dev->ifindex)) {
 		if (intent.link & pimrp_mroute_incoming(intent.route))
 			pimrp_follow_flush(&follower->entry, 0);
-		return PIMRP_FOLLOW_WATCH;
+		return true;
 	}
 	if (packet->ttl <= 1)
-		return PIMRP_FOLLOW_WATCH;
+		return true;
 
 	pimrp_touch(&follower->entry.last_seen);
 	if (likely(READ_ONCE(follower->state) == ADOPTED && intent.registers &&
-		   READ_ONCE(follower->generation) == pimrp_table_generation(table) &&
-		   READ_ONCE(follower->was_wanted) && is_answered(follower)))
-		return adopted_packet(follower, packet, &intent);
+		   READ_ONCE(follower->generation) == generation &&
+		   READ_ONCE(follower->was_wanted) && is_answered(follower))) {
+		register_adopted(follower, packet, registration);
+		return true;
+	}
 
 	spin_lock_bh(&follower->entry.lock);
 	if (!follower->entry.dead)
@@ -326,12 +308,11 @@ enum pimrp_follow_verdict pimrp_follow_data(const struct pimrp_packet *packet, u
 	if (follower->state == WAITING)
 		keep_copy(follower, packet);
 	is_dead = follower->entry.dead;
-	if (follower->state == ADOPTED) {
-		unlock(follower);
-		return adopted_packet(follower, packet, &intent);
-	}
+	is_adopted = follower->state == ADOPTED;
 	unlock(follower);
-	return is_dead ? PIMRP_NOT_FOLLOWED : PIMRP_FOLLOW_WATCH;
+	if (is_adopted)
+		register_adopted(follower, packet, registration);
+	return !is_dead;
 }
 
 /* Returns the state machine that registers as @message does, or NULL if there can be none. */
@@ -363,14 +344,15 @@ static struct pimrp_dr_sg *flow_like(const struct follower *follower,
 
 static void register_copy(const struct follower *follower, struct sk_buff *copy)
 {
-	struct pimrp_registration registration;
+	struct pimrp_registration registration = {};
 	struct pimrp_packet packet;
 
 	if (!pimrp_queue_restore(&follower->entry, copy, &packet))
 		return;
 
 	local_bh_disable();
-	if (pimrp_dr_data(&packet, &registration))
+	pimrp_dr_data(&packet, &registration);
+	if (registration.skb)
 		pimrp_register_send(&registration, &packet);
 	local_bh_enable();
 	consume_skb(copy);

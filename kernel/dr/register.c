@@ -39,6 +39,7 @@ static bool send_register(struct pimrp_dr_sg *flow, const struct pimrp_path *pat
 	struct pimrp_envelope envelope = PIMRP_CONTROL_ENVELOPE;
 	bool sent;
 
+	envelope.hash = flow->hash;
 	if (!is_null) {
 		envelope.dsfield = af->dsfield(skb);
 		envelope.mark = skb->mark;

@@ -6,18 +6,24 @@
 #include "dr/dr_sg.h"
 
 /**
- * struct pimrp_registration - a packet that is to be registered
- * @flow: that it belongs to
+ * struct pimrp_registration - what the first hop makes of a packet; starts as zeros
+ * @flow: that it belongs to, or NULL
  * @path: of @flow at that time
- * @skb: our copy
+ * @skb: what is to be registered, or NULL
+ * @problem: the counter for why nothing is, or 0
  * @size_on_link: the size of the fragments that it has on its link, or 0
+ * @may_take: set by a caller that can let go of the packet's own skb
+ * @is_taken: that skb has become @skb, or has been freed
  * @is_routed: @skb has had its TTL decremented
  */
 struct pimrp_registration {
 	struct pimrp_dr_sg *flow;
 	const struct pimrp_path *path;
 	struct sk_buff *skb;
+	enum pimrp_stat problem;
 	unsigned int size_on_link;
+	bool may_take;
+	bool is_taken;
 	bool is_routed;
 };
 

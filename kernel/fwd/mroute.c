@@ -122,8 +122,9 @@ static struct hlist_head *chain_of(struct pimrp_mroutes *mroutes, const union pi
 
 static void routes_changed(struct pimrp_mroutes *mroutes)
 {
-	/* Pairs with pimrp_handover_tag(). */
+	/* Pairs with pimrp_mroutes_generation(). */
 	smp_store_release(&mroutes->generation, mroutes->generation + 1);
+	pimrp_net_changed(pimrp_net(mroutes->net));
 }
 
 static void route_watch(struct pimrp_mroutes *mroutes, struct pimrp_mroute *route, bool on)
@@ -393,6 +394,9 @@ static int follow(struct pimrp_mroutes *mroutes)
 	err = start_following(mroutes);
 	/* Pairs with pimrp_mroutes_are_known(). */
 	smp_store_release(&mroutes->following, !err);
+	spin_lock(&mroutes->lock);
+	routes_changed(mroutes);
+	spin_unlock(&mroutes->lock);
 	return err;
 }
 
@@ -450,13 +454,16 @@ void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes)
 }
 
 /* A daemon gives a VRF's multicast table the number of its unicast one. */
+u32 pimrp_mroute_table_id(const struct pimrp_table *table, bool ipv6)
+{
+	return table->vrf_table_id ?: ipv6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
+}
+
 const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv6)
 {
-	u32 table_id = table->vrf_table_id ?: ipv6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
-
 	if (!pimrp_mroutes_are_known(table->pn->mroutes))
 		return NULL;
-	return find_vifs(table->pn->mroutes, ipv6, table_id);
+	return find_vifs(table->pn->mroutes, ipv6, pimrp_mroute_table_id(table, ipv6));
 }
 
 /* Only a PIM daemon makes one, so NULL also means that none is running. */

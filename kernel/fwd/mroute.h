@@ -113,6 +113,12 @@ static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
 	return smp_load_acquire(&mroutes->following);
 }
 
+static inline u32 pimrp_mroutes_generation(const struct pimrp_mroutes *mroutes)
+{
+	/* Pairs with routes_changed(): the routes read next are at least this new. */
+	return smp_load_acquire(&mroutes->generation);
+}
+
 static inline u32 pimrp_mroute_incoming(const struct pimrp_mroute *route)
 {
 	return route ? READ_ONCE(route->incoming) : 0;
@@ -131,6 +137,7 @@ void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group);
+u32 pimrp_mroute_table_id(const struct pimrp_table *table, bool ipv6);
 
 /* Under RCU. */
 const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv6);

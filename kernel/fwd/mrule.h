@@ -3,6 +3,7 @@
 #ifndef _PIMRP_FWD_MRULE_H
 #define _PIMRP_FWD_MRULE_H
 
+#include <linux/mroute_base.h>
 #include <linux/netfilter.h>
 #include <net/fib_rules.h>
 #include <net/l3mdev.h>
@@ -35,20 +36,42 @@ static inline bool pimrp_mrules_may_block(const struct net *net, u8 nfproto)
 	return false;
 }
 
-/* For a packet with @mark that the stack routes from @dev. The rules match nothing else. */
+/* The table for a packet with @mark that the stack routes from @dev, or NULL if it gets none.
+ * The rules match nothing else.
+ */
+static inline const struct mr_table *pimrp_mrules_look_up(struct net_device *dev, u8 nfproto,
+							  u32 mark)
+{
+	struct flowi key = { .flowi_iif = dev->ifindex, .flowi_mark = mark };
+	struct mr_table *table = NULL;
+	struct fib_lookup_arg lookup = { .result = &table, .flags = FIB_LOOKUP_NOREF };
+
+	l3mdev_update_flow(dev_net(dev), &key);
+	return fib_rules_lookup(pimrp_mrules(dev_net(dev), nfproto), &key, 0, &lookup) < 0 ? NULL :
+											     table;
+}
+
 static inline bool pimrp_mrules_block(struct net_device *dev, u8 nfproto, u32 mark)
 {
-	struct mr_table *table;
-	struct fib_lookup_arg lookup = { .result = &table, .flags = FIB_LOOKUP_NOREF };
-	struct net *net = dev_net(dev);
-	struct flowi key;
+	return unlikely(pimrp_mrules_may_block(dev_net(dev), nfproto)) &&
+	       !pimrp_mrules_look_up(dev, nfproto, mark);
+}
 
-	if (likely(!pimrp_mrules_may_block(net, nfproto)))
-		return false;
+/* Whether no packet from @dev goes to another table than @table_id. */
+static inline bool pimrp_mrules_lead_to(struct net_device *dev, u8 nfproto, u32 table_id)
+{
+	const struct fib_rules_ops *ops = pimrp_mrules(dev_net(dev), nfproto);
+	const struct mr_table *table;
+	const struct fib_rule *rule;
 
-	key = (struct flowi){ .flowi_iif = dev->ifindex, .flowi_mark = mark };
-	l3mdev_update_flow(net, &key);
-	return fib_rules_lookup(pimrp_mrules(net, nfproto), &key, 0, &lookup) < 0;
+	if (!ops)
+		return true;
+
+	list_for_each_entry_rcu(rule, &ops->rules_list, list)
+		if (rule->mark_mask)
+			return false;
+	table = pimrp_mrules_look_up(dev, nfproto, 0);
+	return !table || table->id == table_id;
 }
 
 #endif /* _PIMRP_FWD_MRULE_H */

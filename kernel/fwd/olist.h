@@ -49,6 +49,12 @@ static inline u32 pimrp_olist_onward(const struct pimrp_olist *olist)
 	return olist->listed | olist->inherited;
 }
 
+/* Whether ipmr would forward what an RP has sent, if multicast loopback brought it back. */
+static inline bool pimrp_olist_may_loop(const struct pimrp_olist *olist)
+{
+	return olist->back || !olist->source_route;
+}
+
 /* Under RCU. */
 struct pimrp_olist pimrp_olist(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
 struct pimrp_olist pimrp_olist_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,

@@ -183,11 +183,12 @@ static enum pimrp_stat check_addresses(const struct rehearsal *rehearsal)
 }
 
 /* Returns 0 if @packet, which has yet to go on, would leave by @out in the clear and
- * with its addresses. Then the caller gets the copy in @outcome, with its TTL, DSCP
- * and mark as they would be. Otherwise returns the counter for why not.
+ * with its addresses. Then @copy has its TTL, DSCP and mark as they would be. Otherwise
+ * returns the counter for why not. The caller gets @copy either way, though it may then be
+ * NULL. If it starts as the packet's own skb, no other is made.
  */
 enum pimrp_stat pimrp_policy_rehearse(const struct pimrp_packet *packet, struct net_device *out,
-				      struct sk_buff **outcome)
+				      struct sk_buff **copy)
 {
 	struct rehearsal rehearsal = { .packet = packet, .out = out };
 	u32 mark = pimrp_conntrack_mark(packet->skb);
@@ -197,16 +198,14 @@ enum pimrp_stat pimrp_policy_rehearse(const struct pimrp_packet *packet, struct 
 	if (pimrp_conntrack_translates_source(packet->skb))
 		return PIMRP_A_STAT_SKIP_NAT;
 
-	rehearsal.skb = skb_clone(packet->skb, GFP_ATOMIC);
+	rehearsal.skb = *copy ?: skb_clone(packet->skb, GFP_ATOMIC);
 	if (!rehearsal.skb)
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
 
 	problem = rehearse_route(&rehearsal) ?: rehearse_forward(&rehearsal) ?:
 		  rehearse_postrouting(&rehearsal) ?: check_addresses(&rehearsal);
-	pimrp_conntrack_restore_mark(packet->skb, mark);
-	if (problem)
-		kfree_skb(rehearsal.skb);
-	else
-		*outcome = rehearsal.skb;
+	if (!*copy)
+		pimrp_conntrack_restore_mark(packet->skb, mark);
+	*copy = rehearsal.skb;
 	return problem;
 }

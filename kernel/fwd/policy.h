@@ -26,6 +26,6 @@ static inline bool pimrp_has_ipsec_policy(const struct net *net)
 
 bool pimrp_policy_exists(const struct pimrp_packet *packet);
 enum pimrp_stat pimrp_policy_rehearse(const struct pimrp_packet *packet, struct net_device *out,
-				      struct sk_buff **outcome);
+				      struct sk_buff **copy);
 
 #endif /* _PIMRP_FWD_POLICY_H */

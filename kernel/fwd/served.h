@@ -12,8 +12,8 @@
 #include "lib/hash.h"
 #include "lib/stamp.h"
 
-/* ipmr keeps a packet that has no route for ten seconds. */
-#define PIMRP_SERVED_TIME (11 * HZ)
+/* ipmr keeps a packet that has no route for ten seconds. The stamp may be a second old. */
+#define PIMRP_SERVED_TIME (12 * HZ)
 
 struct pimrp_served {
 	u32 signature;
@@ -36,13 +36,14 @@ static inline u32 pimrp_served_signature(const struct pimrp_packet *packet)
 static inline void pimrp_served_set(const struct pimrp_packet *packet, u32 links)
 {
 	*pimrp_served_cb(packet) = (struct pimrp_served){ pimrp_served_signature(packet), links };
-	pimrp_touch(&packet->table->last_served);
+	if (!pimrp_within(READ_ONCE(packet->table->pn->last_served), HZ))
+		pimrp_touch(&packet->table->pn->last_served);
 }
 
 /* False spares a packet pimrp_served_links(). */
-static inline bool pimrp_served_is_recent(const struct pimrp_table *table)
+static inline bool pimrp_served_is_recent(const struct pimrp_net *pn)
 {
-	return pimrp_within(READ_ONCE(table->last_served), PIMRP_SERVED_TIME);
+	return pimrp_within(READ_ONCE(pn->last_served), PIMRP_SERVED_TIME);
 }
 
 static inline u32 pimrp_served_links(const struct pimrp_packet *packet)

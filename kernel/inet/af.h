@@ -69,6 +69,7 @@ struct pimrp_payload {
  * @source: from the IP header
  * @destination: likewise
  * @offset: of the upper-layer header
+ * @flow_label: or 0
  * @protocol: of that header
  * @ttl: or hop limit
  * @dsfield: its DSCP and ECN bits
@@ -78,6 +79,7 @@ struct pimrp_message {
 	union pimrp_addr source;
 	union pimrp_addr destination;
 	unsigned int offset;
+	u32 flow_label;
 	u8 protocol;
 	u8 ttl;
 	u8 dsfield;
@@ -85,11 +87,14 @@ struct pimrp_message {
 
 #define PIMRP_DEFAULT_TTL (-1)
 
-/* What a message of ours has beside its addresses. */
+/* What a message of ours has beside its addresses. The hash, unless it is 0, picks the
+ * queue that it leaves by, and in IPv6 gives the flow label.
+ */
 struct pimrp_envelope {
 	u8 dsfield;
-	int ttl;
+	s16 ttl;
 	u32 mark;
+	u32 hash;
 };
 
 /* The packet in a Register: its addresses, and its sizes as its header has them. */
@@ -152,7 +157,6 @@ struct pimrp_path {
  * @addr_len: size of an address
  * @header_len: size of the fixed IP header
  * @min_fragment: the smallest size that packets are cut to
- * @shares_multicast_routes: keeping what @route_multicast gave takes no memory
  * @parse_packet: fill in the addresses and TTL; false unless it is multicast data
  * @parse_payload: of a packet that @parse_packet has taken
  * @parse_message: fill in all but the skb; false unless it is PIM or ICMPv6
@@ -162,7 +166,7 @@ struct pimrp_path {
  * @locate: look an address up in the unicast routes of a VRF, or in those that
  *	leave by one link
  * @is_on_subnet: whether an address is in a prefix that a link has an address in
- * @is_member: whether the router itself has joined a group on a link
+ * @is_for_router: whether the stack may give a multicast packet to a local socket
  * @rp_filter_refuses: a source on a link, in that link's VRF; optional
  * @daemon_source: the source that FRR gives Registers, from a source's link and
  *	the link toward its RP; left as it is if those links have none
@@ -171,6 +175,7 @@ struct pimrp_path {
  *	zero. Returns 0 or the counter for what is wrong.
  * @route_multicast: the dst that ipmr would use for a group and a DSCP on a link,
  *	or NULL; gives its cookie too
+ * @routes_are_alike: whether one of those would do for the other; optional
  * @note_arrival: record a packet's incoming link, as the receive path does
  * @pim_checksum: finish the checksum of a PIM message
  * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it
@@ -188,7 +193,6 @@ struct pimrp_af {
 	u8 addr_len;
 	u8 header_len;
 	u16 min_fragment;
-	bool shares_multicast_routes;
 	bool (*parse_packet)(struct pimrp_packet *packet);
 	struct pimrp_payload (*parse_payload)(const struct sk_buff *skb);
 	bool (*parse_message)(struct pimrp_message *message);
@@ -197,7 +201,7 @@ struct pimrp_af {
 			    struct pimrp_inner *inner);
 	struct pimrp_location (*locate)(struct net *net, int oif, const union pimrp_addr *addr);
 	bool (*is_on_subnet)(struct net_device *dev, const union pimrp_addr *addr);
-	bool (*is_member)(const struct net_device *dev, const union pimrp_addr *group);
+	bool (*is_for_router)(const struct pimrp_packet *packet);
 	bool (*rp_filter_refuses)(const struct net_device *dev, const union pimrp_addr *source);
 	void (*daemon_source)(const struct net_device *in, const struct net_device *out,
 			      union pimrp_addr *source);
@@ -206,6 +210,7 @@ struct pimrp_af {
 	struct dst_entry *(*route_multicast)(struct net_device *dev,
 					     const union pimrp_addr *group, u8 dsfield,
 					     u32 *cookie);
+	bool (*routes_are_alike)(const struct dst_entry *a, const struct dst_entry *b);
 	void (*note_arrival)(struct sk_buff *skb, const struct net_device *link);
 	__sum16 (*pim_checksum)(const union pimrp_addr *source,
 				const union pimrp_addr *destination,

@@ -10,6 +10,7 @@
 
 #include "inet/af.h"
 #include "inet/inner.h"
+#include "inet/ipv4_id.h"
 
 static bool ipv4_parse_packet(struct pimrp_packet *packet)
 {
@@ -50,6 +51,7 @@ static bool ipv4_parse_message(struct pimrp_message *message)
 	pimrp_addr_set(&message->source, &ip->saddr, sizeof(ip->saddr));
 	pimrp_addr_set(&message->destination, &ip->daddr, sizeof(ip->daddr));
 	message->offset = ip_hdrlen(message->skb);
+	message->flow_label = 0;
 	message->protocol = ip->protocol;
 	message->ttl = ip->ttl;
 	message->dsfield = ip->tos;
@@ -96,14 +98,23 @@ static bool ipv4_is_on_subnet(struct net_device *dev, const union pimrp_addr *ad
 	return false;
 }
 
-static bool ipv4_is_member(const struct net_device *dev, const union pimrp_addr *group)
+static bool has_joined(const struct net_device *dev, __be32 group)
 {
-	const struct in_device *in_dev = __in_dev_get_rcu(dev);
+	const struct in_device *in_dev = dev ? __in_dev_get_rcu(dev) : NULL;
 	const struct ip_mc_list *joined = in_dev ? rcu_dereference(in_dev->mc_list) : NULL;
 
-	while (joined && joined->multiaddr != group->ip4)
+	while (joined && joined->multiaddr != group)
 		joined = rcu_dereference(joined->next_rcu);
 	return joined;
+}
+
+/* An option may be Router Alert, and a socket may have joined on the link's VRF. */
+static bool ipv4_is_for_router(const struct pimrp_packet *packet)
+{
+	return ip_hdrlen(packet->skb) > sizeof(struct iphdr) ||
+	       has_joined(packet->dev, packet->sg.group.ip4) ||
+	       (netif_is_l3_slave(packet->dev) &&
+		has_joined(l3mdev_master_dev_rcu(packet->dev), packet->sg.group.ip4));
 }
 
 /* Strict mode takes the paths of the first route, and not those of an equal one. */
@@ -186,6 +197,18 @@ static struct dst_entry *ipv4_route_multicast(struct net_device *dev,
 	return IS_ERR(rt) ? NULL : &rt->dst;
 }
 
+/* With no gateway, the next hop is the packet's own destination. */
+static bool ipv4_routes_are_alike(const struct dst_entry *a, const struct dst_entry *b)
+{
+	const struct rtable *rt_a = container_of(a, struct rtable, dst);
+	const struct rtable *rt_b = container_of(b, struct rtable, dst);
+
+	return a->dev == b->dev && a->output == b->output && a->flags == b->flags &&
+	       DST_METRICS_PTR(a) == DST_METRICS_PTR(b) && a->lwtstate == b->lwtstate &&
+	       rt_a->rt_flags == rt_b->rt_flags && !rt_a->rt_gw_family && !rt_b->rt_gw_family &&
+	       !rt_a->rt_pmtu && !rt_b->rt_pmtu;
+}
+
 static void ipv4_note_arrival(struct sk_buff *skb, const struct net_device *link)
 {
 	IPCB(skb)->iif = link->ifindex;
@@ -243,8 +266,7 @@ static int ipv4_send_pim(struct net *net, const struct pimrp_path *path,
 	ipv4_fill_header(ip, &path->source, &path->rp);
 	ip->tos = envelope.dsfield;
 	ip->ttl = envelope.ttl == PIMRP_DEFAULT_TTL ? ip4_dst_hoplimit(path->dst) : envelope.ttl;
-	/* Any router on the way may fragment it, so IDs must not repeat soon: RFC 6864. */
-	__ip_select_ident(net, ip, 1);
+	pimrp_ipv4_select_id(net, ip);
 	return ip_local_out(net, NULL, skb);
 }
 
@@ -297,12 +319,13 @@ const struct pimrp_af pimrp_ipv4 = {
 	.parse_inner = pimrp_ipv4_parse_inner,
 	.locate = ipv4_locate,
 	.is_on_subnet = ipv4_is_on_subnet,
-	.is_member = ipv4_is_member,
+	.is_for_router = ipv4_is_for_router,
 	.rp_filter_refuses = ipv4_rp_filter_refuses,
 	.daemon_source = ipv4_daemon_source,
 	.accepts_source = ipv4_accepts_source,
 	.route = ipv4_route,
 	.route_multicast = ipv4_route_multicast,
+	.routes_are_alike = ipv4_routes_are_alike,
 	.note_arrival = ipv4_note_arrival,
 	.pim_checksum = ipv4_pim_checksum,
 	.fill_dummy = ipv4_fill_dummy,

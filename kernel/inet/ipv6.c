@@ -100,6 +100,7 @@ static bool ipv6_parse_message(struct pimrp_message *message)
 	message->source.ip6 = ip->saddr;
 	message->destination.ip6 = ip->daddr;
 	message->offset = offset;
+	message->flow_label = ntohl(ip6_flowlabel(ip));
 	message->ttl = ip->hop_limit;
 	message->dsfield = ipv6_get_dsfield(ip);
 	return true;
@@ -166,12 +167,12 @@ static bool ipv6_is_on_subnet(struct net_device *dev, const union pimrp_addr *ad
 	return ipv6_chk_prefix(&addr->ip6, dev);
 }
 
-static bool ipv6_is_member(const struct net_device *dev, const union pimrp_addr *group)
+static bool ipv6_is_for_router(const struct pimrp_packet *packet)
 {
-	const struct inet6_dev *idev = __in6_dev_get(dev);
+	const struct inet6_dev *idev = __in6_dev_get(packet->dev);
 	const struct ifmcaddr6 *joined = idev ? rcu_dereference(idev->mc_list) : NULL;
 
-	while (joined && !ipv6_addr_equal(&joined->mca_addr, &group->ip6))
+	while (joined && !ipv6_addr_equal(&joined->mca_addr, &packet->sg.group.ip6))
 		joined = rcu_dereference(joined->next);
 	return joined;
 }
@@ -287,6 +288,9 @@ static int ipv6_send_pim(struct net *net, const struct pimrp_path *path,
 
 	skb_reset_network_header(skb);
 	ipv6_fill_header(ip, &path->source, &path->rp, envelope.dsfield);
+	/* RFC 6438: the RP cannot look inside, so this is what spreads flows over its queues. */
+	if (READ_ONCE(net->ipv6.sysctl.auto_flowlabels) != IP6_AUTO_FLOW_LABEL_OFF)
+		ip6_flow_hdr(ip, envelope.dsfield, htonl(envelope.hash) & IPV6_FLOWLABEL_MASK);
 	ip->hop_limit = envelope.ttl == PIMRP_DEFAULT_TTL ? ip6_dst_hoplimit(path->dst) :
 							    envelope.ttl;
 	skb->ignore_df = true;
@@ -346,7 +350,6 @@ const struct pimrp_af pimrp_ipv6 = {
 	.addr_len = sizeof(struct in6_addr),
 	.header_len = sizeof(struct ipv6hdr),
 	.min_fragment = IPV6_MIN_MTU,
-	.shares_multicast_routes = true,
 	.parse_packet = ipv6_parse_packet,
 	.parse_payload = ipv6_parse_payload,
 	.parse_message = ipv6_parse_message,
@@ -354,7 +357,7 @@ const struct pimrp_af pimrp_ipv6 = {
 	.parse_inner = pimrp_ipv6_parse_inner,
 	.locate = ipv6_locate,
 	.is_on_subnet = ipv6_is_on_subnet,
-	.is_member = ipv6_is_member,
+	.is_for_router = ipv6_is_for_router,
 	.daemon_source = ipv6_daemon_source,
 	.accepts_source = ipv6_accepts_source,
 	.route = ipv6_route,

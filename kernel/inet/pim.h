@@ -13,6 +13,7 @@
  * @af: its family
  * @message: the packet
  * @generation: of @table, read before anything else in it
+ * @routes: likewise that of ipmr's routes
  * @rp: of the group, once that is known to be sparse
  * @is_followed: the daemon maps the group, and @rp is whatever the Register is sent to
  * @sg: this and the rest are for pimrp_pim_parse_register() to fill in
@@ -27,6 +28,7 @@ struct pimrp_register {
 	const struct pimrp_af *af;
 	const struct pimrp_message *message;
 	u32 generation;
+	u32 routes;
 	union pimrp_addr rp;
 	bool is_followed;
 	struct pimrp_sg sg;

@@ -9,18 +9,18 @@
 
 #include "core/link.h"
 #include "dr/dr.h"
-#include "dr/follow.h"
 #include "dr/pmtu.h"
 #include "fwd/policy.h"
 #include "fwd/served.h"
 #include "lib/compat.h"
 #include "netfilter/bridge.h"
 #include "netfilter/daemon.h"
+#include "netfilter/data.h"
+#include "netfilter/flow_cache.h"
 #include "netfilter/hooks.h"
 #include "rp/decap.h"
 #include "rp/rp.h"
 #include "rp/rp_sg.h"
-#include "tree/flood.h"
 #include "tree/handover.h"
 #include "tunnel/tunnel.h"
 
@@ -38,173 +38,102 @@ static __always_inline struct pimrp_table *table_of(struct pimrp_net *pn,
 }
 
 /* Every packet of the namespace pays for this, and unicast for no more. */
-static bool is_multicast(const struct sk_buff *skb, const struct nf_hook_state *state)
+static __always_inline bool is_multicast(const struct sk_buff *skb, u8 nfproto)
 {
-	if (state->pf == NFPROTO_IPV6)
+	if (nfproto == NFPROTO_IPV6)
 		return ipv6_addr_is_multicast(&ipv6_hdr(skb)->daddr);
 	return ipv4_is_multicast(ip_hdr(skb)->daddr);
 }
 
-/* Fills in @packet, and returns true, if it is routable multicast. */
-static __always_inline bool is_data(struct pimrp_packet *packet, struct pimrp_table *table,
-				    struct sk_buff *skb, const struct nf_hook_state *state,
-				    struct net_device *dev)
-{
-	packet->skb = skb;
-	packet->af = pimrp_af(state->pf == NFPROTO_IPV6);
-	packet->table = table;
-	packet->dev = dev;
-	packet->way_out = NULL;
-	packet->own = state->hook == NF_INET_LOCAL_OUT;
-	return packet->af->parse_packet(packet) && !pimrp_group_is_link_scoped(&packet->sg.group);
-}
+static nf_hookfn hook_prerouting4, hook_prerouting6;
 
-static bool stopped_at_boundary(const struct pimrp_packet *packet, unsigned long roles)
-{
-	if (!(roles & PIMRP_LINK_AUTORP_BOUNDARY) || !pimrp_group_is_autorp(&packet->sg.group))
-		return false;
-
-	pimrp_count(packet->table, PIMRP_A_STAT_BOUNDARY_DROP);
-	return true;
-}
-
-static nf_hookfn hook_prerouting;
-
-static bool may_finish_prerouting(const struct nf_hook_state *state)
+static bool is_last_in_prerouting(const struct nf_hook_state *state)
 {
 	const struct nf_hook_entries *entries;
+	nf_hookfn *last;
 
 	/* A packet that NFQUEUE has let go may come in process context. */
 	if (state->hook != NF_INET_PRE_ROUTING || !in_softirq())
 		return false;
 
 	entries = pimrp_chain(state->net, state->pf, NF_INET_PRE_ROUTING);
-	return entries && entries->hooks[entries->num_hook_entries - 1].hook == hook_prerouting;
+	last = entries ? entries->hooks[entries->num_hook_entries - 1].hook : NULL;
+	return last == hook_prerouting4 || last == hook_prerouting6;
 }
 
-/* The stack needs the packet too, if only for ipmr to count it. So we take it
- * on from here as netfilter would, and make the Register afterwards: by then our
- * clone usually has the data to itself, and nothing is copied.
- */
-static unsigned int register_after_stack(const struct pimrp_packet *packet,
-					 const struct pimrp_registration *registration,
-					 const struct nf_hook_state *state)
+static noinline unsigned int look_closer(struct pimrp_table *table, struct sk_buff *skb,
+					 const struct nf_hook_state *state, u8 needless)
 {
-	unsigned int verdict = NF_ACCEPT;
+	struct pimrp_sighting sighting = {
+		table, state->in, state, needless, is_last_in_prerouting(state)
+	};
 
-	if (may_finish_prerouting(state)) {
-		state->okfn(state->net, state->sk, packet->skb);
-		verdict = NF_STOLEN;
-	}
-	pimrp_register_send(registration, packet);
-	return verdict;
+	return pimrp_data_seen(skb, &sighting);
 }
 
-/* A virtual machine says where the checksum that it left undone starts, and the
- * stack takes its word. Finishing one in the headers would warn, or overwrite them.
- */
-static bool has_stray_checksum(const struct pimrp_packet *packet)
+static __always_inline unsigned int multicast_in(struct pimrp_net *pn, struct sk_buff *skb,
+						 const struct nf_hook_state *state, u8 nfproto)
 {
-	return packet->skb->ip_summed == CHECKSUM_PARTIAL &&
-	       skb_checksum_start_offset(packet->skb) < packet->af->header_len;
-}
-
-static bool is_first_hop(const struct pimrp_packet *packet, unsigned long roles)
-{
-	bool ipv6 = packet->af->nfproto == NFPROTO_IPV6;
-
-	return roles & (ipv6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
-	       (packet->own && pimrp_dr_claims_own(packet));
-}
-
-/* @dev is the link that a multicast packet has come in on, or that we send it on. */
-static noinline unsigned int handle_data(struct pimrp_table *table, struct sk_buff *skb,
-					 const struct nf_hook_state *state, struct net_device *dev)
-{
-	unsigned long roles = pimrp_link_roles(table->pn, dev->ifindex);
-	enum pimrp_follow_verdict follow = PIMRP_NOT_FOLLOWED;
-	struct pimrp_registration registration;
-	struct pimrp_packet packet;
-	enum pimrp_stat no_room;
-	bool registers = false;
-
-	if (!is_data(&packet, table, skb, state, dev))
-		return NF_ACCEPT;
-	if (stopped_at_boundary(&packet, roles))
-		return NF_DROP;
-	if (unlikely(has_stray_checksum(&packet))) {
-		pimrp_count(table, PIMRP_A_STAT_DROP_OFFLOAD);
-		return NF_ACCEPT;
-	}
-
-	if (roles & PIMRP_LINK_FLOOD && pimrp_flood_covers(&packet)) {
-		/* The router's own packets go only where they are sent. */
-		if (packet.own)
-			pimrp_count(table, PIMRP_A_STAT_FLOOD_SKIP_OWN);
-		else
-			pimrp_flood(&packet);
-		return NF_ACCEPT;
-	}
-
-	if (!packet.own && pimrp_table_may_follow(table))
-		follow = pimrp_follow_data(&packet, pimrp_handover_tag(table, skb, state->pf));
-	if (follow ? follow != PIMRP_FOLLOW_WATCH : is_first_hop(&packet, roles))
-		registers = pimrp_dr_data(&packet, &registration);
-
-	/* If we are the RP too, ipmr will forward this packet before its Register is back. */
-	if (registers && registration.path->to_self)
-		pimrp_rp_sg_get(table, &packet.sg, &no_room);
-	if (!packet.own && pimrp_handover_is_possible(table, skb, state->pf))
-		pimrp_handover(&packet);
-
-	/* A bridge that has shown us its packet is not done with it. */
-	if (registers && follow == PIMRP_FOLLOW_REGISTER_ONLY &&
-	    state->hook == NF_INET_PRE_ROUTING) {
-		consume_skb(skb);
-		pimrp_register_send(&registration, &packet);
-		return NF_STOLEN;
-	}
-	return registers ? register_after_stack(&packet, &registration, state) : NF_ACCEPT;
-}
-
-/* What the router sends gets to ipmr in this way. An RP has it in Registers too. */
-static noinline void handle_loopback(struct pimrp_table *table, struct sk_buff *skb,
-				     const struct nf_hook_state *state)
-{
-	struct pimrp_packet packet;
-
-	if (READ_ONCE(table->sources.count) && is_data(&packet, table, skb, state, state->in) &&
-	    !has_stray_checksum(&packet))
-		pimrp_handover(&packet);
-}
-
-static unsigned int hook_prerouting(void *priv, struct sk_buff *skb,
-				    const struct nf_hook_state *state)
-{
-	struct pimrp_table *table;
+	struct pimrp_table *table = table_of(pn, state->in);
+	struct pimrp_flow_facts facts;
 
 	/* What comes out of a Register has been dealt with. */
-	if (!is_multicast(skb, state) || state->in->type == ARPHRD_PIMREG ||
-	    state->okfn == pimrp_decap_resume || pimrp_bridge_is_early(skb))
+	if (!table || state->okfn == pimrp_decap_resume ||
+	    (!pimrp_link_may_have_roles(pn, state->in->ifindex) && !pimrp_table_may_follow(table) &&
+	     !pimrp_handover_is_possible(table)) ||
+	    state->in->type == ARPHRD_PIMREG || pimrp_bridge_is_early(skb))
 		return NF_ACCEPT;
 
-	table = table_of(priv, state->in);
-	if (table && unlikely(skb->pkt_type == PACKET_LOOPBACK)) {
-		handle_loopback(table, skb, state);
+	if (unlikely(skb->pkt_type == PACKET_LOOPBACK)) {
+		pimrp_data_looped(table, skb, state);
 		return NF_ACCEPT;
 	}
-	if (!table || (!pimrp_link_may_have_roles(priv, state->in->ifindex) &&
-		       !pimrp_table_may_follow(table) &&
-		       !pimrp_handover_is_possible(table, skb, state->pf)))
-		return NF_ACCEPT;
-	return handle_data(table, skb, state, state->in);
+
+	facts = pimrp_flow_cache_get(pn, skb, nfproto, state->in->ifindex);
+	if (facts.needless != PIMRP_NO_WORK)
+		return look_closer(table, skb, state, facts.needless);
+
+	if (facts.pruned) {
+		if (!pimrp_dr_sg_is_pruned(READ_ONCE(facts.pruned->state)))
+			return look_closer(table, skb, state, 0);
+		atomic_long_inc(&facts.pruned->packets);
+	}
+	if (facts.stat)
+		pimrp_count(table, facts.stat);
+	return NF_ACCEPT;
+}
+
+static noinline unsigned int multicast_in4(void *priv, struct sk_buff *skb,
+					   const struct nf_hook_state *state)
+{
+	return multicast_in(priv, skb, state, NFPROTO_IPV4);
+}
+
+static noinline unsigned int multicast_in6(void *priv, struct sk_buff *skb,
+					   const struct nf_hook_state *state)
+{
+	return multicast_in(priv, skb, state, NFPROTO_IPV6);
+}
+
+/* Each family has hooks of its own that do nothing else, so that unicast sets up no frame. */
+static unsigned int hook_prerouting4(void *priv, struct sk_buff *skb,
+				     const struct nf_hook_state *state)
+{
+	return is_multicast(skb, NFPROTO_IPV4) ? multicast_in4(priv, skb, state) : NF_ACCEPT;
+}
+
+static unsigned int hook_prerouting6(void *priv, struct sk_buff *skb,
+				     const struct nf_hook_state *state)
+{
+	return is_multicast(skb, NFPROTO_IPV6) ? multicast_in6(priv, skb, state) : NF_ACCEPT;
 }
 
 #if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
 static unsigned int hook_bridge_input(void *priv, struct sk_buff *skb,
 				      const struct nf_hook_state *state)
 {
-	return pimrp_bridge_input(priv, skb, state, hook_prerouting);
+	return pimrp_bridge_input(priv, skb, state, skb->protocol == htons(ETH_P_IPV6) ?
+				  hook_prerouting6 : hook_prerouting4);
 }
 #endif
 
@@ -224,7 +153,7 @@ static noinline bool take_from_daemon(struct pimrp_net *pn, struct sk_buff *skb,
 static unsigned int hook_output(void *priv, struct sk_buff *skb,
 				const struct nf_hook_state *state)
 {
-	struct pimrp_table *table;
+	struct pimrp_sighting sighting = { .dev = state->out, .state = state };
 
 	if (!state->out)
 		return NF_ACCEPT;
@@ -235,54 +164,8 @@ static unsigned int hook_output(void *priv, struct sk_buff *skb,
 		consume_skb(skb);
 		return NF_STOLEN;
 	}
-	table = is_multicast(skb, state) ? table_of(priv, state->out) : NULL;
-	return table ? handle_data(table, skb, state, state->out) : NF_ACCEPT;
-}
-
-/* What we forward gets this mark only after the forward chain. */
-static bool is_from_ipmr(const struct sk_buff *skb, const struct nf_hook_state *state)
-{
-	if (state->pf == NFPROTO_IPV6)
-		return IP6CB(skb)->flags & IP6SKB_FORWARDED;
-	return IPCB(skb)->flags & IPSKB_FORWARDED;
-}
-
-static bool is_served(const struct pimrp_packet *packet)
-{
-	u32 links = pimrp_served_links(packet);
-
-	return links && links & pimrp_vif_bit(pimrp_vifs_of(packet->table,
-							    packet->af->nfproto == NFPROTO_IPV6),
-					      packet->dev->ifindex);
-}
-
-/* Keeps ipmr from crossing a boundary, and from repeating what we have sent. */
-static noinline unsigned int check_forwarded(struct pimrp_table *table, struct sk_buff *skb,
-					     const struct nf_hook_state *state,
-					     struct net_device *out)
-{
-	struct pimrp_packet packet;
-	enum pimrp_stat duplicate;
-	unsigned long roles;
-
-	if (!is_data(&packet, table, skb, state, out))
-		return NF_ACCEPT;
-
-	roles = pimrp_link_roles(table->pn, out->ifindex);
-	if (stopped_at_boundary(&packet, roles))
-		return NF_DROP;
-	if (!is_from_ipmr(skb, state))
-		return NF_ACCEPT;
-
-	if (is_served(&packet))
-		duplicate = PIMRP_A_STAT_HANDOVER_DROP_DUPLICATE;
-	else if (roles & PIMRP_LINK_FLOOD && pimrp_flood_has_sent(&packet))
-		duplicate = PIMRP_A_STAT_FLOOD_DROP_DUPLICATE;
-	else
-		return NF_ACCEPT;
-
-	pimrp_count(packet.table, duplicate);
-	return NF_DROP;
+	sighting.table = is_multicast(skb, state->pf) ? table_of(priv, state->out) : NULL;
+	return sighting.table ? pimrp_data_seen(skb, &sighting) : NF_ACCEPT;
 }
 
 /* The link that ipmr chose. An IPsec tunnel may take the packet out by another. */
@@ -297,21 +180,35 @@ static struct net_device *chosen_link(const struct sk_buff *skb, const struct nf
 	return state->out;
 }
 
-static unsigned int hook_forward(void *priv, struct sk_buff *skb,
-				 const struct nf_hook_state *state)
+static noinline unsigned int multicast_out(struct pimrp_net *pn, struct sk_buff *skb,
+					   const struct nf_hook_state *state)
 {
-	struct pimrp_table *table;
-	struct net_device *out;
+	struct net_device *out = state->out ? chosen_link(skb, state) : NULL;
+	struct pimrp_table *table = out ? table_of(pn, out) : NULL;
 
-	if (!is_multicast(skb, state) || !state->out)
-		return NF_ACCEPT;
-
-	out = chosen_link(skb, state);
-	table = table_of(priv, out);
-	if (table && (pimrp_link_may_filter(priv, out->ifindex) ||
-		      (pimrp_served_is_recent(table) && is_from_ipmr(skb, state))))
-		return check_forwarded(table, skb, state, out);
+	if (table && (pimrp_link_may_filter(pn, out->ifindex) || pimrp_served_is_recent(pn)))
+		return pimrp_data_forwarded(table, skb, state, out);
 	return NF_ACCEPT;
+}
+
+static __always_inline unsigned int forward(struct pimrp_net *pn, struct sk_buff *skb,
+					    const struct nf_hook_state *state, u8 nfproto)
+{
+	if (is_multicast(skb, nfproto) && (READ_ONCE(pn->filter_hints) || pimrp_served_is_recent(pn)))
+		return multicast_out(pn, skb, state);
+	return NF_ACCEPT;
+}
+
+static unsigned int hook_forward4(void *priv, struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	return forward(priv, skb, state, NFPROTO_IPV4);
+}
+
+static unsigned int hook_forward6(void *priv, struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	return forward(priv, skb, state, NFPROTO_IPV6);
 }
 
 /* It may come in on any link, as the RP's route to us need not mirror ours. */
@@ -406,14 +303,14 @@ static unsigned int hook_input(void *priv, struct sk_buff *skb,
 	{ .pf = family, .hooknum = point, .hook = function, .priority = when }
 
 static const struct nf_hook_ops hooks[] = {
-	HOOK(NFPROTO_IPV4, NF_INET_PRE_ROUTING, hook_prerouting, AFTER_RULES),
+	HOOK(NFPROTO_IPV4, NF_INET_PRE_ROUTING, hook_prerouting4, AFTER_RULES),
 	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_IN, hook_input, AFTER_RULES),
-	HOOK(NFPROTO_IPV4, NF_INET_FORWARD, hook_forward, BEFORE_RULES),
+	HOOK(NFPROTO_IPV4, NF_INET_FORWARD, hook_forward4, BEFORE_RULES),
 	HOOK(NFPROTO_IPV4, NF_INET_LOCAL_OUT, hook_output, AFTER_RULES),
 #if IS_ENABLED(CONFIG_IPV6)
-	HOOK(NFPROTO_IPV6, NF_INET_PRE_ROUTING, hook_prerouting, AFTER_RULES),
+	HOOK(NFPROTO_IPV6, NF_INET_PRE_ROUTING, hook_prerouting6, AFTER_RULES),
 	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_IN, hook_input, AFTER_RULES),
-	HOOK(NFPROTO_IPV6, NF_INET_FORWARD, hook_forward, BEFORE_RULES),
+	HOOK(NFPROTO_IPV6, NF_INET_FORWARD, hook_forward6, BEFORE_RULES),
 	HOOK(NFPROTO_IPV6, NF_INET_LOCAL_OUT, hook_output, AFTER_RULES),
 #endif
 #if IS_ENABLED(CONFIG_BRIDGE_NETFILTER)
@@ -430,6 +327,11 @@ int pimrp_hooks_register(struct pimrp_net *pn)
 	lockdep_assert_held(&pn->lock);
 	if (pn->hooked)
 		return 0;
+
+	if (!pn->flow_cache)
+		pn->flow_cache = alloc_percpu_gfp(struct pimrp_flow_cache, GFP_KERNEL_ACCOUNT);
+	if (!pn->flow_cache)
+		return -ENOMEM;
 
 	BUILD_BUG_ON(sizeof(pn->hooks) != sizeof(hooks));
 	for (i = 0; i < ARRAY_SIZE(hooks); i++) {

@@ -86,7 +86,8 @@ static int fill_source(struct sk_buff *skb, const void *entry)
 	u32 registers_only = pimrp_rp_sg_registers_only(rp_sg);
 	struct nlattr *nest;
 
-	nest = start_entry(skb, entry, &rp_sg->asked, &rp_sg->sender, rp_sg->registers);
+	nest = start_entry(skb, entry, &rp_sg->asked, &rp_sg->sender,
+			   atomic_long_read(&rp_sg->registers));
 	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_rp_sg_state(rp_sg)) ||
 	    (registers_only && nla_put_u32(skb, PIMRP_A_FLOW_REGISTERS_ONLY, registers_only)) ||
 	    (rp_sg->is_followed && nla_put_flag(skb, PIMRP_A_FLOW_FOLLOWED)) ||

@@ -70,7 +70,7 @@ static enum pimrp_stat copy_to(const struct pimrp_register *reg, const union pim
 			       const struct pimrp_rule *member)
 {
 	const struct pimrp_message *message = reg->message;
-	struct pimrp_envelope envelope = { message->dsfield, message->ttl };
+	struct pimrp_envelope envelope = { message->dsfield, message->ttl, 0, message->flow_label };
 	const struct pimrp_path *path;
 	enum pimrp_stat problem;
 	struct sk_buff *skb;

@@ -22,6 +22,24 @@ static u32 send_on(const struct pimrp_packet *packet, struct sk_buff *skb,
 	return sent;
 }
 
+static void prepare(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
+		    const struct pimrp_vifs *vifs, u32 links, bool may_loop)
+{
+	if (unlikely(may_loop))
+		pimrp_served_set(packet, U32_MAX);
+	if (links)
+		packet->way_out = pimrp_way_out(&rp_sg->way_out, packet,
+						READ_ONCE(vifs->ifindex[__fls(links)]));
+}
+
+static void follow_course(struct pimrp_packet *packet, const struct pimrp_delivery *delivery)
+{
+	const struct pimrp_course *course = delivery->course;
+
+	prepare(packet, delivery->rp_sg, delivery->olist.vifs, course->links, course->may_loop);
+	send_on(packet, packet->skb, delivery->olist.vifs, course->links);
+}
+
 /* Consumes the skb. Returns those of @links that it went on, or waits for. */
 static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 		   const struct pimrp_olist *olist, u32 links)
@@ -29,12 +47,7 @@ static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 	u32 now = links & ~olist->doubtful, sent = 0;
 	bool is_held;
 
-	/* Multicast loopback could bring it to ipmr on a link that ipmr takes it from. */
-	if (unlikely(olist->back || !olist->source_route))
-		pimrp_served_set(packet, U32_MAX);
-	if (now && packet->af->shares_multicast_routes)
-		packet->way_out = pimrp_rp_sg_way_out(rp_sg, packet->af,
-						      READ_ONCE(olist->vifs->ifindex[__fls(now)]));
+	prepare(packet, rp_sg, olist->vifs, now, pimrp_olist_may_loop(olist));
 	if (likely(now == links))
 		return send_on(packet, packet->skb, olist->vifs, now);
 
@@ -121,11 +134,13 @@ static void forward_inner(struct pimrp_table *table, struct sk_buff *skb,
 
 	if (!packet.af->parse_packet(&packet))
 		drop_for(&packet, PIMRP_A_STAT_RP_DROP_MALFORMED);
-	else if (likely(known && packet.ttl == known->ttl &&
-			pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg)))
-		drop_for(&packet, forward_packet(&packet, known->rp_sg, &known->olist, known->way));
-	else
+	else if (unlikely(!known || packet.ttl != known->ttl ||
+			  !pimrp_sg_equal(&packet.sg, &known->rp_sg->entry.sg)))
 		pimrp_decap_forward(&packet, known ? known->way : PIMRP_WAY_REGISTER);
+	else if (known->course)
+		follow_course(&packet, known);
+	else
+		drop_for(&packet, forward_packet(&packet, known->rp_sg, &known->olist, known->way));
 }
 
 /* For a packet that has waited in the prerouting chain. */
@@ -140,20 +155,12 @@ int pimrp_decap_resume(struct net *net, struct sock *sk, struct sk_buff *skb)
 	return 0;
 }
 
-/* The link that the source tree comes in on, or NULL. The daemon's route says so
- * once it no longer follows the shared tree.
- */
 static struct net_device *link_toward_source(const struct pimrp_delivery *delivery)
 {
-	const struct pimrp_rp_sg *rp_sg = delivery->rp_sg;
-	const struct pimrp_olist *olist = &delivery->olist;
-	u32 vif = pimrp_mroute_incoming(olist->source_route);
-	int ifindex = READ_ONCE(rp_sg->rpf_link);
+	int ifindex = delivery->course ? delivery->course->arrival :
+					 pimrp_rp_sg_arrival(delivery->rp_sg, &delivery->olist);
 
-	if (vif && vif != pimrp_mroute_incoming(olist->shared_route) &&
-	    !pimrp_takes_registers(olist->vifs, olist->source_route))
-		ifindex = READ_ONCE(olist->vifs->ifindex[__ffs(vif)]);
-	return dev_get_by_index_rcu(rp_sg->entry.table->pn->net, ifindex);
+	return dev_get_by_index_rcu(delivery->rp_sg->entry.table->pn->net, ifindex);
 }
 
 /* With no better link, the packet is from the Register's. */
@@ -163,7 +170,7 @@ static void set_arrival(const struct pimrp_register *reg, struct sk_buff *skb,
 	const struct pimrp_options *options = pimrp_table_options(reg->table);
 
 	if (pimrp_option(options, REGISTER_IIF) == PIMRP_REGISTER_IIF_PIMREG) {
-		skb->dev = delivery->register_dev ?: skb->dev;
+		skb->dev = pimrp_register_dev(reg->table, reg->af) ?: skb->dev;
 	} else {
 		skb->dev = link_toward_source(delivery) ?: skb->dev;
 		skb->pkt_type = PACKET_MULTICAST;

@@ -8,15 +8,15 @@
 /**
  * struct pimrp_delivery - where the packet in a Register is to go
  * @rp_sg: its state
- * @register_dev: the daemon's register interface, or NULL
- * @olist: for @ttl
+ * @olist: for @ttl; only its interfaces are filled in if there is a @course
+ * @course: to follow, or NULL
  * @way: see &struct pimrp_arrival
  * @ttl: of the packet
  */
 struct pimrp_delivery {
 	struct pimrp_rp_sg *rp_sg;
-	struct net_device *register_dev;
 	struct pimrp_olist olist;
+	const struct pimrp_course *course;
 	u32 way;
 	u8 ttl;
 };

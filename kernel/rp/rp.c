@@ -15,6 +15,7 @@
 #include "rp/decap.h"
 #include "rp/rp.h"
 #include "rp/rp_sg.h"
+#include "rp/steady.h"
 #include "tunnel/tunnel.h"
 
 /* Whether the Register is from our own first hop, by way of the loopback device. */
@@ -81,12 +82,8 @@ static unsigned int refuse(const struct pimrp_register *reg, enum pimrp_stat why
  * or has settled on taking Registers through ipmr. What a switch forwards we never
  * see, so we could neither stop its duplicates nor tell that the source tree is up.
  */
-static enum pimrp_stat reason_to_leave(const struct pimrp_delivery *delivery)
+static enum pimrp_stat reason_to_leave(const struct pimrp_olist *olist)
 {
-	const struct pimrp_olist *olist = &delivery->olist;
-
-	if (!delivery->register_dev)
-		return 0;
 	if (!olist->vifs || (pimrp_takes_registers(olist->vifs, olist->source_route) &&
 			     pimrp_is_settled(olist->source_route)))
 		return PIMRP_A_STAT_RP_SKIP_NO_TREE;
@@ -104,9 +101,11 @@ static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool emptie
 }
 
 /* @rp_sg is NULL if this is its first Register. */
-static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
-			  const struct pimrp_anycast_set *set, bool from_member)
+static noinline unsigned int serve_afresh(const struct pimrp_register *reg,
+					  struct pimrp_rp_sg *rp_sg,
+					  const struct pimrp_anycast_set *set, bool from_member)
 {
+	bool has_daemon = pimrp_register_dev(reg->table, reg->af);
 	struct sk_buff *skb = reg->message->skb;
 	struct pimrp_rp_sg_verdict verdict;
 	struct pimrp_delivery delivery;
@@ -120,17 +119,17 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 
 	pimrp_consent_review(rp_sg, false);
 	delivery.rp_sg = rp_sg;
-	delivery.register_dev = pimrp_register_dev(reg->table, reg->af);
+	delivery.course = NULL;
 	delivery.olist = pimrp_olist_at_rp(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
 	delivery.way = PIMRP_WAY_REGISTER |
 		       pimrp_hash(&reg->message->source, sizeof(reg->message->source), 0);
-	problem = reg->is_null ? 0 : reason_to_leave(&delivery);
+	problem = reg->is_null || !has_daemon ? 0 : reason_to_leave(&delivery.olist);
 
 	verdict = pimrp_rp_sg_register(rp_sg, reg, set, problem ? NULL : &delivery.olist,
 				       from_member);
 	if (verdict.copy)
-		pimrp_anycast_copy(reg, set, verdict.peers);
+		pimrp_anycast_copy(reg, set, READ_ONCE(rp_sg->peers));
 	if (problem) {
 		pimrp_count(reg->table, problem);
 		return pass_to_daemon(reg, false);
@@ -139,13 +138,32 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 	if (verdict.tell_daemon) {
 		if (!reg->is_null)
 			pimrp_decap(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
-		return pass_to_daemon(reg, delivery.register_dev);
+		return pass_to_daemon(reg, has_daemon);
 	}
 
 	if (reg->is_null)
 		consume_skb(skb);
 	else
 		pimrp_decap(reg, skb, &delivery);
+	return NF_STOLEN;
+}
+
+static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
+			  const struct pimrp_anycast_set *set, bool from_member)
+{
+	const struct pimrp_vifs *vifs = pimrp_vifs_of(reg->table, reg->af->nfproto == NFPROTO_IPV6);
+	struct pimrp_delivery delivery;
+	struct pimrp_course course;
+
+	if (!rp_sg || !vifs || !pimrp_steady_register(rp_sg, reg, &course))
+		return serve_afresh(reg, rp_sg, set, from_member);
+
+	if (course.copies)
+		pimrp_anycast_copy(reg, set, READ_ONCE(rp_sg->peers));
+	delivery = (struct pimrp_delivery){
+		rp_sg, { vifs }, &course, READ_ONCE(rp_sg->way), course.ttl
+	};
+	pimrp_decap(reg, reg->message->skb, &delivery);
 	return NF_STOLEN;
 }
 
@@ -226,6 +244,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		.af = af,
 		.message = message,
 		.generation = pimrp_table_generation(table),
+		.routes = pimrp_mroutes_generation(table->pn->mroutes),
 	};
 	struct pimrp_selection selection;
 	struct pimrp_rp_sg *rp_sg;

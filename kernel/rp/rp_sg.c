@@ -35,12 +35,12 @@
 /* From the first native packet to the last Register that is not a copy, at most. */
 #define OVERLAP_TIME	(2 * PIMRP_MAX_LEAD)
 
-/* kmalloc() would round a source up by half. */
+/* kmalloc() would round a source up by a third. No two share a cache line. */
 static struct kmem_cache *source_cache __read_mostly;
 
 int pimrp_rp_sg_cache_init(void)
 {
-	source_cache = KMEM_CACHE(pimrp_rp_sg, 0);
+	source_cache = KMEM_CACHE(pimrp_rp_sg, SLAB_HWCACHE_ALIGN);
 	return source_cache ? 0 : -ENOMEM;
 }
 
@@ -52,7 +52,10 @@ void pimrp_rp_sg_cache_exit(void)
 
 static void source_free_rcu(struct rcu_head *head)
 {
-	kmem_cache_free(source_cache, container_of(head, struct pimrp_rp_sg, entry.rcu));
+	struct pimrp_rp_sg *rp_sg = container_of(head, struct pimrp_rp_sg, entry.rcu);
+
+	pimrp_way_out_release(&rp_sg->way_out);
+	kmem_cache_free(source_cache, rp_sg);
 }
 
 static const struct pimrp_options *options_of(const struct pimrp_rp_sg *rp_sg)
@@ -170,18 +173,8 @@ static void arm_timer(struct pimrp_rp_sg *rp_sg)
 				   jiffies + HZ / 4);
 }
 
-static void set_way_out(struct pimrp_rp_sg *rp_sg, struct pimrp_path *path)
-{
-	struct pimrp_path *old = rcu_replace_pointer(rp_sg->way_out, path,
-						     lockdep_is_held(&rp_sg->entry.lock));
-
-	if (old)
-		pimrp_path_free(old);
-}
-
 static void source_kill(struct pimrp_rp_sg *rp_sg)
 {
-	set_way_out(rp_sg, NULL);
 	pimrp_held_purge(&rp_sg->held, &rp_sg->entry);
 	pimrp_held_purge(&rp_sg->unanswered, &rp_sg->entry);
 	pimrp_sg_kill(&rp_sg->entry.table->sources, &rp_sg->entry);
@@ -236,7 +229,7 @@ struct pimrp_rp_sg *pimrp_rp_sg_get(struct pimrp_table *table, const struct pimr
 		return NULL;
 
 	pimrp_sg_entry_init(&rp_sg->entry, table, sg, source_timer);
-	seqcount_spinlock_init(&rp_sg->selected, &rp_sg->entry.lock);
+	seqcount_spinlock_init(&rp_sg->sequence, &rp_sg->entry.lock);
 	spin_lock_bh(&rp_sg->entry.lock);
 	err = pimrp_sg_insert(&table->sources, &rp_sg->entry, pimrp_max_flows(table));
 	spin_unlock_bh(&rp_sg->entry.lock);
@@ -273,18 +266,24 @@ u32 pimrp_rp_sg_registers_only(const struct pimrp_rp_sg *rp_sg)
 	return seconds > JOIN_TIME / HZ && !rp_sg->stop_sent ? seconds : 0;
 }
 
+/* In jiffies, or 0 for none. */
+static unsigned long time_limit(const struct pimrp_rp_sg *rp_sg)
+{
+	unsigned long seconds = pimrp_option(options_of(rp_sg), REGISTER_TIME_LIMIT);
+
+	return (seconds ?: rp_sg->is_followed ? FOLLOWED_TIME_LIMIT : 0) * HZ;
+}
+
 /* A filter between us and the source lets Registers through and blocks the source
  * tree. No PIM router can tell that from a first hop with no daemon; the operator can.
  */
 static void limit_register_time(struct pimrp_rp_sg *rp_sg)
 {
-	u32 limit = pimrp_option(options_of(rp_sg), REGISTER_TIME_LIMIT);
+	unsigned long limit = time_limit(rp_sg);
 
-	if (!limit && rp_sg->is_followed)
-		limit = FOLLOWED_TIME_LIMIT;
 	if (!rp_sg->first_forwarded)
 		WRITE_ONCE(rp_sg->first_forwarded, pimrp_stamp());
-	else if (limit && !pimrp_within(rp_sg->first_forwarded, (unsigned long)limit * HZ))
+	else if (limit && !pimrp_within(rp_sg->first_forwarded, limit))
 		WRITE_ONCE(rp_sg->is_over_time, true);
 }
 
@@ -307,17 +306,17 @@ static void look_around(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *
 	const struct pimrp_dr_sg *flow = pimrp_dr_sg_find(table, &reg->sg);
 	struct pimrp_location location;
 
-	if (reg->is_followed && !rp_sg->registers)
+	if (reg->is_followed && !atomic_long_read(&rp_sg->registers))
 		WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_AWAITED);
 
-	write_seqcount_begin(&rp_sg->selected);
+	write_seqcount_begin(&rp_sg->sequence);
 	rp_sg->is_followed = reg->is_followed;
 	rp_sg->generation = reg->generation;
 	rp_sg->rp = reg->rp;
-	write_seqcount_end(&rp_sg->selected);
+	write_seqcount_end(&rp_sg->sequence);
 
 	rp_sg->looked_at = pimrp_stamp();
-	rp_sg->peers = pimrp_anycast_peers(table, reg->af, set);
+	WRITE_ONCE(rp_sg->peers, pimrp_anycast_peers(table, reg->af, set));
 	rp_sg->waiting &= rp_sg->peers;
 
 	location = reg->af->locate(table->pn->net, table->vrf, &reg->sg.source);
@@ -367,30 +366,84 @@ static bool starts_round(const struct pimrp_rp_sg *rp_sg, const struct pimrp_reg
  */
 static bool is_current_dr(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *sender)
 {
-	if (!pimrp_addr_equal(&rp_sg->dr, sender) && pimrp_within(rp_sg->dr_seen, HZ))
+	if (!pimrp_addr_equal(&rp_sg->dr, sender) && pimrp_within(READ_ONCE(rp_sg->dr_seen), HZ))
 		return false;
 
 	rp_sg->dr = *sender;
-	rp_sg->dr_seen = pimrp_stamp();
+	pimrp_touch(&rp_sg->dr_seen);
 	return true;
 }
 
 /* Fills in the RP of @reg, and returns true, if no mapping has changed since the last one. */
 bool pimrp_rp_sg_recall_rp(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg)
 {
-	unsigned int sequence = read_seqcount_begin(&rp_sg->selected);
+	unsigned int sequence = read_seqcount_begin(&rp_sg->sequence);
 	bool is_current = rp_sg->generation == reg->generation;
 
 	reg->rp = rp_sg->rp;
 	reg->is_followed = rp_sg->is_followed;
-	return !read_seqcount_retry(&rp_sg->selected, sequence) && is_current;
+	return !read_seqcount_retry(&rp_sg->sequence, sequence) && is_current;
+}
+
+/* The ifindex of the link that the source tree comes in on, or 0. The daemon's route says so
+ * once it no longer follows the shared tree.
+ */
+int pimrp_rp_sg_arrival(const struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist)
+{
+	u32 vif = pimrp_mroute_incoming(olist->source_route);
+
+	if (vif && vif != pimrp_mroute_incoming(olist->shared_route) &&
+	    !pimrp_takes_registers(olist->vifs, olist->source_route))
+		return READ_ONCE(olist->vifs->ifindex[__ffs(vif)]);
+	return READ_ONCE(rp_sg->rpf_link);
+}
+
+/* For a Register whose packet has receivers. Its course holds for the next ones, unless time
+ * alone may change the routes' meaning or the source tree is still expected.
+ */
+static struct pimrp_course course_of(const struct pimrp_rp_sg *rp_sg,
+				     const struct pimrp_register *reg,
+				     const struct pimrp_olist *olist, bool copies)
+{
+	unsigned long limit = time_limit(rp_sg), until;
+
+	if (reg->is_null || reg->inner_ttl <= 1 || olist->doubtful || !rp_sg->first_forwarded ||
+	    pimrp_within(rp_sg->first_forwarded, JOIN_TIME) ||
+	    (olist->source_route && !pimrp_is_settled(olist->source_route)))
+		return (struct pimrp_course){};
+
+	until = time_before(rp_sg->looked_at, rp_sg->daemon_told) ? rp_sg->looked_at :
+								    rp_sg->daemon_told;
+	until += refresh_gap(reg->table);
+	if (limit && time_before(rp_sg->first_forwarded + limit, until))
+		until = rp_sg->first_forwarded + limit;
+
+	return (struct pimrp_course){
+		.links = links_to_serve(rp_sg, olist),
+		.arrival = pimrp_rp_sg_arrival(rp_sg, olist),
+		.routes = reg->routes,
+		.until = until,
+		.ttl = reg->inner_ttl,
+		.may_loop = pimrp_olist_may_loop(olist),
+		.copies = copies,
+	};
+}
+
+static void note_register(struct pimrp_rp_sg *rp_sg, const struct pimrp_message *message,
+			  struct pimrp_course course)
+{
+	write_seqcount_begin(&rp_sg->sequence);
+	rp_sg->sender = message->source;
+	rp_sg->asked = message->destination;
+	rp_sg->course = course;
+	write_seqcount_end(&rp_sg->sequence);
 }
 
 /* @olist is that of the packet in @reg, or NULL if the packet is left to the daemon. */
 struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 						const struct pimrp_register *reg,
-						  const struct pimrp_anycast_set *set,
-						  const struct pimrp_olist *olist, bool from_member)
+						const struct pimrp_anycast_set *set,
+						const struct pimrp_olist *olist, bool from_member)
 {
 	const struct pimrp_message *message = reg->message;
 	unsigned long gap = refresh_gap(reg->table);
@@ -398,19 +451,17 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 
 	spin_lock_bh(&rp_sg->entry.lock);
 	WRITE_ONCE(rp_sg->entry.last_seen, jiffies);
-	rp_sg->sender = message->source;
-	rp_sg->asked = message->destination;
+	note_register(rp_sg, message, (struct pimrp_course){});
 	WRITE_ONCE(rp_sg->is_from_member, from_member);
 	age_native(rp_sg, reg);
 	if (!pimrp_within(rp_sg->looked_at, gap) || rp_sg->generation != reg->generation)
 		look_around(rp_sg, reg, set);
-	if (unlikely(!rp_sg->registers) && olist)
+	if (unlikely(!atomic_long_read(&rp_sg->registers)) && olist)
 		find_source_tree(rp_sg, olist);
 	if (unlikely(rp_sg->consent == PIMRP_CONSENT_REFUSED) && !rp_sg->is_followed && olist &&
 	    olist->source_route)
 		WRITE_ONCE(rp_sg->consent, PIMRP_CONSENT_GIVEN);
 
-	verdict.peers = rp_sg->peers;
 	verdict.copy = set->count && !from_member && is_current_dr(rp_sg, &message->source);
 	verdict.tell_daemon = !pimrp_within(rp_sg->daemon_told, gap);
 
@@ -426,8 +477,7 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 	if (verdict.tell_daemon)
 		rp_sg->daemon_told = pimrp_stamp();
 
-	WRITE_ONCE(rp_sg->registers, rp_sg->registers + 1);
-	if (rp_sg->registers == 1)
+	if (atomic_long_inc_return(&rp_sg->registers) == 1)
 		pimrp_notify->source(&rp_sg->entry);
 
 	if (olist && !reg->is_null && !rp_sg->first_native &&
@@ -436,10 +486,14 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 
 	/* The usual case, which is spared a second look at the routes. */
 	if (olist && !rp_sg->first_native && !pimrp_rp_sg_bar(rp_sg) &&
-	    has_receivers(rp_sg, olist))
+	    has_receivers(rp_sg, olist)) {
+		/* A DR that is not copied now may be in a moment. */
+		if (verdict.copy || from_member || !set->count)
+			note_register(rp_sg, message, course_of(rp_sg, reg, olist, verdict.copy));
 		spin_unlock_bh(&rp_sg->entry.lock);
-	else
+	} else {
 		unlock_and_stop(rp_sg, true);
+	}
 	return verdict;
 }
 
@@ -547,35 +601,7 @@ struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
 	return sw;
 }
 
-/* The route to the source's group on a link, or NULL. It is kept for the next Register. */
-struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
-				      int ifindex)
-{
-	const struct pimrp_table *table = rp_sg->entry.table;
-	struct pimrp_path *path = rcu_dereference(rp_sg->way_out), found;
-	struct net_device *out;
-
-	if (likely(path && path->dst->dev->ifindex == ifindex &&
-		   dst_check(path->dst, path->cookie)))
-		return path->dst;
-
-	out = dev_get_by_index_rcu(table->pn->net, ifindex);
-	if (!out)
-		return NULL;
-
-	memset(&found, 0, sizeof(found));
-	found.dst = af->route_multicast(out, &rp_sg->entry.sg.group, 0, &found.cookie);
-	path = found.dst ? pimrp_path_keep(table, &found) : NULL;
-
-	spin_lock_bh(&rp_sg->entry.lock);
-	set_way_out(rp_sg, path);
-	if (rp_sg->entry.dead)
-		set_way_out(rp_sg, NULL);
-	spin_unlock_bh(&rp_sg->entry.lock);
-	return path ? path->dst : NULL;
-}
-
-/* The usual case of pimrp_rp_sg_native(), for a flow whose routes have not changed. */
+/* Whether the source tree has long been bringing the flow by the link of @packet. */
 bool pimrp_rp_sg_stays_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
 {
 	if (!is_long_native(rp_sg) || READ_ONCE(rp_sg->native_link) != packet->dev->ifindex ||

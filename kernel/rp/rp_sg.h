@@ -5,6 +5,7 @@
 
 #include "core/table.h"
 #include "fwd/olist.h"
+#include "fwd/way_out.h"
 #include "rp/anycast.h"
 #include "rp/held.h"
 #include "switchover/switchover.h"
@@ -17,16 +18,37 @@ enum pimrp_consent {
 };
 
 /**
+ * struct pimrp_course - what became of a source's last Register: see steady.h
+ * @links: that its packet went on, or 0 if the next Register needs a closer look
+ * @arrival: the ifindex of the link that the firewall saw it come in on, or 0
+ * @routes: the generation of ipmr's routes that those came from
+ * @until: the low half of the jiffies at which something is due
+ * @ttl: of the packet
+ * @may_loop: see &struct pimrp_olist
+ * @copies: it was copied to the other members
+ */
+struct pimrp_course {
+	u32 links;
+	int arrival;
+	u32 routes;
+	u32 until;
+	u8 ttl;
+	bool may_loop;
+	bool copies;
+};
+
+/**
  * struct pimrp_rp_sg - one (S,G) at the RP; the entry's lock covers it all
  * @entry: in &pimrp_table.sources
  * @sender: of the last Register
  * @asked: the address that it was sent to, and so the Register-Stop's source
  * @dr: the last sender that was not a member of our anycast set
  * @rp: of the group, as of @looked_at
- * @peers: the other members, as of @looked_at
+ * @peers: the other members, as of @looked_at; read without the lock
  * @waiting: those of them that have not stopped us in this round
  * @generation: of the table at @looked_at
- * @selected: for reading @rp, @generation and @is_followed without the lock
+ * @sequence: for reading without the lock @sender, @asked, @rp, @generation, @is_followed
+ *	and @course
  * @rpf_link: the ifindex of the link toward the source, or 0
  * @source_link: the same if the source is directly connected, or 0
  * @native_link: the ifindex of the link that the last native packet came in on
@@ -36,11 +58,12 @@ enum pimrp_consent {
  * @daemon_stopped: in this round the daemon has asked for a Register-Stop
  * @is_from_member: the last Register was a copy; read without the lock
  * @is_over_time: the option register-time-limit has ended it; read without the lock
- * @way_out: to the group on one outgoing link, or NULL; read under RCU
+ * @course: of the last Register
+ * @way_out: to the group on one outgoing link; needs no lock
  * @held: packets that wait for a doubtful link, or NULL
  * @unanswered: those that wait for @consent, or NULL
  * @looked_at: when the routes were last asked for @peers and the links
- * @dr_seen: when @dr last sent
+ * @dr_seen: when @dr last sent; needs no lock
  * @round_start: see rp_sg.c
  * @daemon_told: when the PIM daemon last got a Register
  * @stop_sent: when we last sent a Register-Stop in this round, or 0
@@ -49,7 +72,7 @@ enum pimrp_consent {
  * @first_native: when a packet first came on the source tree, or 0
  * @last_native: when one last did; needs no lock
  * @last_forwarded: when we last took a packet out of a Register, or 0; needs no lock
- * @registers: received
+ * @registers: received; likewise
  */
 struct pimrp_rp_sg {
 	struct pimrp_sg_entry entry;
@@ -60,7 +83,7 @@ struct pimrp_rp_sg {
 	u64 peers;
 	u64 waiting;
 	u32 generation;
-	seqcount_spinlock_t selected;
+	seqcount_spinlock_t sequence;
 	int rpf_link;
 	int source_link;
 	int native_link;
@@ -70,7 +93,8 @@ struct pimrp_rp_sg {
 	bool daemon_stopped;
 	bool is_from_member;
 	bool is_over_time;
-	struct pimrp_path __rcu *way_out;
+	struct pimrp_course course;
+	struct pimrp_way_out way_out;
 	struct pimrp_held *held;
 	struct pimrp_held *unanswered;
 	unsigned long looked_at;
@@ -82,19 +106,17 @@ struct pimrp_rp_sg {
 	unsigned long first_native;
 	unsigned long last_native;
 	unsigned long last_forwarded;
-	unsigned long registers;
+	atomic_long_t registers;
 };
 
 /**
  * struct pimrp_rp_sg_verdict - what to do with a Register
- * @copy: to the other members, which are @peers
+ * @copy: to the other members
  * @tell_daemon: the PIM daemon is due one
- * @peers: a mask for the anycast set
  */
 struct pimrp_rp_sg_verdict {
 	bool copy;
 	bool tell_daemon;
-	u64 peers;
 };
 
 static inline struct pimrp_rp_sg *pimrp_rp_sg_of(const struct pimrp_sg_entry *entry)
@@ -129,9 +151,9 @@ u32 pimrp_rp_sg_registers_only(const struct pimrp_rp_sg *rp_sg);
 bool pimrp_rp_sg_recall_rp(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg);
 struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 						const struct pimrp_register *reg,
-						  const struct pimrp_anycast_set *set,
-						  const struct pimrp_olist *olist,
-						 bool from_member);
+						const struct pimrp_anycast_set *set,
+						const struct pimrp_olist *olist, bool from_member);
+int pimrp_rp_sg_arrival(const struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist);
 bool pimrp_rp_sg_await(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u32 way);
 void pimrp_rp_sg_refuse(struct pimrp_rp_sg *rp_sg);
 void pimrp_rp_sg_disown(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *rp);
@@ -140,8 +162,6 @@ void pimrp_rp_sg_member_stop(struct pimrp_rp_sg *rp_sg, u64 member);
 struct pimrp_switchover *pimrp_rp_sg_admit(struct pimrp_rp_sg *rp_sg,
 					   const struct pimrp_olist *olist,
 					   struct pimrp_arrival *arrival);
-struct dst_entry *pimrp_rp_sg_way_out(struct pimrp_rp_sg *rp_sg, const struct pimrp_af *af,
-				      int ifindex);
 u32 pimrp_rp_sg_serving_way(const struct pimrp_rp_sg *rp_sg);
 bool pimrp_rp_sg_registers_go_on(const struct pimrp_rp_sg *rp_sg);
 bool pimrp_rp_sg_stays_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);

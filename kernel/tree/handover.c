@@ -213,7 +213,7 @@ static void serve(const struct pimrp_packet *packet, struct handover *handover)
 /* A first hop that is its own RP has the packet before its Register. */
 static bool shares_with_registers(const struct pimrp_rp_sg *rp_sg)
 {
-	return !READ_ONCE(rp_sg->registers) || READ_ONCE(rp_sg->unanswered) ||
+	return !atomic_long_read(&rp_sg->registers) || READ_ONCE(rp_sg->unanswered) ||
 	       pimrp_rp_sg_serving_way(rp_sg);
 }
 
@@ -248,19 +248,17 @@ static void serve_at_rp(const struct pimrp_packet *packet, struct handover *hand
 	}
 }
 
-/* A multicast packet has come in, or the router's own has looped back. It goes on to ipmr. */
-void pimrp_handover(const struct pimrp_packet *packet)
+/* A multicast packet has come in, or the router's own has looped back. It goes on to ipmr.
+ * Returns whether its flow needs no handover for as long as the routes stay as they are.
+ */
+bool pimrp_handover(const struct pimrp_packet *packet)
 {
-	u32 tag = pimrp_handover_tag(packet->table, packet->skb, packet->af->nfproto);
 	struct pimrp_rp_sg *rp_sg = pimrp_rp_sg_find(packet->table, &packet->sg);
-	u32 *steady = pimrp_handover_steady(packet->table, tag);
 	struct handover handover;
 	bool is_due;
 
-	if (READ_ONCE(*steady) == tag && (!rp_sg || pimrp_rp_sg_stays_native(rp_sg, packet)))
-		return;
 	if (packet->skb->pkt_type == PACKET_LOOPBACK && (!rp_sg || pimrp_served_links(packet)))
-		return;
+		return false;
 
 	handover.vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
 	handover.olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
@@ -271,12 +269,8 @@ void pimrp_handover(const struct pimrp_packet *packet)
 	if (!is_due && !rp_sg && handover.sw &&
 	    !pimrp_switchover_knows_other(handover.sw, packet->dev->ifindex))
 		handover.sw = NULL;
-	if (!is_due && !handover.sw) {
-		if (READ_ONCE(*steady) != tag)
-			WRITE_ONCE(*steady, tag);
-		if (!rp_sg)
-			return;
-	}
+	if (!is_due && !handover.sw && (!rp_sg || pimrp_rp_sg_stays_native(rp_sg, packet)))
+		return true;
 
 	handover.arrival = (struct pimrp_arrival){
 		.way = packet->dev->ifindex,
@@ -285,10 +279,11 @@ void pimrp_handover(const struct pimrp_packet *packet)
 		.expects_other = is_due,
 	};
 	if (!handover.arrival.link)
-		return;
+		return false;
 
 	if (rp_sg)
 		serve_at_rp(packet, &handover);
 	else if (is_on_a_tree(packet, &handover) && handover.arrival.links)
 		serve(packet, &handover);
+	return false;
 }

@@ -18,7 +18,7 @@ bool pimrp_tunnel_send(const struct pimrp_table *table, const struct pimrp_af *a
 
 	skb_scrub_packet(skb, true);
 	__vlan_hwaccel_clear_tag(skb);
-	skb_clear_hash(skb);
+	skb_set_hash(skb, envelope.hash, envelope.hash ? PKT_HASH_TYPE_L4 : PKT_HASH_TYPE_NONE);
 	skb_reset_transport_header(skb);
 	memset(skb->cb, 0, sizeof(skb->cb));
 	skb->ip_summed = CHECKSUM_NONE;

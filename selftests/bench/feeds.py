@@ -35,6 +35,13 @@ class VethFeed:
         self.link = self.host.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
         self.link.bind(("eth0", 0))
 
+    def misdirected(self):
+        """An address whose packets the router discards, as they are for another's MAC."""
+        address = self.family.pick("10.98.0.0", "2001:db8:98::")
+        self.host.ip(f"route add {address} dev eth0",
+                     f"neighbour add {address} lladdr 02:00:00:00:00:03 dev eth0")
+        return address
+
     def send(self, raw):
         self.link.send(frame(self.family, raw))
 

@@ -64,6 +64,8 @@ def plain(rig):
     guest.unload_module()
     rig.measure_sizes("nothing", copies=0)
     rig.measure_sizes("no-register", functools.partial(packets.register, rig.sender, rig.group), 0)
+    if rig.feed == "veth":
+        rig.measure_sizes("no-unicast", copies=0, destination=rig.taps[0].misdirected())
     unicast(rig, "unicast")
     Ipmr(rig.r, rig.family).route(rig.sender, rig.group, "in0", "out")
     without_and_with_chains(rig, "multicast")
