@@ -5,7 +5,7 @@ obj-m := pimrp.o
 # From the top layer down: see Documentation/architecture.rst.
 pimrp-y := main.o
 pimrp-y += $(addprefix netlink/,family.o flow.o hello.o link.o map.o option.o ruleset.o stats.o)
-pimrp-y += $(addprefix control/,commit.o netdev.o netns.o)
+pimrp-y += $(addprefix control/,commit.o netdev.o netns.o reachability.o)
 pimrp-y += $(addprefix netfilter/,daemon.o data.o hooks.o)
 pimrp-y += $(if $(CONFIG_BRIDGE_NETFILTER),netfilter/bridge.o)
 pimrp-y += $(addprefix tree/,flood.o handover.o)

@@ -27,7 +27,7 @@ definitions:
     name-prefix: pimrp-step-
     entries: [none, scope, embedded, range, no-mapping, only-mapping, override, autorp-static,
               negative-first, prefix, negative, mode, origin, priority, hash, address,
-              relocated]
+              relocated, reachable]
   - name: selection-rules
     type: enum
     name-prefix: pimrp-selection-
@@ -88,6 +88,7 @@ attribute-sets:
       - {name: managed, type: flag}
       - {name: lost-at, type: u8, enum: step}
       - {name: hash, type: u32}
+      - {name: unreachable, type: flag}
   - name: selection
     name-prefix: pimrp-a-selection-
     attributes:
@@ -108,6 +109,7 @@ attribute-sets:
       - {name: first-hop6, type: u8}
       - {name: flood, type: u8}
       - {name: autorp-boundary, type: u8}
+      - {name: proxy-register, type: u8}
   - name: option
     name-prefix: pimrp-a-option-
     attributes:
@@ -134,6 +136,7 @@ attribute-sets:
       - {name: max-switchovers, type: u32}
       - {name: max-held, type: u32}
       - {name: follow, type: u32}
+      - {name: rp-reachability, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:
@@ -280,6 +283,8 @@ attribute-sets:
       - {name: rp-skip-not-ours, type: u64}
       - {name: daemon-rp-differs, type: u64}
       - {name: daemon-mode-differs, type: u64}
+      - {name: rp-watch-limit, type: u64}
+      - {name: flows-resumed, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-
@@ -399,6 +404,16 @@ operations:
       dump:
         request: {attributes: [vrf]}
         reply: {attributes: [vrf, accept]}
+    - name: anycast-ntf
+      doc: An anycast member was added or deleted.
+      attribute-set: pimrp
+      mcgrp: events
+      event: {attributes: [vrf, anycast]}
+    - name: accept-ntf
+      doc: An accept rule was added or deleted.
+      attribute-set: pimrp
+      mcgrp: events
+      event: {attributes: [vrf, accept]}
 
 mcast-groups:
   list:

@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 
 #include "control/commit.h"
+#include "control/reachability.h"
 #include "core/notify.h"
 #include "fwd/mroute.h"
 
@@ -13,29 +14,40 @@ struct commit_context {
 	bool changed;
 };
 
-/* Each flow notices with its next packet, so this costs the same for any number. */
-static void table_changed(struct pimrp_table *table)
-{
-	/* Pairs with pimrp_table_generation(). A dump's sequence cannot be 0. */
-	smp_store_release(&table->generation, table->generation + 1 ?: 1);
-	pimrp_net_changed(table->pn);
-}
-
 int pimrp_table_set_options(struct pimrp_table *table, const struct pimrp_options *options)
 {
 	struct pimrp_options *old = pimrp_table_options(table), *new;
 
 	new = kmemdup(options, sizeof(*options), GFP_KERNEL_ACCOUNT);
-	if (!new)
+	if (!new || (pimrp_option(new, RP_REACHABILITY) && pimrp_reachability_start(table))) {
+		kfree(new);
 		return -ENOMEM;
+	}
 
 	rcu_assign_pointer(table->options, new);
+	if (!pimrp_option(new, RP_REACHABILITY))
+		pimrp_reachability_stop(table);
+	pimrp_reachability_review_new(table);
 	if (!pimrp_options_equal(old, new)) {
-		table_changed(table);
+		pimrp_table_changed(table);
 		pimrp_notify->options(table);
 	}
 	kfree_rcu(old, rcu);
 	return 0;
+}
+
+/* Reports each of @rules that is not among @others. */
+static void announce_lacking(const struct pimrp_table *table, enum pimrp_ruleset_kind kind,
+			     const struct pimrp_ruleset *rules, const struct pimrp_ruleset *others,
+			     bool deleted)
+{
+	const struct pimrp_rule *rule;
+
+	pimrp_ruleset_for_each(rule, rules) {
+		if (!pimrp_ruleset_has(others, rule))
+			pimrp_notify->rule(table, kind, rule, deleted);
+		cond_resched();
+	}
 }
 
 int pimrp_table_set_ruleset(struct pimrp_table *table, enum pimrp_ruleset_kind kind,
@@ -50,7 +62,9 @@ int pimrp_table_set_ruleset(struct pimrp_table *table, enum pimrp_ruleset_kind k
 	if (new)
 		new->generation = table->generation;
 	rcu_assign_pointer(table->rulesets[kind], new);
-	table_changed(table);
+	pimrp_table_changed(table);
+	announce_lacking(table, kind, old, new, true);
+	announce_lacking(table, kind, new, old, false);
 	if (old)
 		kfree_rcu(old, rcu);
 	return 0;
@@ -78,8 +92,10 @@ static void mapping_changed(void *arg, const struct pimrp_mapping *old,
 	if (mapping->origin == PIMRP_ORIGIN_RELOCATED)
 		pimrp_mroutes_keep_former(context->table, &mapping->prefix.addr);
 	if (!context->changed)
-		table_changed(context->table);
+		pimrp_table_changed(context->table);
 	context->changed = true;
+	pimrp_reachability_count(context->table, new, 1);
+	pimrp_reachability_count(context->table, old, -1);
 
 	if (context->expiring)
 		pimrp_count(context->table, PIMRP_A_STAT_MAPPINGS_EXPIRED);
@@ -108,6 +124,7 @@ int pimrp_table_finish(struct pimrp_table *table, struct pimrp_txn *txn, int err
 	struct commit_context context = { .table = table };
 
 	err = commit_or_abort(&context, txn, err);
+	pimrp_reachability_review_new(table);
 	if (!err)
 		schedule_expiry(table->pn);
 	else if (err == -ENOSPC)

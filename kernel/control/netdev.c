@@ -13,7 +13,7 @@
 /* A NIC filters out the groups that the router has not joined. */
 static bool needs_allmulti(unsigned long roles)
 {
-	return roles & (PIMRP_LINK_FIRST_HOP | PIMRP_LINK_FLOOD);
+	return roles & (PIMRP_LINK_REGISTERS | PIMRP_LINK_FLOOD);
 }
 
 static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
@@ -25,10 +25,10 @@ static void flush_link_flows(struct pimrp_net *pn, const struct net_device *dev,
 	/* Packets that saw the link as it was may still be adding flows. */
 	synchronize_net();
 	xa_for_each(&pn->tables, vrf, table) {
-		if (lost_roles & PIMRP_LINK_FIRST_HOP4)
+		if (lost_roles & (PIMRP_LINK_FIRST_HOP4 | PIMRP_LINK_PROXY_REGISTER))
 			pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, dev->ifindex,
 					     sizeof(struct in_addr));
-		if (lost_roles & PIMRP_LINK_FIRST_HOP6)
+		if (lost_roles & (PIMRP_LINK_FIRST_HOP6 | PIMRP_LINK_PROXY_REGISTER))
 			pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, dev->ifindex,
 					     sizeof(struct in6_addr));
 	}
@@ -44,7 +44,7 @@ static void summarise_roles(struct pimrp_net *pn)
 		any |= pimrp_link_hint(ifindex);
 		if (xa_to_value(roles) & (PIMRP_LINK_FLOOD | PIMRP_LINK_AUTORP_BOUNDARY))
 			filtering |= pimrp_link_hint(ifindex);
-		if (xa_to_value(roles) & PIMRP_LINK_FIRST_HOP)
+		if (xa_to_value(roles) & PIMRP_LINK_REGISTERS)
 			first_hops++;
 	}
 	WRITE_ONCE(pn->first_hop_links, first_hops);
@@ -78,7 +78,7 @@ int pimrp_link_set(struct pimrp_net *pn, struct net_device *dev, unsigned long r
 
 	if (old != roles)
 		summarise_roles(pn);
-	if (old & ~roles & PIMRP_LINK_FIRST_HOP)
+	if (old & ~roles & PIMRP_LINK_REGISTERS)
 		flush_link_flows(pn, dev, old & ~roles);
 	if ((old ^ roles) & PIMRP_LINK_ROLES)
 		pimrp_notify->link(dev, roles);
@@ -90,7 +90,7 @@ static void link_changed_vrf(struct pimrp_net *pn, struct net_device *dev)
 	if (!pimrp_link_roles(pn, dev->ifindex))
 		return;
 
-	flush_link_flows(pn, dev, PIMRP_LINK_FIRST_HOP);
+	flush_link_flows(pn, dev, PIMRP_LINK_REGISTERS);
 	if (IS_ERR(pimrp_table_get(pn, l3mdev_master_ifindex(dev))))
 		netdev_warn(dev, "pimrp: no memory for the table of this link's VRF\n");
 }

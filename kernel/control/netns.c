@@ -7,6 +7,7 @@
 
 #include "control/commit.h"
 #include "control/netns.h"
+#include "control/reachability.h"
 #include "core/memcg.h"
 #include "dr/dr_sg.h"
 #include "dr/follow.h"
@@ -84,6 +85,8 @@ static void table_free(struct pimrp_table *table)
 	pimrp_way_out_release_shared(table);
 	for (kind = 0; kind < PIMRP_RULESET_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->rulesets[kind], true));
+	kvfree(table->reachability);
+	kfree(rcu_dereference_protected(table->unreachable, true));
 	pimrp_map_destroy(&table->map);
 	free_percpu(table->stats);
 	kfree(rcu_dereference_protected(table->options, true));
@@ -146,6 +149,7 @@ static int __net_init pimrp_net_init(struct net *net)
 	xa_init_flags(&pn->tables, XA_FLAGS_ACCOUNT);
 	xa_init_flags(&pn->links, XA_FLAGS_ACCOUNT);
 	INIT_DELAYED_WORK(&pn->expiry, pimrp_expire_mappings);
+	INIT_DELAYED_WORK(&pn->reachability_poll, pimrp_reachability_poll);
 	spin_lock_init(&pn->churn.lock);
 	pimrp_mroutes_init(pn->mroutes, net);
 	return 0;
@@ -154,6 +158,7 @@ static int __net_init pimrp_net_init(struct net *net)
 /* A grace period follows, so no hook is running by pimrp_net_exit(). */
 static void __net_exit pimrp_net_pre_exit(struct net *net)
 {
+	cancel_delayed_work_sync(&pimrp_net(net)->reachability_poll);
 	pimrp_hooks_unregister(pimrp_net(net));
 	pimrp_mroutes_unfollow(pimrp_net(net)->mroutes);
 }

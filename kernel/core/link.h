@@ -10,11 +10,18 @@
 #define PIMRP_LINK_FIRST_HOP6		BIT(PIMRP_A_LINK_FIRST_HOP6)
 #define PIMRP_LINK_FLOOD		BIT(PIMRP_A_LINK_FLOOD)
 #define PIMRP_LINK_AUTORP_BOUNDARY	BIT(PIMRP_A_LINK_AUTORP_BOUNDARY)
-#define PIMRP_LINK_FIRST_HOP		(PIMRP_LINK_FIRST_HOP4 | PIMRP_LINK_FIRST_HOP6)
+#define PIMRP_LINK_PROXY_REGISTER	BIT(PIMRP_A_LINK_PROXY_REGISTER)
+#define PIMRP_LINK_REGISTERS \
+	(PIMRP_LINK_FIRST_HOP4 | PIMRP_LINK_FIRST_HOP6 | PIMRP_LINK_PROXY_REGISTER)
 #define PIMRP_LINK_ROLES		GENMASK(PIMRP_A_LINK_MAX, PIMRP_A_LINK_FIRST_HOP4)
 
 /* Above the roles is a copy of the mask, for those that the helper set. */
 #define PIMRP_LINK_MANAGED_SHIFT	15
+
+static inline unsigned long pimrp_link_first_hop_role(bool ipv6)
+{
+	return ipv6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4;
+}
 
 /* Links share these bits, so a set of them can only rule a link out. */
 static inline unsigned long pimrp_link_hint(unsigned int ifindex)

@@ -6,8 +6,8 @@
 
 #include <linux/netdevice.h>
 
+#include "core/link.h"
 #include "core/rpf.h"
-#include "core/table.h"
 
 /* The route to @source by the link @ifindex, if that is as specific as @best. */
 static struct pimrp_location by_link(const struct pimrp_table *table, const struct pimrp_af *af,
@@ -50,24 +50,47 @@ enum pimrp_stat pimrp_rpf_check_connected(const struct pimrp_table *table,
 	return 0;
 }
 
-/* Any of the best paths to its source will do for a packet that is to be flooded. */
+/* Whether @dev is on any of the best paths to @source. */
+static bool is_reverse_path(const struct pimrp_table *table, const struct pimrp_af *af,
+			    const union pimrp_addr *source, const struct net_device *dev)
+{
+	struct pimrp_location best = af->locate(table->pn->net, table->vrf, source), here;
+
+	if (best.ifindex == dev->ifindex)
+		return true;
+
+	here = by_link(table, af, source, dev->ifindex, best);
+	return here.ifindex && !is_filtered(af, dev, source) &&
+	       (here.metric == best.metric || (here.on_link && best.on_link));
+}
+
+/* As pimrp_rpf_check_connected(), unless the link has the role proxy-register. That is for
+ * the sources behind it, and leaves those on it to the role first-hop.
+ */
+enum pimrp_stat pimrp_rpf_check_source(const struct pimrp_table *table, const struct pimrp_sg *sg,
+				       int ifindex, bool own)
+{
+	enum pimrp_stat problem = pimrp_rpf_check_connected(table, sg, ifindex, own);
+	unsigned long roles = pimrp_link_roles(table->pn, ifindex);
+	bool ipv6 = pimrp_group_is_ipv6(&sg->group);
+	const struct net_device *dev;
+
+	if (own || !(roles & PIMRP_LINK_PROXY_REGISTER))
+		return problem;
+	if (!problem)
+		return roles & pimrp_link_first_hop_role(ipv6) ? 0 : PIMRP_A_STAT_SKIP_NOT_DR;
+
+	dev = dev_get_by_index_rcu(table->pn->net, ifindex);
+	return problem == PIMRP_A_STAT_SKIP_NOT_CONNECTED && dev &&
+	       is_reverse_path(table, pimrp_af(ipv6), &sg->source, dev) ? 0 : problem;
+}
+
 enum pimrp_stat pimrp_rpf_check_flooded(const struct pimrp_packet *packet)
 {
 	const union pimrp_addr *source = &packet->sg.source;
-	const struct pimrp_table *table = packet->table;
-	const struct pimrp_af *af = packet->af;
-	struct pimrp_location best, here;
 
-	if (!pimrp_addr_is_routable(source, af->addr_len))
-		return PIMRP_A_STAT_FLOOD_DROP_RPF;
-
-	best = af->locate(table->pn->net, table->vrf, source);
-	if (best.ifindex == packet->dev->ifindex)
+	if (pimrp_addr_is_routable(source, packet->af->addr_len) &&
+	    is_reverse_path(packet->table, packet->af, source, packet->dev))
 		return 0;
-
-	here = by_link(table, af, source, packet->dev->ifindex, best);
-	if (!here.ifindex || is_filtered(af, packet->dev, source) ||
-	    (here.metric != best.metric && !(here.on_link && best.on_link)))
-		return PIMRP_A_STAT_FLOOD_DROP_RPF;
-	return 0;
+	return PIMRP_A_STAT_FLOOD_DROP_RPF;
 }

@@ -21,6 +21,13 @@ static bool find(const struct pimrp_ruleset *ruleset, const struct pimrp_rule *k
 	return false;
 }
 
+bool pimrp_ruleset_has(const struct pimrp_ruleset *ruleset, const struct pimrp_rule *rule)
+{
+	unsigned int pos;
+
+	return ruleset && find(ruleset, rule, &pos);
+}
+
 /* A copy with room for the most that a list may hold. It is freed with kvfree(). */
 struct pimrp_ruleset *pimrp_ruleset_draft(const struct pimrp_ruleset *old, bool keep_managed)
 {

@@ -43,6 +43,7 @@ struct pimrp_ruleset {
 	for (each = (ruleset) ? (ruleset)->rule : NULL; \
 	     each && each < (ruleset)->rule + (ruleset)->count; each++)
 
+bool pimrp_ruleset_has(const struct pimrp_ruleset *ruleset, const struct pimrp_rule *rule);
 struct pimrp_ruleset *pimrp_ruleset_draft(const struct pimrp_ruleset *old, bool keep_managed);
 int pimrp_ruleset_add(struct pimrp_ruleset *draft, const struct pimrp_rule *rule);
 int pimrp_ruleset_delete(struct pimrp_ruleset *draft, const struct pimrp_rule *rule);

@@ -20,6 +20,7 @@
 struct pimrp_flow_cache;
 struct pimrp_mroutes;
 struct pimrp_path;
+struct pimrp_reachability;
 
 /**
  * struct pimrp_net - the state of a network namespace
@@ -36,6 +37,7 @@ struct pimrp_path;
  * @flow_cache: per CPU, once there are @hooks
  * @memcg: see memcg.c; may be NULL
  * @expiry: removes mappings whose holdtime is over
+ * @reachability_poll: looks up the RPs of the tables that ask for that
  * @mroutes: has its own locks
  * @churn: has its own lock
  * @hooks: for netfilter, four in each IP family and one for bridges
@@ -55,6 +57,7 @@ struct pimrp_net {
 	struct pimrp_flow_cache __percpu *flow_cache;
 	struct mem_cgroup *memcg;
 	struct delayed_work expiry;
+	struct delayed_work reachability_poll;
 	struct pimrp_mroutes *mroutes;
 	struct pimrp_churn churn;
 	struct nf_hook_ops hooks[4 + 4 * IS_ENABLED(CONFIG_IPV6) +
@@ -77,12 +80,14 @@ struct pimrp_flooded {
 
 /**
  * struct pimrp_table - the state of one VRF
- * @pn: its namespace, whose lock covers @generation, @options, @ruleset and @map
+ * @pn: its namespace, whose lock covers all from @generation to @map
  * @vrf: ifindex of the VRF device, or 0
  * @vrf_table_id: the number of its routing table, or 0
  * @generation: grows after each change that a flow's cached path depends on
  * @options: never NULL
  * @rulesets: by &enum pimrp_ruleset_kind
+ * @reachability: NULL unless the option rp-reachability is on
+ * @unreachable: the RPs that it has found no route to
  * @stats: per CPU
  * @map: the mappings
  * @flows: &struct pimrp_dr_sg, at the first hop; has its own locks
@@ -105,6 +110,8 @@ struct pimrp_table {
 	u32 generation;
 	struct pimrp_options __rcu *options;
 	struct pimrp_ruleset __rcu *rulesets[PIMRP_RULESET_KINDS];
+	struct pimrp_reachability *reachability;
+	struct pimrp_rp_set __rcu *unreachable;
 	struct pimrp_stats __percpu *stats;
 	struct pimrp_map map;
 	struct pimrp_sg_table flows;
@@ -160,9 +167,22 @@ static inline struct pimrp_ruleset *pimrp_table_ruleset(const struct pimrp_table
 	return rcu_dereference_check(table->rulesets[kind], lockdep_is_held(&table->pn->lock));
 }
 
+static inline struct pimrp_rp_set *pimrp_table_unreachable(const struct pimrp_table *table)
+{
+	return rcu_dereference_check(table->unreachable, lockdep_is_held(&table->pn->lock));
+}
+
+/* Each flow notices with its next packet, so this costs the same for any number. */
+static inline void pimrp_table_changed(struct pimrp_table *table)
+{
+	/* Pairs with pimrp_table_generation(). A dump's sequence cannot be 0. */
+	smp_store_release(&table->generation, table->generation + 1 ?: 1);
+	pimrp_net_changed(table->pn);
+}
+
 static inline u32 pimrp_table_generation(const struct pimrp_table *table)
 {
-	/* Pairs with table_changed(): what is read next is at least this new. */
+	/* Pairs with pimrp_table_changed(): what is read next is at least this new. */
 	return smp_load_acquire(&table->generation);
 }
 
@@ -174,6 +194,7 @@ static inline struct pimrp_query pimrp_table_query(const struct pimrp_table *tab
 		.root = rcu_dereference(table->map.root),
 		.options = pimrp_table_options(table),
 		.group = group,
+		.unreachable = pimrp_table_unreachable(table),
 	};
 }
 

@@ -20,10 +20,10 @@ static bool flow_should_move(const struct pimrp_dr_sg *flow, const struct pimrp_
 {
 	const struct pimrp_table *table = packet->table;
 
-	if (pimrp_rpf_check_connected(table, &packet->sg, packet->dev->ifindex, packet->own))
+	if (pimrp_rpf_check_source(table, &packet->sg, packet->dev->ifindex, packet->own))
 		return false;
 	return time_after_eq(jiffies, READ_ONCE(flow->entry.last_seen) + HZ) ||
-	       pimrp_rpf_check_connected(table, &packet->sg, flow->at.ifindex, flow->at.own);
+	       pimrp_rpf_check_source(table, &packet->sg, flow->at.ifindex, flow->at.own);
 }
 
 static noinline struct pimrp_dr_sg *new_flow(const struct pimrp_packet *packet,
@@ -212,7 +212,7 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	path = pimrp_dr_sg_path(flow);
 	if (!path)
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
-	if (pimrp_dr_sg_is_pruned(READ_ONCE(flow->state)))
+	if (pimrp_dr_sg_is_pruned(READ_ONCE(flow->state)) && pimrp_dr_sg_stays_pruned(flow))
 		return PIMRP_A_STAT_REGISTERS_SUPPRESSED;
 	if (path->problem)
 		return path->problem;
@@ -259,6 +259,7 @@ bool pimrp_dr_stays_idle(const struct pimrp_registration *registration)
 		return true;
 	case PIMRP_A_STAT_SKIP_NOT_SPARSE:
 	case PIMRP_A_STAT_SKIP_NOT_CONNECTED:
+	case PIMRP_A_STAT_SKIP_NOT_DR:
 	case PIMRP_A_STAT_SKIP_FOLLOWED:
 	case PIMRP_A_STAT_DROP_NO_MAPPING:
 	case PIMRP_A_STAT_DROP_TTL:

@@ -15,11 +15,14 @@
 #include "dr/dr_sg.h"
 #include "dr/link_quota.h"
 #include "dr/register.h"
+#include "fwd/olist.h"
 #include "lib/compat.h"
 #include "lib/stamp.h"
 
 /* See stop_timer(). */
 #define NEW_RP_GRACE (2 * HZ)
+/* An RP stops Registers until the source tree has been quiet for a second. */
+#define LOST_TREE_GRACE (2 * HZ)
 
 static struct kmem_cache *flow_slab __read_mostly;
 
@@ -165,11 +168,37 @@ void pimrp_dr_sg_stop(struct pimrp_dr_sg *flow, const union pimrp_addr *rp)
 	spin_lock_bh(&flow->entry.lock);
 	path = flow->entry.dead ? NULL : flow_refresh(flow);
 	if (path && pimrp_addr_equal(&path->rp, rp) &&
+	    !pimrp_within(flow->tree_lost, LOST_TREE_GRACE) &&
 	    (flow->state == PIMRP_FLOW_JOIN || flow->state == PIMRP_FLOW_JOIN_PENDING)) {
 		WRITE_ONCE(flow->withheld, 0);
 		flow_enter_timed(flow, PIMRP_FLOW_PRUNE, stop_timer(flow));
 	}
 	spin_unlock_bh(&flow->entry.lock);
+}
+
+/* For a packet of a pruned flow. When the PIM daemon dies, ipmr's routes go with it. The RP
+ * would go on stopping us, as it has had the source tree, so we resume unasked.
+ */
+bool pimrp_dr_sg_stays_pruned(struct pimrp_dr_sg *flow)
+{
+	struct pimrp_table *table = flow->entry.table;
+	struct pimrp_olist olist = pimrp_olist(table, &flow->entry.sg, U8_MAX);
+
+	if (olist.listed && !READ_ONCE(flow->has_tree))
+		WRITE_ONCE(flow->has_tree, true);
+	if (olist.source_route || !READ_ONCE(flow->has_tree) ||
+	    !pimrp_mroutes_are_known(table->pn->mroutes))
+		return true;
+
+	spin_lock_bh(&flow->entry.lock);
+	WRITE_ONCE(flow->has_tree, false);
+	if (!flow->entry.dead && pimrp_dr_sg_is_pruned(flow->state)) {
+		pimrp_count(table, PIMRP_A_STAT_FLOWS_RESUMED);
+		flow->tree_lost = pimrp_stamp();
+		flow_enter(flow, PIMRP_FLOW_JOIN);
+	}
+	spin_unlock_bh(&flow->entry.lock);
+	return false;
 }
 
 static void flow_kill(struct pimrp_dr_sg *flow)

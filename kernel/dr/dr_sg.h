@@ -22,9 +22,11 @@
  * @registers: sent
  * @stop_expires: the Register-Stop Timer, in Prune and Join-Pending; under the lock
  * @rp_changed: when the RP last changed, or 0; under the lock
+ * @tree_lost: when ipmr last lost its source tree, or 0; likewise
  * @announced: when a Null-Register last stood in for a packet, or 0; needs no lock
  * @withheld: the counter for why the operator's policy kept the last packet out of
  *	a Register, or 0; needs no lock
+ * @has_tree: ipmr has been seen to forward it, and still has the route; needs no lock
  * @is_stuck: our last Register could not be sent; needs no lock
  */
 struct pimrp_dr_sg {
@@ -40,8 +42,10 @@ struct pimrp_dr_sg {
 	atomic_long_t registers;
 	unsigned long stop_expires;
 	unsigned long rp_changed;
+	unsigned long tree_lost;
 	unsigned long announced;
 	enum pimrp_stat withheld;
+	bool has_tree;
 	bool is_stuck;
 };
 
@@ -76,6 +80,7 @@ void pimrp_dr_sg_flush(struct pimrp_sg_entry *entry, int ifindex);
 const struct pimrp_path *pimrp_dr_sg_path(struct pimrp_dr_sg *flow);
 void pimrp_dr_sg_adopt(struct pimrp_dr_sg *flow, const union pimrp_addr *source,
 		       const union pimrp_addr *rp);
+bool pimrp_dr_sg_stays_pruned(struct pimrp_dr_sg *flow);
 void pimrp_dr_sg_stop(struct pimrp_dr_sg *flow, const union pimrp_addr *rp);
 
 #endif /* _PIMRP_DR_DR_SG_H */

@@ -18,7 +18,7 @@
 
 #define NO_THRESHOLD	255
 #define RETRY_DELAY	(5 * HZ)
-/* The most (S,G) routes of one group that are copied under the lock. */
+/* The most (S,G) routes of one chain that are copied under the lock. */
 #define MAX_FORMER	1024
 
 static __always_inline u32 key_hash(const void *data, u32 len, u32 seed)
@@ -248,29 +248,55 @@ static void keep_former(struct pimrp_mroutes *mroutes, const struct pimrp_mroute
 		route_watch(mroutes, route, true);
 }
 
-/* Keeps a copy of the routes that @group has now, for the handover time. */
-void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group)
+static void keep_chain(const struct pimrp_table *table, const struct hlist_head *chain,
+		       pimrp_group_test_t *moves, const void *context)
 {
 	u32 seconds = pimrp_option(pimrp_table_options(table), HANDOVER_TIME);
 	struct pimrp_mroutes *mroutes = table->pn->mroutes;
 	const struct pimrp_mroute *route;
-	const struct pimrp_vifs *vifs;
 	unsigned int sources = 0;
 
 	rcu_read_lock();
-	vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(group));
-	if (vifs) {
+	if (pimrp_mroutes_are_known(mroutes)) {
 		spin_lock(&mroutes->lock);
-		hlist_for_each_entry(route, chain_of(mroutes, group), group_node)
-			if (route->key.table_id == vifs->table_id &&
-			    pimrp_addr_equal(&route->key.sg.group, group) &&
-			    (pimrp_addr_is_zero(&route->key.sg.source) || sources++ < MAX_FORMER))
+		hlist_for_each_entry(route, chain, group_node) {
+			const struct pimrp_sg *sg = &route->key.sg;
+			bool ipv6 = pimrp_group_is_ipv6(&sg->group);
+
+			if (route->key.table_id == pimrp_mroute_table_id(table, ipv6) &&
+			    moves(&sg->group, context) &&
+			    (pimrp_addr_is_zero(&sg->source) || sources++ < MAX_FORMER))
 				keep_former(mroutes, route, seconds);
+		}
 		routes_changed(mroutes);
 		spin_unlock(&mroutes->lock);
 		queue_delayed_work(system_long_wq, &mroutes->reaper, HZ);
 	}
 	rcu_read_unlock();
+}
+
+static bool is_group(const union pimrp_addr *group, const void *wanted)
+{
+	return pimrp_addr_equal(group, wanted);
+}
+
+/* Keeps a copy of the routes that @group has now, for the handover time. */
+void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group)
+{
+	keep_chain(table, chain_of(table->pn->mroutes, group), is_group, group);
+}
+
+/* The same for each group that @moves, which is called under RCU. May sleep. */
+void pimrp_mroutes_keep_former_if(const struct pimrp_table *table, pimrp_group_test_t *moves,
+				  const void *context)
+{
+	struct pimrp_mroutes *mroutes = table->pn->mroutes;
+	unsigned int bucket;
+
+	for (bucket = 0; bucket < HASH_SIZE(mroutes->by_group); bucket++) {
+		keep_chain(table, &mroutes->by_group[bucket], moves, context);
+		cond_resched();
+	}
 }
 
 /* A route stays a second past its time, for the packets that are under way. */

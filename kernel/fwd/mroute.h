@@ -132,11 +132,15 @@ static inline bool pimrp_mroute_is_offloaded(const struct pimrp_mroute *route)
 	return mfc && READ_ONCE(mfc->mfc_flags) & MFC_OFFLOAD;
 }
 
+typedef bool pimrp_group_test_t(const union pimrp_addr *group, const void *context);
+
 void pimrp_mroutes_init(struct pimrp_mroutes *mroutes, struct net *net);
 void pimrp_mroutes_follow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_unfollow(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_destroy(struct pimrp_mroutes *mroutes);
 void pimrp_mroutes_keep_former(const struct pimrp_table *table, const union pimrp_addr *group);
+void pimrp_mroutes_keep_former_if(const struct pimrp_table *table, pimrp_group_test_t *moves,
+				  const void *context);
 u32 pimrp_mroute_table_id(const struct pimrp_table *table, bool ipv6);
 
 /* Under RCU. */

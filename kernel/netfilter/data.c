@@ -49,8 +49,9 @@ static bool is_first_hop(const struct pimrp_packet *packet, unsigned long roles)
 {
 	bool ipv6 = packet->af->nfproto == NFPROTO_IPV6;
 
-	return roles & (ipv6 ? PIMRP_LINK_FIRST_HOP6 : PIMRP_LINK_FIRST_HOP4) ||
-	       (packet->own && pimrp_dr_claims_own(packet));
+	if (roles & pimrp_link_first_hop_role(ipv6))
+		return true;
+	return packet->own ? pimrp_dr_claims_own(packet) : roles & PIMRP_LINK_PROXY_REGISTER;
 }
 
 /* Returns those of &enum pimrp_needless that hold now. */

@@ -286,6 +286,7 @@ static struct genl_family family __ro_after_init = {
 
 const struct pimrp_listener pimrp_nl_listener = {
 	.mapping = pimrp_nl_map_event,
+	.rule = pimrp_nl_rule_event,
 	.options = pimrp_nl_option_event,
 	.link = pimrp_nl_link_event,
 	.flow = pimrp_nl_flow_event,

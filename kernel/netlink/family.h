@@ -79,6 +79,8 @@ void pimrp_nl_source_event(const struct pimrp_sg_entry *entry);
 
 int pimrp_nl_ruleset_apply(struct sk_buff *skb, struct genl_info *info);
 int pimrp_nl_ruleset_dump(struct sk_buff *skb, struct netlink_callback *cb);
+void pimrp_nl_rule_event(const struct pimrp_table *table, enum pimrp_ruleset_kind kind,
+			 const struct pimrp_rule *rule, bool deleted);
 
 void pimrp_nl_hello_event(const struct pimrp_table *table, const struct pimrp_af *af,
 			  const struct pimrp_message *message, int ifindex);

@@ -36,12 +36,14 @@ struct map_row {
 	const struct pimrp_mapping *mapping;
 	const struct pimrp_query *query;
 	struct pimrp_selection selection;
+	bool unreachable;
 };
 
 struct map_event {
 	const struct pimrp_mapping *old;
 	const struct pimrp_mapping *new;
 	bool expired;
+	const struct pimrp_rp_set *unreachable;
 };
 
 static u8 get_u8_or(const struct nlattr *attr, u8 otherwise)
@@ -262,6 +264,7 @@ static int put_row(struct sk_buff *skb, int type, const struct map_row *row)
 	struct nlattr *nest = nla_nest_start(skb, type);
 
 	if (!nest || !put_mapping_fields(skb, row->mapping) ||
+	    (row->unreachable && nla_put_flag(skb, PIMRP_A_MAPPING_UNREACHABLE)) ||
 	    (row->query && !put_verdict(skb, row)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
@@ -312,6 +315,7 @@ static void dump_table(struct sk_buff *skb, struct netlink_callback *cb,
 
 	while ((mapping = next_row(&query, mapping))) {
 		row.mapping = mapping;
+		row.unreachable = pimrp_rp_set_has(query.unreachable, mapping);
 		if ((!origin || origin == mapping->origin) &&
 		    (!addr_len || addr_len == pimrp_group_addr_len(&mapping->prefix.addr)) &&
 		    pimrp_nl_dump_one(skb, cb, PIMRP_CMD_MAP_GET, table->vrf, fill_row, &row))
@@ -381,6 +385,9 @@ static int fill_event(struct sk_buff *skb, const void *object)
 	const struct map_event *event = object;
 	struct map_row old = { .mapping = event->old }, new = { .mapping = event->new };
 
+	new.unreachable = pimrp_rp_set_has(event->unreachable, event->new);
+	old.unreachable = event->old == event->new ? !new.unreachable :
+			  pimrp_rp_set_has(event->unreachable, event->old);
 	if ((old.mapping && put_row(skb, PIMRP_A_OLD_MAPPING, &old)) ||
 	    (new.mapping && put_row(skb, PIMRP_A_MAPPING, &new)))
 		return -EMSGSIZE;
@@ -390,7 +397,7 @@ static int fill_event(struct sk_buff *skb, const void *object)
 void pimrp_nl_map_event(const struct pimrp_table *table, const struct pimrp_mapping *old,
 			const struct pimrp_mapping *new, bool expired)
 {
-	struct map_event event = { old, new, expired };
+	struct map_event event = { old, new, expired, pimrp_table_unreachable(table) };
 
 	pimrp_nl_event(table->pn->net, PIMRP_CMD_MAP_NTF, table->vrf, fill_event, &event,
 		       GFP_KERNEL);

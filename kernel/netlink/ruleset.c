@@ -36,6 +36,7 @@ struct list_kind {
 struct record_row {
 	const struct pimrp_table *table;
 	const struct pimrp_rule *rule;
+	bool deleted;
 };
 
 static int parse_addr(const struct nlattr *attr, struct pimrp_rule *rule,
@@ -117,6 +118,7 @@ static int fill_anycast(struct sk_buff *skb, const void *object)
 	if (!nest ||
 	    nla_put(skb, PIMRP_A_ANYCAST_ADDRESS, rule->addr_len, &rule->anycast.address) ||
 	    nla_put(skb, PIMRP_A_ANYCAST_MEMBER, rule->addr_len, &rule->anycast.member) ||
+	    (row->deleted && nla_put_flag(skb, PIMRP_A_ANYCAST_DELETE)) ||
 	    (local && nla_put_flag(skb, PIMRP_A_ANYCAST_LOCAL)) ||
 	    (rule->managed && nla_put_flag(skb, PIMRP_A_ANYCAST_MANAGED)))
 		return -EMSGSIZE;
@@ -133,12 +135,14 @@ static int put_match(struct sk_buff *skb, int type, const struct pimrp_rule *rul
 
 static int fill_accept(struct sk_buff *skb, const void *object)
 {
-	const struct pimrp_rule *rule = ((const struct record_row *)object)->rule;
 	struct nlattr *nest = nla_nest_start(skb, PIMRP_A_ACCEPT);
+	const struct record_row *row = object;
+	const struct pimrp_rule *rule = row->rule;
 
 	if (!nest || put_match(skb, PIMRP_A_ACCEPT_DR, rule, &rule->accept.dr) ||
 	    put_match(skb, PIMRP_A_ACCEPT_SOURCE, rule, &rule->accept.source) ||
 	    put_match(skb, PIMRP_A_ACCEPT_GROUP, rule, &rule->accept.group) ||
+	    (row->deleted && nla_put_flag(skb, PIMRP_A_ACCEPT_DELETE)) ||
 	    (rule->accept.permit && nla_put_flag(skb, PIMRP_A_ACCEPT_PERMIT)) ||
 	    (rule->managed && nla_put_flag(skb, PIMRP_A_ACCEPT_MANAGED)))
 		return -EMSGSIZE;
@@ -237,4 +241,17 @@ int pimrp_nl_ruleset_dump(struct sk_buff *skb, struct netlink_callback *cb)
 										 &accept_list);
 	rcu_read_unlock();
 	return PTR_ERR_OR_ZERO(table) ?: skb->len;
+}
+
+/* A member's row needs a route lookup, and so RCU. */
+void pimrp_nl_rule_event(const struct pimrp_table *table, enum pimrp_ruleset_kind kind,
+			 const struct pimrp_rule *rule, bool deleted)
+{
+	struct record_row row = { table, rule, deleted };
+	bool is_member = kind == PIMRP_RULESET_ANYCAST;
+
+	rcu_read_lock();
+	pimrp_nl_event(table->pn->net, is_member ? PIMRP_CMD_ANYCAST_NTF : PIMRP_CMD_ACCEPT_NTF,
+		       table->vrf, is_member ? fill_anycast : fill_accept, &row, GFP_ATOMIC);
+	rcu_read_unlock();
 }

@@ -21,11 +21,6 @@ struct pimrp_change {
 	struct pimrp_mapping *new;
 };
 
-static struct pimrp_node *map_root(const struct pimrp_map *map)
-{
-	return rcu_dereference_protected(map->root, lockdep_is_held(map->lock));
-}
-
 static struct pimrp_mapping *expiry_entry(const struct rb_node *node)
 {
 	return rb_entry(node, struct pimrp_mapping, expiry_node);
@@ -132,7 +127,7 @@ void pimrp_txn_begin(struct pimrp_txn *txn, struct pimrp_map *map,
 	txn->max_rps = max_rps;
 	txn->now = jiffies;
 	INIT_LIST_HEAD(&txn->changes);
-	pimrp_draft_begin(&txn->draft, map_root(map));
+	pimrp_draft_begin(&txn->draft, pimrp_map_root(map));
 }
 
 /**
@@ -168,7 +163,7 @@ int pimrp_txn_flush(struct pimrp_txn *txn, unsigned int addr_len, enum pimrp_ori
 	struct pimrp_mapping *mapping;
 	int err;
 
-	pimrp_trie_for_each(mapping, map_root(txn->map)) {
+	pimrp_trie_for_each(mapping, pimrp_map_root(txn->map)) {
 		cond_resched();
 		if (addr_len && addr_len != pimrp_group_addr_len(&mapping->prefix.addr))
 			continue;

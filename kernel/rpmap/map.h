@@ -53,6 +53,12 @@ struct pimrp_txn {
 typedef void pimrp_map_observer_t(void *ctx, const struct pimrp_mapping *old,
 				  const struct pimrp_mapping *new);
 
+/* For the writer. */
+static inline struct pimrp_node *pimrp_map_root(const struct pimrp_map *map)
+{
+	return rcu_dereference_protected(map->root, lockdep_is_held(map->lock));
+}
+
 int pimrp_map_init(struct pimrp_map *map, struct mutex *lock);
 void pimrp_map_destroy(struct pimrp_map *map);
 bool pimrp_map_is_default(const struct pimrp_prefix *prefix);

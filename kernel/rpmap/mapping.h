@@ -63,6 +63,12 @@ static inline bool pimrp_mapping_is_range(const struct pimrp_mapping *mapping)
 	return mapping->mode == PIMRP_MODE_SSM || mapping->mode == PIMRP_MODE_DENSE;
 }
 
+/* A negative entry names the RP that sent it, and leads to none. */
+static inline bool pimrp_mapping_has_rp(const struct pimrp_mapping *mapping)
+{
+	return !pimrp_mapping_is_range(mapping) && !mapping->negative;
+}
+
 static inline bool pimrp_mapping_is_relocation(const struct pimrp_mapping *mapping)
 {
 	return mapping->origin == PIMRP_ORIGIN_RELOCATED;

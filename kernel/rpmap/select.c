@@ -6,7 +6,8 @@
  * Each step keeps the mappings that do best on one criterion, so the steps make
  * one total order. The winner is the maximum, and the first step at which
  * another mapping differs from it is the reason why that one lost. A relocation
- * takes no part in that order: it replaces the winner afterwards.
+ * takes no part in that order: it replaces the winner afterwards. So does the best
+ * mapping with a reachable RP, if the winner's is not.
  */
 
 #include "rpmap/select.h"
@@ -69,6 +70,13 @@ bool pimrp_select_hashes(const struct pimrp_query *query, const struct pimrp_map
 	       (mapping->origin == PIMRP_ORIGIN_BSR && !ranks_as_bidir(mapping));
 }
 
+static bool has_priority(const struct pimrp_query *query, const struct pimrp_mapping *mapping)
+{
+	if (mapping->origin == PIMRP_ORIGIN_STATIC)
+		return pimrp_option(query->options, RP_REACHABILITY);
+	return mapping->origin == PIMRP_ORIGIN_BSR && !follows_draft(query);
+}
+
 /* How well a candidate does at one step; more is better. */
 static u32 score(const struct pimrp_query *query, const struct candidate *candidate,
 		 enum pimrp_step step)
@@ -99,9 +107,7 @@ static u32 score(const struct pimrp_query *query, const struct candidate *candid
 	case PIMRP_STEP_ORIGIN:
 		return origin_rank[mapping->origin];
 	case PIMRP_STEP_PRIORITY:
-		if (mapping->origin != PIMRP_ORIGIN_BSR || follows_draft(query))
-			return 0;
-		return U8_MAX - mapping->priority;
+		return has_priority(query, mapping) ? U8_MAX - mapping->priority : 0;
 	case PIMRP_STEP_HASH:
 		if (!pimrp_select_hashes(query, mapping))
 			return 0;
@@ -169,7 +175,8 @@ static void relocate(const struct pimrp_query *query, const struct pimrp_node *n
 
 	/* They have the highest origin, and so end the node. */
 	while (i-- && pimrp_mapping_is_relocation(node->mappings[i])) {
-		if (in_rp_set(query, home, &node->mappings[i]->rp)) {
+		if (in_rp_set(query, home, &node->mappings[i]->rp) &&
+		    !pimrp_rp_set_has(query->unreachable, node->mappings[i])) {
 			result->winner = node->mappings[i];
 			result->step = PIMRP_STEP_RELOCATED;
 			return;
@@ -177,7 +184,10 @@ static void relocate(const struct pimrp_query *query, const struct pimrp_node *n
 	}
 }
 
-static void select_from_trie(const struct pimrp_query *query, struct pimrp_selection *result)
+/* Among the mappings whose RP is not in @absent. Returns the node with relocations, if any. */
+static const struct pimrp_node *find_best(const struct pimrp_query *query,
+					  const struct pimrp_rp_set *absent,
+					  struct pimrp_selection *result)
 {
 	enum pimrp_step decided = PIMRP_STEP_NO_MAPPING, step;
 	const struct pimrp_mapping *range = NULL;
@@ -196,6 +206,8 @@ static void select_from_trie(const struct pimrp_query *query, struct pimrp_selec
 				range = next.mapping;
 			} else if (pimrp_mapping_is_relocation(next.mapping)) {
 				moved = node;
+			} else if (pimrp_rp_set_has(absent, next.mapping)) {
+				continue;
 			} else if (!best.mapping) {
 				best = next;
 				decided = PIMRP_STEP_ONLY_MAPPING;
@@ -209,8 +221,33 @@ static void select_from_trie(const struct pimrp_query *query, struct pimrp_selec
 	}
 
 	result->home = range ?: best.mapping;
-	result->winner = result->home;
 	result->step = range ? PIMRP_STEP_RANGE : decided;
+	return moved;
+}
+
+/* A backup never makes a group dense. If the hash has picked it, that stays the step, since
+ * it tells the export that the next group may have another RP.
+ */
+static void fall_back(const struct pimrp_query *query, struct pimrp_selection *result)
+{
+	struct pimrp_selection backup = { .is_backup = true };
+
+	find_best(query, query->unreachable, &backup);
+	if (!backup.home || backup.home->negative)
+		return;
+
+	if (backup.step != PIMRP_STEP_HASH)
+		backup.step = PIMRP_STEP_REACHABLE;
+	*result = backup;
+}
+
+static void select_from_trie(const struct pimrp_query *query, struct pimrp_selection *result)
+{
+	const struct pimrp_node *moved = find_best(query, NULL, result);
+
+	if (pimrp_rp_set_has(query->unreachable, result->home))
+		fall_back(query, result);
+	result->winner = result->home;
 	if (moved && result->home)
 		relocate(query, moved, result);
 }
@@ -264,6 +301,8 @@ enum pimrp_step pimrp_select_lost_at(const struct pimrp_query *query,
 		return result->step;
 	if (mapping == result->home || pimrp_mapping_is_relocation(mapping))
 		return PIMRP_STEP_RELOCATED;
+	if (result->is_backup && pimrp_rp_set_has(query->unreachable, mapping))
+		return PIMRP_STEP_REACHABLE;
 
 	node = pimrp_trie_node(query->root, &mapping->prefix);
 	loser = candidate_of(mapping, node_has_negative(node));

@@ -4,6 +4,7 @@
 #define _PIMRP_RPMAP_SELECT_H
 
 #include "rpmap/option.h"
+#include "rpmap/rp_set.h"
 #include "rpmap/trie.h"
 
 /**
@@ -11,11 +12,13 @@
  * @root: a snapshot of the mappings
  * @options: of the same table
  * @group: a multicast address
+ * @unreachable: the RPs to pass over
  */
 struct pimrp_query {
 	const struct pimrp_node *root;
 	const struct pimrp_options *options;
 	const union pimrp_addr *group;
+	const struct pimrp_rp_set *unreachable;
 };
 
 /**
@@ -26,6 +29,7 @@ struct pimrp_query {
  * @mode: the group's
  * @origin: of @winner, or embedded
  * @step: the one that decided
+ * @is_backup: a better mapping has an unreachable RP
  */
 struct pimrp_selection {
 	const struct pimrp_mapping *winner;
@@ -34,6 +38,7 @@ struct pimrp_selection {
 	enum pimrp_mode mode;
 	enum pimrp_origin origin;
 	enum pimrp_step step;
+	bool is_backup;
 };
 
 void pimrp_select(const struct pimrp_query *query, struct pimrp_selection *result);

@@ -118,8 +118,13 @@ static enum pimrp_stat resolve(const struct pimrp_table *table, const struct pim
 		return problem;
 	if (!pimrp_addr_is_routable(&sg->source, pimrp_group_addr_len(&sg->group)))
 		return PIMRP_A_STAT_DROP_SOURCE_SCOPE;
-	return pimrp_rpf_check_connected(table, sg, at->ifindex, at->own) ?:
-	       route_to_rp(table, pimrp_group_is_ipv6(&sg->group), at, path);
+
+	/* A daemon that we follow has shown that it is the DR, whatever the link's roles. */
+	if (pimrp_addr_is_zero(&at->daemon_rp))
+		problem = pimrp_rpf_check_source(table, sg, at->ifindex, at->own);
+	else
+		problem = pimrp_rpf_check_connected(table, sg, at->ifindex, at->own);
+	return problem ?: route_to_rp(table, pimrp_group_is_ipv6(&sg->group), at, path);
 }
 
 /* Fills in @path. The caller gets the reference to its dst. */

@@ -25,7 +25,7 @@ def two_links(family, scale):
 
 def blast_each(rig, raws):
     """Returns the packets a second of all together."""
-    count = rig.scale.packets
+    count = rig.scale.packets // 3
     blasts = [rig.start_blast(raw, count, 9 * count, tap=tap,
                               prefix=["taskset", "-c", str(tap % os.cpu_count())])
               for tap, raw in enumerate(raws)]
@@ -42,7 +42,7 @@ def count_waits(rig, role, raws):
                          "events/lock/contention_begin/enable": "1"})
         blast_each(rig, raws)
         stacks = tracer.stop().split("<stack trace>")[1:]
-    assert rig.sent_on() - sent >= 20 * rig.scale.packets
+    assert rig.sent_on() - sent >= 20 * (rig.scale.packets // 3)
     takers = collections.Counter(
         next((name for name in re.findall(r"=> (\S+)", stack) if not LOCKING.search(name)), "?")
         for stack in stacks)
@@ -86,4 +86,4 @@ def rates(family, scale):
         ipmr.route(source, rig.group, f"in{tap}")
         be_first_hop(rig, f"in{tap}")
     measure("rate-first-hop")
-    ksft.equal(rig.r.stats()["registers_sent"], 3 * 10 * scale.packets)
+    ksft.equal(rig.r.stats()["registers_sent"], 3 * 10 * (scale.packets // 3))

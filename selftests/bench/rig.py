@@ -5,7 +5,6 @@ import dataclasses
 import json
 import os
 import re
-import statistics
 import subprocess
 import time
 from pathlib import Path
@@ -27,8 +26,7 @@ SIZES = 200, 1400
 
 @dataclasses.dataclass
 class Scale:
-    packets: int = 2560
-    rounds: int = 3
+    packets: int = 7680
     mappings: int = 100000
     flows: int = 50000
     new_flows: int = 1000
@@ -137,14 +135,12 @@ class Rig(Network):
         Those must be copies, unless that is None.
         """
         count = count or max(self.scale.packets, flows)
-        rounds = self.scale.rounds if count == self.scale.packets else 1
-        warm_up, before = self.scale.packets // 2, self.sent_on()
-        cost = statistics.median(self.blast(raw, warm_up, count, flows, inner)
-                                 for _ in range(rounds))
-        came, left = rounds * (warm_up + count), self.sent_on() - before
+        warm_up, before = min(self.scale.packets // 3, 3 * count), self.sent_on()
+        cost = self.blast(raw, warm_up, count, flows, inner)
+        came, left = warm_up + count, self.sent_on() - before
         assert copies is None or 0 <= left - copies * came < CHATTER, f"{name}: {left} of {came}"
         if re.search(os.environ.get("PIMRP_PROFILE") or "^$", f"{name}.{self.family}"):
-            data, profiled = scratch_dir() / "perf.data", 8 * self.scale.packets
+            data, profiled = scratch_dir() / "perf.data", 4 * self.scale.packets
             self.blast(raw, 0, profiled, flows, inner,
                        prefix=["perf", "record", "-qBN", "--synth=no", "--no-bpf-event",
                                "-e", "cpu-clock", "-c", str(PERIOD), "-o", data])

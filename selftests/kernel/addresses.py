@@ -161,4 +161,23 @@ def test_the_ids_of_registers_do_not_repeat():
     equal(len({register.header[4:6] for register in net.registers.wait(3000)}), 3000)
 
 
+@both_families
+def test_proxy_register_takes_the_sources_behind_its_link_and_no_others(family):
+    net = FirstHop(family, "link set src first-hop off proxy-register on")
+    behind, elsewhere, unknown = (family.addr(subnet, 1) for subnet in (77, 78, 79))
+    net.dr.ip(f"route add {family.subnet(77)} via {net.src.addr(family)}",
+              f"route add {family.subnet(78)} via {net.rp.addr(family)}")
+
+    def send(*sources):
+        inject(net.src, *(packets.udp(source, net.group, b"data") for source in sources))
+    send(elsewhere, unknown, net.src.addr(family), behind)
+    equal([register.inner.source for register in net.registers.wait()], [behind])
+    has(net.dr.stats(), skip_not_connected=2, skip_not_dr=1)
+
+    net.dr.pimrp("link set src first-hop on proxy-register off")
+    equal(net.dr.show("flow show"), [])
+    send(behind, net.src.addr(family))
+    equal([register.inner.source for register in net.registers.wait()], [net.src.addr(family)])
+
+
 guest.main(globals())

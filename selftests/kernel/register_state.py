@@ -2,15 +2,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """The Register state machine of RFC 7761 section 4.4.1."""
 
-import subprocess
 import time
-from pathlib import Path
 
 from lib import guest, packets
 from lib.captures import capture
 from lib.family import IPV4, IPV6, both_families
 from lib.firsthop import FirstHop
-from lib.ksft import contains, defer, equal, eventually, has
+from lib.ftrace import Tracer
+from lib.ksft import contains, equal, eventually, has
 from lib.net import Network, veth
 from lib.process import Monitor
 from lib.traffic import Source, Tap, inject, of_type
@@ -253,12 +252,7 @@ def test_a_vrf_does_not_register_through_the_main_table(family):
 
 
 def test_tracepoints_show_selection_and_each_state():
-    tracing = Path("/sys/kernel/tracing")
-    if not (tracing / "events").exists():
-        subprocess.run(["mount", "-t", "tracefs", "none", tracing], check=True)
-    (tracing / "trace").write_text("")
-    (tracing / "events/pimrp/enable").write_text("1")
-    defer((tracing / "events/pimrp/enable").write_text, "0")
+    tracer = Tracer({"events/pimrp/enable": "1"})
     wanted = []
     for family in (IPV4, IPV6):
         net = FirstHop(family)
@@ -273,7 +267,7 @@ def test_tracepoints_show_selection_and_each_state():
                    f"pimrp_first_hop_state: {flow} state 1 deleted 0",
                    f"pimrp_first_hop_state: {flow} state 3 deleted 0",
                    f"pimrp_rp_state: {flow} state 0 deleted 0"]
-    contains((tracing / "trace").read_text(), *wanted)
+    contains(tracer.stop(), *wanted)
 
 
 guest.main(globals())

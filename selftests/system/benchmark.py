@@ -15,7 +15,7 @@ from lib.family import IPV4
 from lib.process import scratch_dir
 
 REPORT = Path(bench.__file__).with_name("report")
-SMALL = Scale(packets=64, rounds=1, mappings=500, flows=50, new_flows=20, holdtime=1,
+SMALL = Scale(packets=64, mappings=500, flows=50, new_flows=20, holdtime=1,
               idle_seconds=0.2, settle_seconds=0, switch_seconds=0, refresh_seconds=0)
 
 

@@ -8,6 +8,7 @@
 #define SEEDS		12
 #define ROUNDS		400
 #define MAX_OPS		8
+#define RPS		6
 #define NO_LIMIT	100000
 /* Above this the test flushes, which keeps the model within its array. */
 #define FULL		300
@@ -17,7 +18,7 @@ struct world {
 	struct mutex lock;
 	struct pimrp_map map;
 	struct model model;
-	unsigned int decided_by[PIMRP_STEP_RELOCATED + 1];
+	unsigned int decided_by[PIMRP_STEP_REACHABLE + 1];
 };
 
 static uint32_t roll(struct world *world, uint32_t limit)
@@ -111,11 +112,29 @@ static void check_resume(struct world *world)
 		    next < model->count ? &model->entry[next] : NULL);
 }
 
+/* Some of the RPs that random_mapping() gives the family of @group. */
+static void lose_routes(struct world *world, const union pimrp_addr *group,
+			struct pimrp_rp_set *set)
+{
+	for (unsigned int i = 0; i < RPS; i++) {
+		struct pimrp_rp_addr rp = { .ipv6 = pimrp_group_is_ipv6(group) };
+
+		rp.addr.byte[0] = 1 + i % 2;
+		rp.addr.byte[pimrp_group_addr_len(group) - 1] = 1 + i / 2;
+		if (roll(world, 2))
+			set->rps[set->count++] = rp;
+	}
+}
+
 static void check_selection(struct world *world)
 {
 	struct pimrp_options options = pimrp_default_options;
 	union pimrp_addr group = random_group(world);
-	struct pimrp_query query = { world->map.root, &options, &group };
+	union {
+		struct pimrp_rp_set set;
+		char room[sizeof(struct pimrp_rp_set) + RPS * sizeof(struct pimrp_rp_addr)];
+	} lost = { .room = {} };
+	struct pimrp_query query = { world->map.root, &options, &group, &lost.set };
 	const struct pimrp_mapping *candidate = NULL;
 	struct pimrp_selection got;
 	struct model_answer wanted;
@@ -124,8 +143,11 @@ static void check_selection(struct world *world)
 		return;
 	pimrp_option(&options, SELECTION) = roll(world, 2);
 	pimrp_option(&options, NEGATIVE) = !roll(world, 4);
+	pimrp_option(&options, RP_REACHABILITY) = !roll(world, 3);
+	if (pimrp_option(&options, RP_REACHABILITY))
+		lose_routes(world, &group, &lost.set);
 	pimrp_select(&query, &got);
-	model_select(&world->model, &options, &group, &wanted);
+	model_select(&world->model, &options, &lost.set, &group, &wanted);
 
 	assert_same(got.winner, wanted.winner);
 	assert_int_equal(got.step, wanted.step);
@@ -263,7 +285,7 @@ static void agrees_with_the_model(void **state)
 		shim_grace_period();
 	}
 
-	for (int step = PIMRP_STEP_RANGE; step <= PIMRP_STEP_RELOCATED; step++)
+	for (int step = PIMRP_STEP_RANGE; step <= PIMRP_STEP_REACHABLE; step++)
 		assert_true(world.decided_by[step] >= 10);
 }
 

@@ -8,6 +8,8 @@
 
 struct shortlist {
 	const struct model *model;
+	const struct pimrp_options *options;
+	const struct pimrp_rp_set *unreachable;
 	const union pimrp_addr *group;
 	bool in[MODEL_SIZE];
 	struct model_answer *answer;
@@ -146,8 +148,11 @@ static void drop_below(struct shortlist *list, enum pimrp_step step, const int64
 	}
 }
 
-static void narrow(struct shortlist *list, bool draft, bool negative_first)
+static void narrow(struct shortlist *list)
 {
+	bool negative_first = pimrp_option(list->options, NEGATIVE) == PIMRP_NEGATIVE_FIRST;
+	bool draft = pimrp_option(list->options, SELECTION) == PIMRP_SELECTION_DRAFT;
+	bool orders_static = pimrp_option(list->options, RP_REACHABILITY);
 	static const u8 autorp_groups[] = { 224, 0, 1 };
 	const u8 *group = list->group->byte;
 
@@ -162,7 +167,8 @@ static void narrow(struct shortlist *list, bool draft, bool negative_first)
 	keep_best(list, PIMRP_STEP_ORIGIN, m->origin == PIMRP_ORIGIN_AUTORP);
 	keep_best(list, PIMRP_STEP_ORIGIN, m->origin == PIMRP_ORIGIN_STATIC);
 	keep_best(list, PIMRP_STEP_PRIORITY,
-		  !draft && m->origin == PIMRP_ORIGIN_BSR ? -m->priority : 0);
+		  (!draft && m->origin == PIMRP_ORIGIN_BSR) ||
+		  (orders_static && m->origin == PIMRP_ORIGIN_STATIC) ? -m->priority : 0);
 	keep_best(list, PIMRP_STEP_HASH,
 		  draft || (m->origin == PIMRP_ORIGIN_BSR && m->mode == PIMRP_MODE_SPARSE) ?
 		  hash(list->group, m) : 0);
@@ -172,6 +178,41 @@ static void narrow(struct shortlist *list, bool draft, bool negative_first)
 static bool is_relocation(const struct pimrp_mapping *m)
 {
 	return m->origin == PIMRP_ORIGIN_RELOCATED;
+}
+
+static bool is_unreachable(const struct shortlist *list, const struct pimrp_mapping *m)
+{
+	for (unsigned int i = 0; m && !m->negative && i < list->unreachable->count; i++)
+		if (memcmp(list->unreachable->rps[i].addr.byte, m->rp.byte, 16) == 0)
+			return true;
+	return false;
+}
+
+static const struct pimrp_mapping *last_left(const struct shortlist *list)
+{
+	const struct pimrp_mapping *last = NULL;
+
+	for_each_left(i, list)
+		last = &list->model->entry[i];
+	return last;
+}
+
+/* @list has all the candidates. Its answer changes only if that then has an RP. */
+static void fall_back(struct shortlist list)
+{
+	struct model_answer *first = list.answer, second = {};
+
+	list.answer = &second;
+	for_each_left(i, &list) {
+		list.in[i] = !is_unreachable(&list, &list.model->entry[i]);
+		second.lost_at[i] = list.in[i] ? PIMRP_STEP_NONE : PIMRP_STEP_REACHABLE;
+	}
+	narrow(&list);
+	second.winner = last_left(&list);
+	if (second.step != PIMRP_STEP_HASH)
+		second.step = PIMRP_STEP_REACHABLE;
+	if (second.winner && !second.winner->negative)
+		*first = second;
 }
 
 static bool may_move_to(const struct model *model, const struct pimrp_mapping *home,
@@ -187,17 +228,18 @@ static bool may_move_to(const struct model *model, const struct pimrp_mapping *h
 	return false;
 }
 
-static void relocate(const struct model *model, const union pimrp_addr *group,
-		     struct model_answer *answer)
+static void relocate(const struct shortlist *list)
 {
+	const struct model *model = list->model;
+	struct model_answer *answer = list->answer;
 	const struct pimrp_mapping *home = answer->winner;
 
 	for (unsigned int i = 0; i < model->count; i++) {
 		const struct pimrp_mapping *m = &model->entry[i];
 
-		if (!is_relocation(m) || !model_contains(&m->prefix, group))
+		if (!is_relocation(m) || !model_contains(&m->prefix, list->group))
 			continue;
-		if (may_move_to(model, home, &m->rp)) {
+		if (may_move_to(model, home, &m->rp) && !is_unreachable(list, m)) {
 			answer->lost_at[answer->winner - model->entry] = PIMRP_STEP_RELOCATED;
 			answer->winner = m;
 			answer->step = PIMRP_STEP_RELOCATED;
@@ -210,9 +252,10 @@ static void relocate(const struct model *model, const union pimrp_addr *group,
 
 /* For a group that is not link-local and has no embedded RP. */
 void model_select(const struct model *model, const struct pimrp_options *options,
-		  const union pimrp_addr *group, struct model_answer *answer)
+		  const struct pimrp_rp_set *unreachable, const union pimrp_addr *group,
+		  struct model_answer *answer)
 {
-	struct shortlist list = { .model = model, .group = group, .answer = answer };
+	struct shortlist list = { model, options, unreachable, group, .answer = answer }, all;
 	bool in_range = false;
 
 	*answer = (struct model_answer){ .step = PIMRP_STEP_NO_MAPPING };
@@ -225,14 +268,15 @@ void model_select(const struct model *model, const struct pimrp_options *options
 		}
 	}
 
+	all = list;
 	if (in_range) {
 		keep_best(&list, PIMRP_STEP_RANGE, is_range(m) ? m->prefix.len : -1);
 		answer->step = PIMRP_STEP_RANGE;
 	} else {
-		narrow(&list, pimrp_option(options, SELECTION) == PIMRP_SELECTION_DRAFT,
-		       pimrp_option(options, NEGATIVE) == PIMRP_NEGATIVE_FIRST);
+		narrow(&list);
 	}
-	for_each_left(i, &list)
-		answer->winner = &model->entry[i];
-	relocate(model, group, answer);
+	answer->winner = last_left(&list);
+	if (is_unreachable(&list, answer->winner))
+		fall_back(all);
+	relocate(&list);
 }

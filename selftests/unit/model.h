@@ -26,6 +26,7 @@ void model_remove(struct model *model, unsigned int index);
 int model_apply(struct model *model, enum pimrp_map_op op, const struct pimrp_mapping *mapping);
 void model_supersede(struct model *model, const struct pimrp_mapping *by);
 void model_select(const struct model *model, const struct pimrp_options *options,
-		  const union pimrp_addr *group, struct model_answer *answer);
+		  const struct pimrp_rp_set *unreachable, const union pimrp_addr *group,
+		  struct model_answer *answer);
 
 #endif /* PIMRP_MODEL_H */

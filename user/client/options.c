@@ -37,6 +37,7 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = { "max-switchovers", TABLE_SIZE },
 	[PIMRP_A_OPTION_MAX_HELD] = { "max-held", .max = PIMRP_MAX_BYTES },
 	[PIMRP_A_OPTION_FOLLOW] = { "follow", .names = &switch_names },
+	[PIMRP_A_OPTION_RP_REACHABILITY] = { "rp-reachability", .names = &switch_names },
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

@@ -8,7 +8,8 @@
 const struct names role_names = NAMES([PIMRP_A_LINK_FIRST_HOP4] = "first-hop",
 				      [PIMRP_A_LINK_FIRST_HOP6] = "first-hop6",
 				      [PIMRP_A_LINK_FLOOD] = "flood",
-				      [PIMRP_A_LINK_AUTORP_BOUNDARY] = "autorp-boundary");
+				      [PIMRP_A_LINK_AUTORP_BOUNDARY] = "autorp-boundary",
+				      [PIMRP_A_LINK_PROXY_REGISTER] = "proxy-register");
 
 enum setting { SETTING_OFF, SETTING_ON, SETTING_AUTO };
 

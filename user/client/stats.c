@@ -100,6 +100,8 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_RP_SKIP_NOT_OURS] = "rp-skip-not-ours",
 	[PIMRP_A_STAT_DAEMON_RP_DIFFERS] = "daemon-rp-differs",
 	[PIMRP_A_STAT_DAEMON_MODE_DIFFERS] = "daemon-mode-differs",
+	[PIMRP_A_STAT_RP_WATCH_LIMIT] = "rp-watch-limit",
+	[PIMRP_A_STAT_FLOWS_RESUMED] = "flows-resumed",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };

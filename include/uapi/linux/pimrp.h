@@ -42,6 +42,9 @@
  * @PIMRP_CMD_ANYCAST_GET: dump the members of the anycast sets
  * @PIMRP_CMD_ACCEPT_APPLY: apply any number of PIMRP_A_ACCEPT as one change
  * @PIMRP_CMD_ACCEPT_GET: dump the rules for which Registers an RP takes
+ * @PIMRP_CMD_ANYCAST_NTF: event; a member has been added, or with
+ *	PIMRP_A_ANYCAST_DELETE has gone
+ * @PIMRP_CMD_ACCEPT_NTF: event; likewise for a rule
  * @__PIMRP_CMD_MAX: internal
  *
  * Requests that change something need CAP_NET_ADMIN in the namespace. A dump of
@@ -71,6 +74,8 @@ enum pimrp_cmd {
 	PIMRP_CMD_ANYCAST_GET,
 	PIMRP_CMD_ACCEPT_APPLY,
 	PIMRP_CMD_ACCEPT_GET,
+	PIMRP_CMD_ANYCAST_NTF,
+	PIMRP_CMD_ACCEPT_NTF,
 	__PIMRP_CMD_MAX
 };
 
@@ -137,7 +142,7 @@ enum pimrp_map_op {
 	PIMRP_MAP_OP_WITHDRAW,	/* delete if the key exists */
 };
 
-/* The steps of selection, in the order in which they apply. */
+/* The steps of selection, in the order in which they apply. REACHABLE comes before RELOCATED. */
 enum pimrp_step {
 	PIMRP_STEP_NONE,
 	PIMRP_STEP_SCOPE,
@@ -156,6 +161,7 @@ enum pimrp_step {
 	PIMRP_STEP_HASH,
 	PIMRP_STEP_ADDRESS,
 	PIMRP_STEP_RELOCATED,
+	PIMRP_STEP_REACHABLE,
 };
 
 enum {
@@ -177,6 +183,7 @@ enum {
 	PIMRP_A_MAPPING_MANAGED,	/* flag: see PIMRP_A_MANAGED */
 	PIMRP_A_MAPPING_LOST_AT,	/* u8: enum pimrp_step; NONE if it won */
 	PIMRP_A_MAPPING_HASH,		/* u32: for the group, where it counts */
+	PIMRP_A_MAPPING_UNREACHABLE,	/* flag: selection passes over its RP */
 	__PIMRP_A_MAPPING_MAX
 };
 
@@ -209,6 +216,7 @@ enum {
 	PIMRP_A_LINK_FIRST_HOP6,	/* u8: 0 or 1 */
 	PIMRP_A_LINK_FLOOD,		/* u8: 0 or 1 */
 	PIMRP_A_LINK_AUTORP_BOUNDARY,	/* u8: 0 or 1 */
+	PIMRP_A_LINK_PROXY_REGISTER,	/* u8: 0 or 1 */
 	__PIMRP_A_LINK_MAX
 };
 
@@ -256,6 +264,7 @@ enum {
 	PIMRP_A_OPTION_MAX_SWITCHOVERS,
 	PIMRP_A_OPTION_MAX_HELD,		/* in bytes */
 	PIMRP_A_OPTION_FOLLOW,			/* 0 or 1 */
+	PIMRP_A_OPTION_RP_REACHABILITY,		/* 0 or 1 */
 	__PIMRP_A_OPTION_MAX
 };
 
@@ -272,6 +281,9 @@ enum {
 #define PIMRP_MAX_BYTES		1073741824
 #define PIMRP_MAX_RPS		1024
 #define PIMRP_MAX_MEMBERS	64
+
+/* The most RPs of one table whose routes the option rp-reachability looks at. */
+#define PIMRP_MAX_WATCHED_RPS	1024
 
 /* RFC 7761 section 4.4.1 */
 enum pimrp_flow_state {
@@ -456,6 +468,8 @@ enum pimrp_stat {
 	PIMRP_A_STAT_RP_SKIP_NOT_OURS,
 	PIMRP_A_STAT_DAEMON_RP_DIFFERS,
 	PIMRP_A_STAT_DAEMON_MODE_DIFFERS,
+	PIMRP_A_STAT_RP_WATCH_LIMIT,
+	PIMRP_A_STAT_FLOWS_RESUMED,
 	__PIMRP_A_STAT_MAX
 };
 
