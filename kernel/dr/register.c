@@ -24,6 +24,8 @@ static enum pimrp_stat prepare_piece(const struct pimrp_registration *registrati
 		return PIMRP_A_STAT_DROP_RATE_LIMIT;
 	if (skb_cow(skb, pimrp_tunnel_headroom(af, path)))
 		return PIMRP_A_STAT_DROP_NO_MEMORY;
+	if (pimrp_offload_finish_checksum(skb))
+		return PIMRP_A_STAT_DROP_OFFLOAD;
 
 	if (af->nfproto == NFPROTO_IPV6 && skb->len > IPV6_MIN_MTU)
 		pimrp_pmtu_check(flow->entry.table, skb,
@@ -93,7 +95,7 @@ static __always_inline void register_packet(const struct pimrp_registration *reg
 					    const struct pimrp_packet *packet)
 {
 	registration->skb->dev = packet->dev;
-	if (likely(pimrp_is_as_on_wire(registration->skb, registration->size_on_link)))
+	if (likely(pimrp_is_one_on_wire(registration->skb, registration->size_on_link)))
 		register_piece(registration, packet->af, registration->skb);
 	else
 		register_in_pieces(registration, packet->af);

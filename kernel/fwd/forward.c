@@ -9,6 +9,7 @@
 #include "fwd/conntrack.h"
 #include "fwd/forward.h"
 #include "fwd/mrule.h"
+#include "fwd/policy.h"
 
 static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
 		      struct net_device *out)
@@ -54,6 +55,7 @@ int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb
  */
 bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
 {
+	const struct pimrp_net *pn = packet->table->pn;
 	bool is_clone = skb != packet->skb;
 	int err;
 
@@ -62,8 +64,11 @@ bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struc
 		return false;
 	}
 
-	err = NF_HOOK(packet->af->nfproto, NF_INET_FORWARD, dev_net(out), NULL, skb, skb->dev,
-		      skb_dst(skb)->dev, packet->af->finish_forward);
+	/* Our own hook stops what we send only at a boundary. */
+	err = NF_HOOK_COND(packet->af->nfproto, NF_INET_FORWARD, pn->net, NULL, skb, skb->dev,
+			   skb_dst(skb)->dev, packet->af->finish_forward,
+			   READ_ONCE(pn->filter_hints) ||
+			   !pimrp_chain_is_ours(pn, packet->af->nfproto, NF_INET_FORWARD));
 
 	/* NFQUEUE silently drops a clone of a new connection's packet. One that has
 	 * gone out has confirmed the connection.

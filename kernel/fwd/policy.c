@@ -64,15 +64,14 @@ static bool has_postrouting_rules(const struct net *net, const struct pimrp_pack
 	return false;
 }
 
-/* False if there is nothing to rehearse. One of the forward hooks is our own. */
+/* False if there is nothing to rehearse. */
 bool pimrp_policy_exists(const struct pimrp_packet *packet)
 {
-	const struct net *net = packet->table->pn->net;
-	const struct nf_hook_entries *forward;
+	const struct pimrp_net *pn = packet->table->pn;
 
-	forward = pimrp_chain(net, packet->af->nfproto, NF_INET_FORWARD);
-	return (forward && forward->num_hook_entries > 1) || has_postrouting_rules(net, packet) ||
-	       pimrp_has_ipsec_policy(net) || pimrp_mrules_may_block(net, packet->af->nfproto);
+	return !pimrp_chain_is_ours(pn, packet->af->nfproto, NF_INET_FORWARD) ||
+	       has_postrouting_rules(pn->net, packet) || pimrp_has_ipsec_policy(pn->net) ||
+	       pimrp_mrules_may_block(pn->net, packet->af->nfproto);
 }
 
 /* Shows the copy to the hooks at one point, as from the link @in. */

@@ -5,13 +5,22 @@
 
 #include <net/xfrm.h>
 
-#include "inet/af.h"
+#include "core/table.h"
 
 static inline const struct nf_hook_entries *pimrp_chain(const struct net *net, u8 nfproto,
 							enum nf_inet_hooks hook)
 {
 	return nfproto == NFPROTO_IPV6 ? rcu_dereference(net->nf.hooks_ipv6[hook]) :
 					 rcu_dereference(net->nf.hooks_ipv4[hook]);
+}
+
+/* Whether the module's is the only hook there. */
+static inline bool pimrp_chain_is_ours(const struct pimrp_net *pn, u8 nfproto,
+				       enum nf_inet_hooks hook)
+{
+	const struct nf_hook_entries *chain = pimrp_chain(pn->net, nfproto, hook);
+
+	return chain && chain->num_hook_entries == 1 && chain->hooks[0].priv == pn;
 }
 
 static inline bool pimrp_has_ipsec_policy(const struct net *net)

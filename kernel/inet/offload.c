@@ -6,11 +6,6 @@
 #include "inet/offload.h"
 #include "lib/compat.h"
 
-static int finish_checksum(struct sk_buff *skb)
-{
-	return skb->ip_summed == CHECKSUM_PARTIAL ? skb_csum_hwoffload_help(skb, 0) : 0;
-}
-
 /* Queues the segments of @skb, with their checksums undone if @features allow. Without
  * NETIF_F_SG, skb_segment() loses its place in some frag_lists of GRO's, and hits a BUG_ON().
  */
@@ -36,13 +31,13 @@ static enum pimrp_stat split_segments(struct sk_buff *skb, struct sk_buff_head *
 		return PIMRP_A_STAT_DROP_OFFLOAD;
 
 	skb_queue_walk(pieces, segment)
-		if (finish_checksum(segment))
+		if (pimrp_offload_finish_checksum(segment))
 			return PIMRP_A_STAT_DROP_OFFLOAD;
 	return 0;
 }
 
-/* Consumes @skb, and queues what that is on a wire whose MTU is @size, or is not known if
- * that is 0. Returns 0, or the counter for why it has queued nothing.
+/* Consumes @skb, which is a batch or is larger than @size, and queues the packets that it is on
+ * a wire with that MTU. Returns 0, or the counter for why it has queued nothing.
  */
 enum pimrp_stat pimrp_offload_finish(const struct pimrp_af *af, struct sk_buff *skb,
 				     unsigned int size, unsigned int headroom,
@@ -55,16 +50,13 @@ enum pimrp_stat pimrp_offload_finish(const struct pimrp_af *af, struct sk_buff *
 		problem = PIMRP_A_STAT_DROP_NO_MEMORY;
 	} else if (skb_is_gso(skb)) {
 		problem = split_segments(skb, pieces);
-	} else if (finish_checksum(skb)) {
+	} else if (pimrp_offload_finish_checksum(skb)) {
 		problem = PIMRP_A_STAT_DROP_OFFLOAD;
-	} else if (size && skb->len > size) {
+	} else {
 		err = af->fragment(skb, size, pieces);
 		if (err)
 			problem = err == -ENOMEM ? PIMRP_A_STAT_DROP_NO_MEMORY :
 						   PIMRP_A_STAT_DROP_TOO_BIG;
-	} else {
-		__skb_queue_tail(pieces, skb);
-		return 0;
 	}
 
 	if (problem)

@@ -3,13 +3,19 @@
 #ifndef _PIMRP_INET_OFFLOAD_H
 #define _PIMRP_INET_OFFLOAD_H
 
+#include <linux/netdevice.h>
+
 #include "inet/af.h"
 
-/* Whether pimrp_offload_finish() has nothing to do. */
-static inline bool pimrp_is_as_on_wire(const struct sk_buff *skb, unsigned int size)
+/* Whether @skb is one packet on a wire whose MTU is @size, or is not known if that is 0. */
+static inline bool pimrp_is_one_on_wire(const struct sk_buff *skb, unsigned int size)
 {
-	return !skb_is_gso(skb) && skb->ip_summed != CHECKSUM_PARTIAL &&
-	       (!size || skb->len <= size);
+	return !skb_is_gso(skb) && (!size || skb->len <= size);
+}
+
+static inline int pimrp_offload_finish_checksum(struct sk_buff *skb)
+{
+	return skb->ip_summed == CHECKSUM_PARTIAL ? skb_csum_hwoffload_help(skb, 0) : 0;
 }
 
 bool pimrp_offload_segment(struct sk_buff *skb, netdev_features_t features,

@@ -149,14 +149,6 @@ void pimrp_data_looped(struct pimrp_table *table, struct sk_buff *skb,
 		pimrp_handover(&packet);
 }
 
-/* What we forward gets this mark only after the forward chain. */
-static bool is_from_ipmr(const struct sk_buff *skb, const struct nf_hook_state *state)
-{
-	if (state->pf == NFPROTO_IPV6)
-		return IP6CB(skb)->flags & IP6SKB_FORWARDED;
-	return IPCB(skb)->flags & IPSKB_FORWARDED;
-}
-
 static bool is_served(const struct pimrp_packet *packet)
 {
 	u32 links = pimrp_served_links(packet);
@@ -180,7 +172,7 @@ unsigned int pimrp_data_forwarded(struct pimrp_table *table, struct sk_buff *skb
 	roles = pimrp_link_roles(table->pn, out->ifindex);
 	if (stopped_at_boundary(&packet, roles))
 		return NF_DROP;
-	if (!is_from_ipmr(skb, state))
+	if (!pimrp_is_from_ipmr(skb, state->pf))
 		return NF_ACCEPT;
 
 	if (is_served(&packet))

@@ -3,6 +3,9 @@
 #ifndef _PIMRP_NETFILTER_DATA_H
 #define _PIMRP_NETFILTER_DATA_H
 
+#include <linux/ipv6.h>
+#include <net/ip.h>
+
 #include "core/table.h"
 
 /**
@@ -20,6 +23,14 @@ struct pimrp_sighting {
 	u8 needless;
 	bool is_last;
 };
+
+/* What we forward gets this mark only after the forward chain. */
+static inline bool pimrp_is_from_ipmr(const struct sk_buff *skb, u8 nfproto)
+{
+	if (nfproto == NFPROTO_IPV6)
+		return IP6CB(skb)->flags & IP6SKB_FORWARDED;
+	return IPCB(skb)->flags & IPSKB_FORWARDED;
+}
 
 /* All under RCU. Those that return anything return netfilter's verdict. */
 unsigned int pimrp_data_seen(struct sk_buff *skb, const struct pimrp_sighting *sighting);

@@ -186,7 +186,8 @@ static noinline unsigned int multicast_out(struct pimrp_net *pn, struct sk_buff 
 	struct net_device *out = state->out ? chosen_link(skb, state) : NULL;
 	struct pimrp_table *table = out ? table_of(pn, out) : NULL;
 
-	if (table && (pimrp_link_may_filter(pn, out->ifindex) || pimrp_served_is_recent(pn)))
+	if (table && (pimrp_link_may_filter(pn, out->ifindex) ||
+		      (pimrp_served_is_recent(pn) && pimrp_is_from_ipmr(skb, state->pf))))
 		return pimrp_data_forwarded(table, skb, state, out);
 	return NF_ACCEPT;
 }
@@ -194,7 +195,8 @@ static noinline unsigned int multicast_out(struct pimrp_net *pn, struct sk_buff 
 static __always_inline unsigned int forward(struct pimrp_net *pn, struct sk_buff *skb,
 					    const struct nf_hook_state *state, u8 nfproto)
 {
-	if (is_multicast(skb, nfproto) && (READ_ONCE(pn->filter_hints) || pimrp_served_is_recent(pn)))
+	if (is_multicast(skb, nfproto) &&
+	    (READ_ONCE(pn->filter_hints) || pimrp_served_is_recent(pn)))
 		return multicast_out(pn, skb, state);
 	return NF_ACCEPT;
 }

@@ -187,7 +187,7 @@ void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,
 		 const struct pimrp_delivery *delivery)
 {
 	struct pimrp_table *table = reg->table;
-	int verdict;
+	int verdict = 1;
 
 	if (!skb || !pskb_pull(skb, reg->inner_offset) || pskb_trim(skb, reg->inner_len) ||
 	    skb_ensure_writable(skb, reg->inner_header_len)) {
@@ -209,8 +209,9 @@ void pimrp_decap(const struct pimrp_register *reg, struct sk_buff *skb,
 	if (INET_ECN_is_ce(reg->message->dsfield))
 		INET_ECN_set_ce(skb);
 
-	verdict = nf_hook(reg->af->nfproto, NF_INET_PRE_ROUTING, table->pn->net, NULL, skb,
-			  skb->dev, NULL, pimrp_decap_resume);
+	if (!pimrp_chain_is_ours(table->pn, reg->af->nfproto, NF_INET_PRE_ROUTING))
+		verdict = nf_hook(reg->af->nfproto, NF_INET_PRE_ROUTING, table->pn->net, NULL, skb,
+				  skb->dev, NULL, pimrp_decap_resume);
 	if (verdict == 1)
 		forward_inner(table, skb, delivery);
 	else if (verdict < 0)

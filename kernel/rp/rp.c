@@ -101,9 +101,8 @@ static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool emptie
 }
 
 /* @rp_sg is NULL if this is its first Register. */
-static noinline unsigned int serve_afresh(const struct pimrp_register *reg,
-					  struct pimrp_rp_sg *rp_sg,
-					  const struct pimrp_anycast_set *set, bool from_member)
+static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
+			  const struct pimrp_anycast_set *set, bool from_member)
 {
 	bool has_daemon = pimrp_register_dev(reg->table, reg->af);
 	struct sk_buff *skb = reg->message->skb;
@@ -148,23 +147,29 @@ static noinline unsigned int serve_afresh(const struct pimrp_register *reg,
 	return NF_STOLEN;
 }
 
-static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
-			  const struct pimrp_anycast_set *set, bool from_member)
+/* Returns whether the Register is like the last one, and has been served like it. */
+static bool serve_steady(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
 {
-	const struct pimrp_vifs *vifs = pimrp_vifs_of(reg->table, reg->af->nfproto == NFPROTO_IPV6);
+	struct pimrp_table *table = reg->table;
 	struct pimrp_delivery delivery;
+	struct pimrp_anycast_set set;
 	struct pimrp_course course;
 
-	if (!rp_sg || !vifs || !pimrp_steady_register(rp_sg, reg, &course))
-		return serve_afresh(reg, rp_sg, set, from_member);
+	delivery.olist.vifs = pimrp_vifs_of(table, reg->af->nfproto == NFPROTO_IPV6);
+	if (!delivery.olist.vifs || !pimrp_steady_register(rp_sg, reg, &course))
+		return false;
 
-	if (course.copies)
-		pimrp_anycast_copy(reg, set, READ_ONCE(rp_sg->peers));
-	delivery = (struct pimrp_delivery){
-		rp_sg, { vifs }, &course, READ_ONCE(rp_sg->way), course.ttl
-	};
+	if (course.copies) {
+		set = pimrp_anycast_set(pimrp_table_ruleset(table, PIMRP_RULESET_ANYCAST), &reg->rp,
+					reg->af->addr_len);
+		pimrp_anycast_copy(reg, &set, READ_ONCE(rp_sg->peers));
+	}
+	delivery.rp_sg = rp_sg;
+	delivery.course = &course;
+	delivery.way = READ_ONCE(rp_sg->way);
+	delivery.ttl = course.ttl;
 	pimrp_decap(reg, reg->message->skb, &delivery);
-	return NF_STOLEN;
+	return true;
 }
 
 static unsigned int leave_to_daemon(const struct pimrp_register *reg, enum pimrp_stat why)
@@ -235,6 +240,32 @@ static unsigned int follow(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg
 	return serve(reg, rp_sg, &(struct pimrp_anycast_set){}, false);
 }
 
+static noinline unsigned int select_and_serve(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
+{
+	struct pimrp_table *table = reg->table;
+	struct pimrp_selection selection;
+
+	if (rp_sg && pimrp_rp_sg_recall_rp(rp_sg, reg))
+		return reg->is_followed ? follow(reg, rp_sg) : check_and_serve(reg, rp_sg);
+
+	pimrp_table_select(table, &reg->sg.group, &selection);
+	reg->is_followed = pimrp_table_follows(table, &selection);
+	if (reg->is_followed)
+		return follow(reg, rp_sg);
+
+	/* A daemon may have mappings of its own for what we know nothing of. */
+	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, reg->af)) {
+		if (rp_sg)
+			pimrp_rp_sg_disown(rp_sg, &reg->message->destination);
+		return leave_to_daemon(reg, PIMRP_A_STAT_RP_SKIP_NO_MAPPING);
+	}
+	if (selection.mode != PIMRP_MODE_SPARSE)
+		return disagree(reg, rp_sg);
+
+	reg->rp = selection.rp;
+	return check_and_serve(reg, rp_sg);
+}
+
 /* Returns the verdict for the input hook. */
 unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af *af,
 			       const struct pimrp_message *message)
@@ -246,7 +277,6 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		.generation = pimrp_table_generation(table),
 		.routes = pimrp_mroutes_generation(table->pn->mroutes),
 	};
-	struct pimrp_selection selection;
 	struct pimrp_rp_sg *rp_sg;
 	enum pimrp_stat problem;
 
@@ -264,25 +294,7 @@ unsigned int pimrp_rp_register(struct pimrp_table *table, const struct pimrp_af 
 		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
 
 	rp_sg = pimrp_rp_sg_find(table, &reg.sg);
-	if (likely(rp_sg && pimrp_rp_sg_recall_rp(rp_sg, &reg)))
-		return reg.is_followed ? follow(&reg, rp_sg) : check_and_serve(&reg, rp_sg);
-
-	pimrp_table_select(table, &reg.sg.group, &selection);
-	reg.is_followed = pimrp_table_follows(table, &selection);
-	if (reg.is_followed)
-		return follow(&reg, rp_sg);
-
-	/* A daemon may have mappings of its own for what we know nothing of. */
-	if (selection.step == PIMRP_STEP_NO_MAPPING && pimrp_register_dev(table, af)) {
-		if (rp_sg)
-			pimrp_rp_sg_disown(rp_sg, &message->destination);
-		return leave_to_daemon(&reg, PIMRP_A_STAT_RP_SKIP_NO_MAPPING);
-	}
-	if (selection.mode != PIMRP_MODE_SPARSE)
-		return disagree(&reg, rp_sg);
-
-	reg.rp = selection.rp;
-	return check_and_serve(&reg, rp_sg);
+	return rp_sg && serve_steady(&reg, rp_sg) ? NF_STOLEN : select_and_serve(&reg, rp_sg);
 }
 
 /* Returns whether a Register-Stop is from a member of the anycast set of @rp. */

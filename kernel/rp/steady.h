@@ -9,10 +9,9 @@
 #include "rp/rp_sg.h"
 
 /* Returns whether @reg is like the last Register. If so, it has been noted in the
- * source's state, and @course says what to do with it.
+ * source's state, it has its RP, and @course says what to do with it.
  */
-static inline bool pimrp_steady_register(struct pimrp_rp_sg *rp_sg,
-					 const struct pimrp_register *reg,
+static inline bool pimrp_steady_register(struct pimrp_rp_sg *rp_sg, struct pimrp_register *reg,
 					 struct pimrp_course *course)
 {
 	const struct pimrp_message *message = reg->message;
@@ -22,6 +21,7 @@ static inline bool pimrp_steady_register(struct pimrp_rp_sg *rp_sg,
 			pimrp_addr_equal(&rp_sg->asked, &message->destination);
 
 	*course = rp_sg->course;
+	reg->rp = rp_sg->rp;
 	if (read_seqcount_retry(&rp_sg->sequence, sequence) || !is_alike || !course->links ||
 	    reg->is_null || course->ttl != reg->inner_ttl || (s32)(course->until - jiffies) <= 0 ||
 	    course->routes != pimrp_mroutes_generation(reg->table->pn->mroutes))
