@@ -106,6 +106,17 @@ def test_an_error_names_the_file_the_line_and_the_word():
         contains(check_config(f"# first\n{text}\n# last\n", 1), f"FILE:{line}: ", f'"{word}"')
 
 
+def test_a_link_without_an_address_is_a_warning_and_its_line_is_still_checked():
+    for line in ("map 239.0.0.0/8 rp nosuch0", "anycast nosuch0 member nosuch1",
+                 "option register-source nosuch0", "autorp announce rp nosuch0 source nosuch1",
+                 "bsr candidate nosuch0 hashlen 32", "bsr candidate nosuch0/ipv6 hashlen 126",
+                 "bsr candidate-rp nosuch0 group ff0e::/16"):
+        contains(check_config(line), "FILE:1: there is no link", "waits")
+        contains(check_config(f"{line} oops", 1), '"oops"')
+    for word in ("10.0.0", "10.0.0.l", "2001:db8::g", "7", "lo/8", "a-name-that-is-too-long"):
+        contains(check_config(f"map 239.0.0.0/8 rp {word}", 1), f'"{word}"')
+
+
 def test_a_file_as_users_save_it_reads_like_a_clean_one():
     for form in as_users_save_it(EVERY_STATEMENT):
         equal(check_config(form), "")

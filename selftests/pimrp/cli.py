@@ -4,13 +4,14 @@
 
 import json
 import os
+import socket
 from pathlib import Path
 
 from lib import guest, ksft
 from lib.family import IPV4
 from lib.ksft import contains, equal, eventually, has
 from lib.net import Network, Node
-from lib.process import Monitor, scratch_dir
+from lib.process import Helper, Monitor, Process, scratch_dir
 from lib.traffic import Source
 
 EVERYTHING = ("map show", "link show", "option show")
@@ -32,7 +33,7 @@ MISTAKES = {
     "map add 239.0.0.0/8 rp 224.1.1.1": "224.1.1.1",
     "map add 239.0.0.0/8 rp 2001:db8::1": "2001:db8::1",
     "map add 239.0.0.0/8 rp 1.1.1.1 rp 2.2.2.2": "rp",
-    "map add 239.0.0.0/8 rp 1.1.1.1 orig bsr": "orig",
+    "map add 239.0.0.0/8 rp 1.1.1.1 orgin bsr": "orgin",
     "map add 239.0.0.0/8 rp 1.1.1.1 priority 256": "256",
     "map add 239.0.0.0/8 rp 1.1.1.1 hashlen 33": "33",
     "map add 239.0.0.0/8 rp 1.1.1.1 holdtime 1s": "1s",
@@ -44,6 +45,9 @@ MISTAKES = {
     "-6 map add 239.0.0.0/8 rp 1.1.1.1": "239.0.0.0/8",
     "map get 10.0.0.1": "10.0.0.1",
     "map flush vrf": "vrf",
+    "map add 239.0.0.0/8 rp 1.1.1.1 p 1": "p",
+    "map add 239.0.0.0/8 rp 1.1.1.l": "1.1.1.l",
+    "map add 239.0.0.0/8 rp lo/ipv6": "lo/ipv6",
     "link set h": "h",
     "link set h first-hop on flood yes": "yes",
     "link set h first-hop auto": "auto",
@@ -63,6 +67,7 @@ REFUSALS = {
     "map show vrf red": 'no VRF "red"',
     "map show vrf h": "no such VRF",
     "link set eth9 flood on": 'no link "eth9"',
+    "map add 239.0.0.0/8 rp eth9": 'no link "eth9"',
     "link set lo first-hop on": "loopback",
     "option set embedded off register-probe 30": "less than half",
     "autorp show": "not running",
@@ -171,6 +176,96 @@ def test_monitor_reports_each_object():
     eventually(lambda: [(e["object"], e["event"], e.get("state")) for e in monitor.events()],
                [("link", "change", None), ("option", "change", None), ("map", "add", None),
                 ("flow", "change", "join"), ("flow", "del", "noinfo")])
+
+
+def rps(node, words=""):
+    return [row["rp"] for row in node.show(f"map {words}") if "rp" in row]
+
+
+def test_short_words_do_what_the_full_ones_do():
+    node = Node()
+    node.cli("ma a 239.0.0.0/8 r 1.1.1.1 or b p 7")
+    node.pimrp("map rep 238.0.0.0/8 rp 2.2.2.2 over", "opt set keep 9")
+    has(node.show("map list orig bsr")[0], prefix="239.0.0.0/8", priority=7)
+    has(node.show("map ls origin static")[0], prefix="238.0.0.0/8", override=True)
+    has(json.loads(node.cli("-j o").stdout)[0], keepalive=9)
+
+
+def test_a_links_name_stands_for_its_address():
+    node = Node()
+    node.ip("link set lo up", "link add red up type vrf table 10",
+            "link add name d0 up master red type dummy", "address add 169.254.0.1/16 dev d0")
+    for command, error in (("map add 239.0.0.0/8 rp lo", "no routable IPv4 address"),
+                           ("map add ff0e::/16 rp d0 vrf red", "no routable IPv6 address"),
+                           ("map add 239.0.0.0/8 rp d0 vrf red", "no routable IPv4 address"),
+                           ("map add 239.0.0.0/8 rp d0", "not in VRF default"),
+                           ("map add 239.0.0.0/8 rp lo vrf red", "not in VRF red")):
+        contains(node.cli(command, status=2).stderr, error)
+
+    node.ip(*(f"address add {addr} dev lo" for addr in
+              ("10.0.0.9", "10.0.0.1", "2001:db8::2", "2001:db8::1", "2001:db8::3")),
+            "address add 10.1.0.1 dev red")
+    node.pimrp("map add 239.0.0.0/8 rp lo", "map add ff0e::/16 rp lo", "anycast add lo member lo",
+               "map add 239.0.0.0/8 rp red vrf red",
+               "option set register-source lo register-source6 lo")
+    equal((rps(node), rps(node, "vrf red")), (["10.0.0.9", "2001:db8::1"], ["10.1.0.1"]))
+    has(node.show("anycast")[0], address="10.0.0.9", member="10.0.0.1")
+    has(node.show("option")[0], register_source="10.0.0.9", register_source6="2001:db8::1")
+
+
+def test_a_line_waits_for_its_links_address_and_follows_it():
+    node = Node()
+    helper = Helper(node, "map 238.0.0.0/8 rp 1.1.1.1\nmap 239.0.0.0/8 rp d0\n"
+                          "bsr candidate-rp d0/ipv6\n")
+    contains(helper.log(), 'pimrpd.conf:2: there is no link "d0"')
+    equal(rps(node), ["1.1.1.1"])
+
+    helper.config.write_text("an edit that has not been reloaded\n")
+    node.ip("link add name d0 up type dummy", "address add 10.0.0.1 dev d0",
+            "address add 2001:db8::1 dev d0")
+    eventually(lambda: rps(node), ["1.1.1.1", "10.0.0.1"])
+    eventually(lambda: [row["rp"] for row in node.show("bsr")[0]["advertisements"]],
+               ["2001:db8::1"])
+    node.ip("address add 10.0.0.2 dev d0", "address del 10.0.0.1/32 dev d0")
+    eventually(lambda: rps(node), ["1.1.1.1", "10.0.0.2"])
+    node.ip("link del d0")
+    eventually(lambda: rps(node), ["1.1.1.1"])
+
+
+def test_status_and_the_debug_log():
+    net = Network("src-r-rp")
+    rp = net.rp.loopback(IPV4)
+    contains(net.r.cli("status").stdout, "RPs:            none", "pimrpd is not running",
+             "problem: no mapping names an RP")
+
+    config = scratch_dir() / "pimrpd.conf"
+    config.write_text("link r\nautorp announce rp lo group 239.0.0.0/8 interval 1\n"
+                      "autorp agent interval 1\n")
+    Helper(net.r, "link src first-hop on\nlink rp\nautorp listen\nmap 238.0.0.0/8 rp lo\n")
+    agent = Process(net.rp, [ksft.program("pimrpd"), "-d", "-c", config])
+    eventually(lambda: net.r.rp_of("239.1.1.1"), rp)
+    agent.wait_for_log(f"sent dev r from {rp} to 224.0.1.39 protocol 17 port 496 bytes 20 "
+                       "autorp announcement holdtime 4 prefixes 1")
+    Source(net.src, IPV4).send("239.1.1.1")
+    eventually(lambda: net.r.show("status")[0]["flows"], {"first_hop": 1, "rp": 0})
+
+    status = net.r.show("status")[0]
+    has(status, roles=["first-hop", "rp", "autorp-listener"],
+        pimrpd={"running": True, "neighbours": 0})
+    equal([(row["rp"], row["local"], row["origin"], row.get("from")) for row in status["rps"]],
+          [(net.r.loopback(IPV4), True, "static", None), (rp, False, "autorp", net.rp.addr(IPV4))])
+    contains(net.r.cli("status").stdout, "first-hop on src", "1 as first hop",
+             f"{rp} for 239.0.0.0/8: autorp, from {net.rp.addr(IPV4)}")
+    ksft.note(net.r.cli("status").stdout + net.r.cli("-j status").stdout + agent.log())
+
+    net.r.pimrp(*(f"map add 225.{n}.0.0/16 rp 10.9.0.{n}" for n in range(1, 40)))
+    assert net.r.cli("status").stdout.count("\n") < 24
+    equal(len(net.r.show("status")[0]["rps"]), 41)
+
+    sender = net.r.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    for _ in range(30):
+        sender.sendto(b"abc", (net.rp.addr(IPV4), 496))
+    agent.wait_for_log(f"received dev r from {net.r.addr(IPV4, 'rp')} to {net.rp.addr(IPV4)}", 30)
 
 
 guest.main(globals())

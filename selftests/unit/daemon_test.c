@@ -18,6 +18,8 @@
 #include "os/log.h"
 #include "util/control.h"
 
+#include <linux/rtnetlink.h>
+
 #define FAMILY_ID	1000
 #define FLOOD		10000
 #define PATIENCE	(5 * SECOND)
@@ -35,6 +37,7 @@ static struct fake {
 	bool has_no_descriptors;
 	int udp_sockets;
 	int accepts;
+	int interruptions;
 } fake;
 
 static struct daemon helper;
@@ -84,6 +87,18 @@ static void answer(const struct nlmsghdr *request)
 	fake.reply_len += reply->nlmsg_len;
 }
 
+/* As when a link has gone during the dump, and the first one was skipped for that. */
+static ssize_t interrupt_dump(struct nlmsghdr *first, ssize_t len)
+{
+	if (len > 0 && fake.interruptions && first->nlmsg_type == RTM_NEWLINK &&
+	    first->nlmsg_flags & NLM_F_MULTI) {
+		fake.interruptions--;
+		first->nlmsg_flags |= NLM_F_DUMP_INTR;
+		((struct ifinfomsg *)mnl_nlmsg_get_payload(first))->ifi_index = INT32_MAX;
+	}
+	return len;
+}
+
 /* These four take the place of the libraries' functions. */
 ssize_t mnl_socket_sendto(const struct mnl_socket *nl, const void *request, size_t len)
 {
@@ -104,7 +119,8 @@ ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, __SOCKADDR_ARG fr
 	size_t len = fake.reply_len;
 
 	if (fd != fake.reply_fd || !len)
-		return syscall(SYS_recvfrom, fd, buffer, size, flags, from.__sockaddr__, from_len);
+		return interrupt_dump(buffer, syscall(SYS_recvfrom, fd, buffer, size, flags,
+						      from.__sockaddr__, from_len));
 	memcpy(buffer, fake.reply, len);
 	fake.reply_len = 0;
 	return len;
@@ -212,6 +228,16 @@ static void a_client_that_cannot_be_accepted_does_not_make_us_spin(void **state)
 	fake.has_no_descriptors = false;
 	assert_soon(fake.accepts, 2);
 	close(fd);
+}
+
+static void an_interrupted_list_of_links_is_not_used(void **state)
+{
+	assert_false(start((struct fake){ .interruptions = 2 }));
+	assert_non_null(netdevs_by_index(&helper.host.netdevs, 1));
+
+	fake.interruptions = 1;
+	assert_true(netdevs_load(&helper.host.netdevs, &helper.host.rtnl));
+	assert_non_null(netdevs_by_index(&helper.host.netdevs, 1));
 }
 
 static void count_message(const struct nlmsghdr *message, void *context)
@@ -328,6 +354,7 @@ int main(int argc, char **argv)
 		TEST(a_refusal_still_stops_the_start),
 		TEST(a_socket_is_opened_when_it_can_be),
 		TEST(a_client_that_cannot_be_accepted_does_not_make_us_spin),
+		TEST(an_interrupted_list_of_links_is_not_used),
 		TEST(an_overflow_is_reported_only_once_the_socket_is_empty),
 		TEST(a_flood_of_events_is_read_a_little_at_a_time),
 		TEST(dear_messages_do_not_keep_the_timers_waiting),

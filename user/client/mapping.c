@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Mappings: their grammar and their netlink form. */
 
+#include "client/link_names.h"
 #include "client/mapping.h"
 
 #define SETTABLE_ORIGINS				\
@@ -82,7 +83,7 @@ static int parse_property(struct words *words, struct mapping *mapping)
 	int err = 0;
 
 	if (words_accept(words, "rp")) {
-		err = words_unicast(words, mapping->prefix.addr.family, &mapping->rp);
+		err = words_own_addr(words, mapping->prefix.addr.family, &mapping->rp);
 	} else if (words_accept(words, "origin")) {
 		err = words_choice(words, &settable_origins, &value);
 		mapping->origin = value;
@@ -150,10 +151,12 @@ static int parse_properties(struct words *words, struct mapping *mapping)
 int mapping_parse(struct words *words, int family, enum pimrp_map_op op, struct mappings *to)
 {
 	struct prefix prefix = default_ssm6;
-	bool all_scopes = family != AF_INET && words_accept(words, "ff3x::/32");
+	bool all_scopes = family != AF_INET && streq(words_peek(words) ?: "", "ff3x::/32");
 	struct mapping mapping;
 
-	if (!all_scopes && words_groups(words, family, &prefix))
+	if (all_scopes)
+		words_take_name(words);
+	else if (words_groups(words, family, &prefix))
 		return -1;
 
 	mapping = mapping_new(&prefix, PIMRP_ORIGIN_STATIC);

@@ -8,6 +8,8 @@
 #include "client/module_advice.h"
 #include "client/netlink.h"
 
+#include <linux/rtnetlink.h>
+
 /* What nl_reserve() guarantees; no single object needs more. */
 #define OBJECT_SIZE		1024
 #define RECEIVE_SIZE		32768
@@ -165,16 +167,18 @@ static int final_status(const struct nlmsghdr *message)
 	return -1;
 }
 
-/* A dump that was marked as interrupted is still good: see linux/pimrp.h. */
 static int read_replies(struct nl *nl, nl_handler_t *handler, void *context)
 {
 	uint32_t buffer[RECEIVE_SIZE / sizeof(uint32_t)];
 	int len;
 
+	nl->was_interrupted = false;
 	while ((len = receive(nl, buffer, 0)) >= 0) {
 		for_each_message(message, buffer, len) {
 			if (message->nlmsg_seq != nl->seq)
 				continue;
+			if (message->nlmsg_flags & NLM_F_DUMP_INTR)
+				nl->was_interrupted = true;
 			if (message->nlmsg_type == NLMSG_ERROR || message->nlmsg_type == NLMSG_DONE)
 				return final_status(message);
 			if (handler)
@@ -255,6 +259,35 @@ bool nl_parse_nest(struct nl_attrs *attrs, const struct nlattr *nest)
 	if (nest)
 		mnl_attr_parse_nested(nest, store_attr, attrs);
 	return nest;
+}
+
+/* Parses an RTM_NEWLINK, and returns the ifindex of the link's VRF, or a VRF's own. */
+int nl_parse_link(struct nl_attrs *attrs, const struct nlmsghdr *message)
+{
+	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
+	struct nl_attrs kinds;
+
+	nl_parse(attrs, message, sizeof(*info));
+	nl_parse_nest(&kinds, attrs->attr[IFLA_LINKINFO]);
+	if (streq(nl_string(&kinds, IFLA_INFO_KIND), "vrf"))
+		return info->ifi_index;
+	if (streq(nl_string(&kinds, IFLA_INFO_SLAVE_KIND), "vrf"))
+		return (int)nl_number(attrs, IFLA_MASTER);
+	return 0;
+}
+
+/* The address of an RTM_NEWADDR, or "no address" while it cannot be used. */
+struct addr nl_parse_addr(const struct nlmsghdr *message)
+{
+	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(message);
+	struct nl_attrs attrs;
+
+	if (info->ifa_flags & IFA_F_TENTATIVE)
+		return (struct addr){};
+
+	/* Where there is an IFA_LOCAL, IFA_ADDRESS is the peer's. */
+	nl_parse(&attrs, message, sizeof(*info));
+	return nl_addr(&attrs, attrs.attr[IFA_LOCAL] ? IFA_LOCAL : IFA_ADDRESS);
 }
 
 uint64_t nl_number(const struct nl_attrs *attrs, uint16_t type)

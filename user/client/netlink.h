@@ -20,6 +20,8 @@
  * @events: the number of its multicast group
  * @has_faltered: a request has failed that may work later; the owner clears this
  * @has_overflowed: events were lost, and the socket has not been empty since
+ * @was_interrupted: the last dump overlapped a change. One of the module's is still
+ *	good (see linux/pimrp.h), but one of rtnetlink's may have skipped objects.
  */
 struct nl {
 	struct mnl_socket *socket;
@@ -28,6 +30,7 @@ struct nl {
 	uint32_t events;
 	bool has_faltered;
 	bool has_overflowed;
+	bool was_interrupted;
 };
 
 /* @header may move whenever nl_reserve() is called. */
@@ -57,6 +60,8 @@ int nl_talk(struct nl *nl, struct nl_request *request, nl_handler_t *handler, vo
 
 void nl_parse(struct nl_attrs *attrs, const struct nlmsghdr *message, size_t header_len);
 bool nl_parse_nest(struct nl_attrs *attrs, const struct nlattr *nest);
+int nl_parse_link(struct nl_attrs *attrs, const struct nlmsghdr *message);
+struct addr nl_parse_addr(const struct nlmsghdr *message);
 uint64_t nl_number(const struct nl_attrs *attrs, uint16_t type);
 struct addr nl_addr(const struct nl_attrs *attrs, uint16_t type);
 const char *nl_string(const struct nl_attrs *attrs, uint16_t type);

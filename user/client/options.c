@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The options of a table: their grammar and their netlink form. */
 
+#include "client/link_names.h"
 #include "client/options.h"
 
 static const struct names selection_names = NAMES([PIMRP_SELECTION_RFC6226] = "rfc6226",
@@ -10,34 +11,107 @@ static const struct names negative_names = NAMES([PIMRP_NEGATIVE_LONGEST] = "lon
 static const struct names iif_names = NAMES([PIMRP_REGISTER_IIF_RPF] = "rpf",
 					    [PIMRP_REGISTER_IIF_PIMREG] = "pimreg");
 
-#define TIMER		.min = 1, .max = PIMRP_MAX_TIMER
+#define RATE		.unit = "PPS", .max = PIMRP_MAX_RATE
+#define TIMER		.unit = "SECONDS", .min = 1, .max = PIMRP_MAX_TIMER
 #define TABLE_SIZE	.min = 1, .max = PIMRP_MAX_TABLE_SIZE
 
 const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
-	[PIMRP_A_OPTION_SELECTION] = { "selection", .names = &selection_names },
-	[PIMRP_A_OPTION_NEGATIVE] = { "negative", .names = &negative_names },
-	[PIMRP_A_OPTION_EMBEDDED] = { "embedded", .names = &switch_names },
-	[PIMRP_A_OPTION_DENSE_FLOOD] = { "dense-flood", .names = &switch_names },
-	[PIMRP_A_OPTION_DENSE_FALLBACK] = { "dense-fallback", .names = &switch_names },
-	[PIMRP_A_OPTION_REGISTER_SOURCE4] = { "register-source", .family = AF_INET },
-	[PIMRP_A_OPTION_REGISTER_SOURCE6] = { "register-source6", .family = AF_INET6 },
-	[PIMRP_A_OPTION_REGISTER_RATE] = { "register-rate", .max = PIMRP_MAX_RATE },
-	[PIMRP_A_OPTION_REGISTER_SUPPRESS] = { "register-suppress", TIMER },
-	[PIMRP_A_OPTION_REGISTER_PROBE] = { "register-probe", TIMER },
-	[PIMRP_A_OPTION_KEEPALIVE] = { "keepalive", TIMER },
-	[PIMRP_A_OPTION_MAX_MAPPINGS] = { "max-mappings", TABLE_SIZE },
-	[PIMRP_A_OPTION_MAX_RPS] = { "max-rps", .min = 1, .max = PIMRP_MAX_RPS },
-	[PIMRP_A_OPTION_MAX_FLOWS] = { "max-flows", TABLE_SIZE },
-	[PIMRP_A_OPTION_MAX_MEMBERS] = { "max-members", .min = 1, .max = PIMRP_MAX_MEMBERS },
-	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = { "anycast-timeout", .max = PIMRP_MAX_TIMER },
-	[PIMRP_A_OPTION_STOP_RATE] = { "stop-rate", .max = PIMRP_MAX_RATE },
-	[PIMRP_A_OPTION_HANDOVER_TIME] = { "handover-time", TIMER },
-	[PIMRP_A_OPTION_REGISTER_IIF] = { "register-iif", .names = &iif_names },
-	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = { "register-time-limit", .max = PIMRP_MAX_TIMER },
-	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = { "max-switchovers", TABLE_SIZE },
-	[PIMRP_A_OPTION_MAX_HELD] = { "max-held", .max = PIMRP_MAX_BYTES },
-	[PIMRP_A_OPTION_FOLLOW] = { "follow", .names = &switch_names },
-	[PIMRP_A_OPTION_RP_REACHABILITY] = { "rp-reachability", .names = &switch_names },
+	[PIMRP_A_OPTION_SELECTION] = {
+		"selection", "the order in which mappings are compared",
+		.names = &selection_names
+	},
+	[PIMRP_A_OPTION_NEGATIVE] = {
+		"negative", "when a negative Auto-RP entry wins",
+		.names = &negative_names
+	},
+	[PIMRP_A_OPTION_EMBEDDED] = {
+		"embedded", "use the RP that an IPv6 group carries",
+		.names = &switch_names
+	},
+	[PIMRP_A_OPTION_DENSE_FLOOD] = {
+		"dense-flood", "flood dense groups",
+		.names = &switch_names
+	},
+	[PIMRP_A_OPTION_DENSE_FALLBACK] = {
+		"dense-fallback", "flood groups that have no mapping",
+		.names = &switch_names
+	},
+	[PIMRP_A_OPTION_REGISTER_SOURCE4] = {
+		"register-source", "the source address of Registers",
+		.family = AF_INET
+	},
+	[PIMRP_A_OPTION_REGISTER_SOURCE6] = {
+		"register-source6", "the same, for IPv6",
+		.family = AF_INET6
+	},
+	[PIMRP_A_OPTION_REGISTER_RATE] = {
+		"register-rate", "Registers a second for each flow; 0 for no limit",
+		RATE
+	},
+	[PIMRP_A_OPTION_REGISTER_SUPPRESS] = {
+		"register-suppress", "how long a Register-Stop holds",
+		TIMER
+	},
+	[PIMRP_A_OPTION_REGISTER_PROBE] = {
+		"register-probe", "how long before its end a Null-Register goes",
+		TIMER
+	},
+	[PIMRP_A_OPTION_KEEPALIVE] = {
+		"keepalive", "how long a silent flow is kept",
+		TIMER
+	},
+	[PIMRP_A_OPTION_MAX_MAPPINGS] = {
+		"max-mappings", "the most mappings",
+		TABLE_SIZE
+	},
+	[PIMRP_A_OPTION_MAX_RPS] = {
+		"max-rps", "the most RPs for one prefix and origin",
+		.min = 1, .max = PIMRP_MAX_RPS
+	},
+	[PIMRP_A_OPTION_MAX_FLOWS] = {
+		"max-flows", "the most flows as first hop, and as many as RP",
+		TABLE_SIZE
+	},
+	[PIMRP_A_OPTION_MAX_MEMBERS] = {
+		"max-members", "the most members of one anycast set",
+		.min = 1, .max = PIMRP_MAX_MEMBERS
+	},
+	[PIMRP_A_OPTION_ANYCAST_TIMEOUT] = {
+		"anycast-timeout", "how long a Register-Stop waits for the other members",
+		.unit = "SECONDS", .max = PIMRP_MAX_TIMER
+	},
+	[PIMRP_A_OPTION_STOP_RATE] = {
+		"stop-rate", "Register-Stops a second for refused Registers",
+		RATE
+	},
+	[PIMRP_A_OPTION_HANDOVER_TIME] = {
+		"handover-time", "how long a relocated group's old tree serves",
+		TIMER
+	},
+	[PIMRP_A_OPTION_REGISTER_IIF] = {
+		"register-iif", "where the firewall sees a Register's packet arrive",
+		.names = &iif_names
+	},
+	[PIMRP_A_OPTION_REGISTER_TIME_LIMIT] = {
+		"register-time-limit", "how long an RP forwards a flow from Registers alone",
+		.unit = "SECONDS", .max = PIMRP_MAX_TIMER
+	},
+	[PIMRP_A_OPTION_MAX_SWITCHOVERS] = {
+		"max-switchovers", "the most flows that change trees at once",
+		TABLE_SIZE
+	},
+	[PIMRP_A_OPTION_MAX_HELD] = {
+		"max-held", "the most bytes of packets that wait",
+		.unit = "BYTES", .max = PIMRP_MAX_BYTES
+	},
+	[PIMRP_A_OPTION_FOLLOW] = {
+		"follow", "also carry the groups that the routing daemon maps",
+		.names = &switch_names
+	},
+	[PIMRP_A_OPTION_RP_REACHABILITY] = {
+		"rp-reachability", "pass over an RP that has no route",
+		.names = &switch_names
+	},
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)
@@ -56,7 +130,10 @@ static int parse_register_source(struct words *words, int family, struct options
 	struct option_value value = {};
 
 	if (!words_accept(words, "auto")) {
-		if (words_unicast(words, family, &value.addr))
+		/* The other options on the line say nothing of a link's family. */
+		if (!family && words_at_link_name(words) && !strchr(words_peek(words), '/'))
+			family = AF_INET;
+		if (words_own_addr(words, family, &value.addr))
 			return -1;
 		family = value.addr.family;
 	}
@@ -126,21 +203,28 @@ int options_apply(struct nl *nl, uint32_t vrf, const struct options *options, bo
 	return nl_talk(nl, &request, NULL, NULL);
 }
 
+struct options options_from_attrs(const struct nl_attrs *attrs)
+{
+	struct options options = {};
+
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
+		struct option_value *value = &options.value[type];
+
+		value->given = attrs->attr[type];
+		if (option_kinds[type].family)
+			value->addr = nl_addr(attrs, type);
+		else
+			value->number = nl_number(attrs, type);
+	}
+	return options;
+}
+
 static void read_options(const struct nlmsghdr *message, void *context)
 {
-	struct options *options = context;
 	struct nl_attrs attrs;
 
 	family_parse_object(&attrs, message, PIMRP_A_OPTIONS);
-	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
-		struct option_value *value = &options->value[type];
-
-		value->given = attrs.attr[type];
-		if (option_kinds[type].family)
-			value->addr = nl_addr(&attrs, type);
-		else
-			value->number = nl_number(&attrs, type);
-	}
+	*(struct options *)context = options_from_attrs(&attrs);
 }
 
 /* Those that the module does not know are not given. */

@@ -6,9 +6,13 @@
 #include "client/family.h"
 #include "util/words.h"
 
-/* An option is a choice of @names, an address of @family, or else a number. */
+/* An option is a choice of @names, an address of @family, or else a number.
+ * @meaning and the number's @unit, if it has one, are for the help.
+ */
 struct option_kind {
 	const char *keyword;
+	const char *meaning;
+	const char *unit;
 	const struct names *names;
 	int family;
 	uint32_t min;
@@ -30,6 +34,7 @@ struct options {
 
 int options_parse(struct words *words, int family, struct options *options);
 uint32_t options_number(const struct options *options, int type, uint32_t otherwise);
+struct options options_from_attrs(const struct nl_attrs *attrs);
 int options_get(struct nl *nl, uint32_t vrf, struct options *options);
 int options_apply(struct nl *nl, uint32_t vrf, const struct options *options, bool managed);
 

@@ -36,7 +36,7 @@ struct module_links {
 #define ROLE(name) (1U << PIMRP_A_LINK_##name)
 
 /* Indexed by PIMRP_A_LINK_*. */
-extern const struct names role_names;
+extern const struct names role_names, role_meanings;
 
 int role_parse(struct words *words, struct roles *roles, bool in_helper);
 struct roles roles_from_attrs(const struct nl_attrs *attrs);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Anycast members and accept rules: their grammar and their netlink form. */
 
+#include "client/link_names.h"
 #include "client/ruleset.h"
 
 const struct names accept_field_names = NAMES([ACCEPT_DR] = "dr", [ACCEPT_SOURCE] = "source",
@@ -11,11 +12,11 @@ static const uint16_t field_attr[ACCEPT_FIELDS] = {
 	PIMRP_A_ACCEPT_DR, PIMRP_A_ACCEPT_SOURCE, PIMRP_A_ACCEPT_GROUP,
 };
 
-/* Parses "ADDR member ADDR". */
+/* Parses "ADDR member ADDR". A member's loopback often has both addresses. */
 int anycast_parse(struct words *words, int family, struct anycast_member *member)
 {
-	if (words_unicast(words, family, &member->address) || words_expect(words, "member") ||
-	    words_unicast(words, member->address.family, &member->member))
+	if (words_own_addr(words, family, &member->address) || words_expect(words, "member") ||
+	    words_own_addr_except(words, member->address.family, &member->address, &member->member))
 		return -1;
 	if (addr_equal(&member->address, &member->member))
 		return usage_error("\"%s\" is the anycast address; a member needs one of its own",

@@ -7,7 +7,14 @@
 static const char usage[] =
 	"Usage: pimrp accept { add | del } { permit | deny } [dr PREFIX] [source PREFIX]\n"
 	"               [group PREFIX]\n"
-	"       pimrp accept show\n";
+	"       pimrp accept show\n"
+	"\n"
+	"  add, del             add or remove a rule\n"
+	"  show                 list the rules\n"
+	"  permit, deny         take or refuse the Registers that match\n"
+	"  dr                   match the router that sent the Register\n"
+	"  source               match the source of the packet in it\n"
+	"  group                match its group\n";
 
 static int accept_change(struct command *command)
 {

@@ -5,8 +5,13 @@
 #include "objects.h"
 
 static const char usage[] =
-	"Usage: pimrp anycast { add | del } ADDR member ADDR\n"
-	"       pimrp anycast show\n";
+	"Usage: pimrp anycast { add | del } ADDR|DEV member ADDR|DEV\n"
+	"       pimrp anycast show\n"
+	"\n"
+	"  add, del             add or remove a member of the set that shares an address\n"
+	"  member               that member's own address; list this router too\n"
+	"  show                 list the members\n"
+	"  DEV                  a link's name stands for its address\n";
 
 static int anycast_change(struct command *command)
 {

@@ -4,7 +4,11 @@
 #include "client/stats.h"
 #include "objects.h"
 
-static const char usage[] = "Usage: pimrp [-s] [-d] flow { show | flush }\n";
+static const char usage[] =
+	"Usage: pimrp [-s] [-d] flow { show | flush }\n"
+	"\n"
+	"  show                 list the flows; -s adds counters, and -d timers\n"
+	"  flush                forget them; the next packet starts a flow again\n";
 
 static const struct names state_names = NAMES([PIMRP_FLOW_NOINFO] = "noinfo",
 					      [PIMRP_FLOW_JOIN] = "join",

@@ -22,7 +22,34 @@ int helper_show(struct command *command)
 
 static const struct verb show_only[] = { { "show", helper_show }, {} };
 
-const struct object autorp_object = { "autorp", "Usage: pimrp autorp show\n", show_only };
-const struct object bsr_object = { "bsr", "Usage: pimrp bsr show\n", show_only };
-const struct object neighbour_object = { "neighbour", "Usage: pimrp neighbour show\n", show_only };
-const struct object export_object = { "export", "Usage: pimrp export show\n", show_only };
+const struct object autorp_object = {
+	"autorp",
+	"Usage: pimrp autorp show\n"
+	"\n"
+	"  show                 our role, the agents, candidates, mappings and counters\n",
+	show_only
+};
+
+const struct object bsr_object = {
+	"bsr",
+	"Usage: pimrp bsr show\n"
+	"\n"
+	"  show                 our role, each zone's BSR, the RP set and counters\n",
+	show_only
+};
+
+const struct object neighbour_object = {
+	"neighbour",
+	"Usage: pimrp neighbour show\n"
+	"\n"
+	"  show                 the PIM routers on each link, and which is the DR\n",
+	show_only
+};
+
+const struct object export_object = {
+	"export",
+	"Usage: pimrp export show\n"
+	"\n"
+	"  show                 each target, and whether it is in step\n",
+	show_only
+};

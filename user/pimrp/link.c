@@ -1,13 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp link */
 
+#include <stdio.h>
+
+#include "cli/help.h"
 #include "client/roles.h"
 #include "objects.h"
 
-static const char usage[] =
-	"Usage: pimrp link set [dev] DEV [first-hop on|off] [first-hop6 on|off]\n"
-	"               [flood on|off] [autorp-boundary on|off]\n"
-	"       pimrp link show\n";
+static void print_usage(void)
+{
+	int column = printf("Usage: pimrp link set [dev] DEV");
+
+	for (size_t type = 0; type < role_names.count; type++)
+		if (role_names.name[type])
+			help_grammar(&column, "[%s on|off]", role_names.name[type]);
+	puts("\n       pimrp link show\n");
+
+	help_word("set", "change the roles that are named, and keep the others");
+	help_word("show", "list the links that have a role");
+	help_word("dev", "needed only before a name such as \"vrf\"");
+	for (size_t type = 0; type < role_names.count; type++)
+		if (role_names.name[type])
+			help_word(role_names.name[type], name_of(&role_meanings, type));
+}
 
 static int link_set(struct command *command)
 {
@@ -73,5 +88,6 @@ static int link_show(struct command *command)
 }
 
 const struct object link_object = {
-	"link", usage, (const struct verb[]){ { "show", link_show }, { "set", link_set }, {} }
+	"link", NULL, (const struct verb[]){ { "show", link_show }, { "set", link_set }, {} },
+	print_usage
 };

@@ -6,14 +6,43 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include "client/link_names.h"
 #include "objects.h"
+#include "util/spelling.h"
 #include "util/textfile.h"
 
-static const struct object *const objects[] = {
-	&map_object, &link_object, &anycast_object, &accept_object, &option_object, &flow_object,
-	&stats_object, &monitor_object, &autorp_object, &bsr_object, &neighbour_object,
-	&export_object, &reloc_object, &import_object, &check_object,
+static const struct topic {
+	const struct object *object;
+	const char *summary;
+} topics[] = {
+	{ &status_object, "what this router is doing, on one screen" },
+	{ &check_object, "why multicast, or one GROUP, is not flowing, and how to fix it" },
+	{ &map_object, "the mappings of groups to RPs" },
+	{ &link_object, "the roles of links" },
+	{ &anycast_object, "the members of Anycast-RP sets" },
+	{ &accept_object, "the rules for which Registers this RP takes" },
+	{ &option_object, "timers, limits and switches" },
+	{ &flow_object, "the flows that this router registers, or receives as RP" },
+	{ &stats_object, "the module's counters" },
+	{ &monitor_object, "print changes as they happen" },
+	{ &autorp_object, "the state of Auto-RP in pimrpd" },
+	{ &bsr_object, "the state of BSR in pimrpd" },
+	{ &neighbour_object, "the PIM routers that pimrpd has heard (also \"neighbor\")" },
+	{ &export_object, "the RPs that pimrpd gives to the routing daemon" },
+	{ &reloc_object, "moving groups to a better RP (also \"relocate\")" },
+	{ &import_object, "translate a Cisco IOS configuration into a pimrpd.conf" },
 };
+
+static const char common_words[] =
+	"  -j, -json      print JSON              -4, -6          one family only\n"
+	"  -p, -pretty    indent the JSON         -n, -netns NAME in that namespace\n"
+	"  -s, -stats     add counters            -b, -batch FILE run a file's commands\n"
+	"  -d, -details   add details             -f, -force      go on after an error\n"
+	"  -V, -Version   print the version       vrf NAME        in that VRF\n"
+	"\n"
+	"An object alone means \"show\", and so does \"list\". Words may be abbreviated.\n"
+	"A link's name stands for its address, as in \"rp lo\".\n"
+	"\"pimrp OBJECT help\" explains the words of one object.\n";
 
 /* The flags that only the program's arguments may have. */
 struct invocation {
@@ -29,21 +58,45 @@ static void print_usage(FILE *to)
 	fputs("Usage: pimrp [FLAGS] OBJECT { COMMAND [vrf NAME] | help }\n"
 	      "       pimrp [FLAGS] [-force] -batch { FILE | - }\n"
 	      "OBJECT:", to);
-	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
-		fprintf(to, " %s", objects[i]->name);
-	fputs("\nFLAGS:  -j JSON, -p pretty JSON, -s counters, -d details, -4, -6,\n"
-	      "        -n NETNS, -V version\n", to);
+	for (size_t i = 0; i < ARRAY_SIZE(topics); i++)
+		fprintf(to, " %s", topics[i].object->name);
+	fputs("\n\n", to);
+	for (size_t i = 0; i < ARRAY_SIZE(topics); i++)
+		fprintf(to, "  %-10s %s\n", topics[i].object->name, topics[i].summary);
+	fprintf(to, "\n%s", common_words);
 }
 
-/* Takes "-name", "--name" or "-n", where "n" is the first letter of @name. */
+static int print_help(const struct topic *topic)
+{
+	printf("%s: %s\n\n", topic->object->name, topic->summary);
+	if (topic->object->usage)
+		fputs(topic->object->usage, stdout);
+	else
+		topic->object->print_usage();
+	return 0;
+}
+
+/* Takes any start of @name after one hyphen or two. The flag that is asked for first
+ * wins, so a new one must be asked for last.
+ */
 static bool accept_flag(struct words *words, const char *name)
 {
 	const char *word = words_peek(words) + 1;
 
-	if (!streq(word + (*word == '-'), name) && !(word[0] == name[0] && !word[1]))
+	word += *word == '-';
+	if (!*word || strncmp(word, name, strlen(word)) != 0)
 		return false;
 	words->next++;
 	return true;
+}
+
+static int unknown_flag(const char *word)
+{
+	const struct names flags = NAMES("-json", "-pretty", "-stats", "-details", "-netns",
+					 "-batch", "-force", "-Version", "-help");
+
+	error_set(EXIT_USAGE, "unknown flag \"%s\"", word);
+	return spelling_suggest(word, &flags);
 }
 
 static bool accept_command_flag(struct words *words, struct flags *flags)
@@ -78,12 +131,12 @@ static int parse_flag(struct words *words, struct flags *flags, struct invocatio
 		return words_string(words, "a file", &invocation->batch);
 	if (accept_flag(words, "force"))
 		invocation->force = true;
-	else if (accept_flag(words, "Version") || words_accept(words, "--version"))
+	else if (accept_flag(words, "Version") || accept_flag(words, "version"))
 		invocation->version = true;
 	else if (accept_flag(words, "help"))
 		invocation->help = true;
 	else
-		return usage_error("unknown flag \"%s\"", words_peek(words));
+		return unknown_flag(words_peek(words));
 	return 0;
 }
 
@@ -113,34 +166,51 @@ static int parse_common(struct command *command, struct invocation *invocation)
 	return 0;
 }
 
-static int run_object(struct command *command, const struct object *object)
+static int run_object(struct command *command, const struct topic *topic)
 {
+	const struct object *object = topic->object;
 	struct words *words = &command->words;
 
-	if (words->count > 1 && streq(words->items[words->count - 1], "help")) {
-		fputs(object->usage, stdout);
-		return 0;
-	}
+	if (words_accept(words, "help") || streq(words->items[words->count - 1], "help"))
+		return print_help(topic);
 
 	command->out = (struct output){ .style = command->flags.style, .unlabelled = 1 };
 	for (const struct verb *verb = object->verbs; verb->name; verb++)
 		if (!words_peek(words) || !*verb->name || words_accept(words, verb->name))
 			return verb->run(command);
-	return usage_error("unknown command \"%s\"; try \"pimrp %s help\"", words_peek(words),
+	return usage_error("unknown command \"%s\" (see \"pimrp %s help\")", words_peek(words),
 			   object->name);
 }
 
-static int run_command(struct command *command)
+static int dispatch(void *context)
 {
-	if (words_accept(&command->words, "help")) {
+	struct command *command = context;
+	struct words *words = &command->words;
+	bool wants_help = words_accept(words, "help");
+
+	if (wants_help && (!words_peek(words) || words_accept(words, "help"))) {
 		print_usage(stdout);
 		return 0;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
-		if (words_accept(&command->words, objects[i]->name))
-			return run_object(command, objects[i]);
-	return usage_error("unknown object \"%s\"; try \"pimrp help\"",
-			   words_peek(&command->words) ?: "");
+	for (const struct topic *topic = topics; topic < topics + ARRAY_SIZE(topics); topic++)
+		if (words_accept(words, topic->object->name))
+			return wants_help ? print_help(topic) : run_object(command, topic);
+	return usage_error("unknown object \"%s\" (see \"pimrp help\")", words_peek(words) ?: "");
+}
+
+/* A command reads all of its words before it acts, and so can be started again. */
+static int run_command(struct command *command, enum spelling spelling)
+{
+	struct link_names names = {};
+	int err;
+
+	if (!streq(command->vrf_name, "default"))
+		memcpy(names.vrf, command->vrf_name, sizeof(names.vrf));
+	command->words.link_names = &names;
+	err = spelling_parse(&command->words, spelling, dispatch, command);
+	command->words.link_names = NULL;
+	vector_free(&names.used);
+	return err;
 }
 
 /* Prints the current error, and returns the exit status for it. */
@@ -161,7 +231,7 @@ static int run_line(const struct command *base, char *line)
 		err = parse_common(&command, NULL);
 		if (!*command.vrf_name)
 			memcpy(command.vrf_name, base->vrf_name, sizeof(command.vrf_name));
-		err = err ?: run_command(&command);
+		err = err ?: run_command(&command, SPELLING_STORED);
 	}
 	vector_free(&command.words);
 	fflush(stdout);
@@ -229,7 +299,7 @@ static int run(struct command *command)
 		return report_error();
 	if (invocation.batch)
 		return run_batch(command, &invocation);
-	return run_command(command) ? report_error() : 0;
+	return run_command(command, SPELLING_TYPED) ? report_error() : 0;
 }
 
 int main(int argc, char **argv)

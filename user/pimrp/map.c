@@ -6,12 +6,27 @@
 #include "objects.h"
 
 static const char usage[] =
-	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR\n"
+	"Usage: pimrp map { add | replace | del } PREFIX rp ADDR|DEV\n"
 	"               [origin static|autorp|bsr|other|relocated] [mode sparse|bidir]\n"
 	"               [override] [negative] [priority N] [hashlen N] [holdtime SECONDS]\n"
 	"       pimrp map { add | replace | del } PREFIX mode { ssm | dense }\n"
 	"       pimrp map { show | flush } [origin ORIGIN]\n"
-	"       pimrp [-d] map get GROUP\n";
+	"       pimrp [-d] map get GROUP\n"
+	"\n"
+	"  add                  add a mapping; its key is its prefix, origin and RP\n"
+	"  replace              add it, or change the one with the same key\n"
+	"  del                  remove it\n"
+	"  show                 list the mappings\n"
+	"  flush                remove all but the default SSM ranges\n"
+	"  get                  a group's mode and RP; -d says why\n"
+	"  rp                   the RP's address, or a link that has it\n"
+	"  origin               where the mapping counts as coming from\n"
+	"  mode                 how the groups are routed; ssm and dense have no RP\n"
+	"  override             let a static mapping beat learned ones\n"
+	"  negative             an Auto-RP entry that makes its groups dense\n"
+	"  priority             for origin bsr; the lowest wins\n"
+	"  hashlen              for origin bsr; the length of the hash mask\n"
+	"  holdtime             remove the mapping after this time\n";
 
 /* @decides is said of the group, and @loses of a mapping that did not win. */
 static const struct step {

@@ -5,22 +5,26 @@
 #include <poll.h>
 #include <stdio.h>
 
+#include "cli/help.h"
 #include "objects.h"
-
-static const char usage[] = "Usage: pimrp monitor [ all | map | link | option | flow ]\n";
 
 /* @group is the attribute of the object that tells its family, if it has one. */
 static const struct kind {
 	const char *name;
+	const char *meaning;
 	uint8_t cmd;
 	uint16_t nest;
 	uint16_t group;
 	void (*describe)(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
 } kinds[] = {
-	{ "map", PIMRP_CMD_MAP_NTF, PIMRP_A_MAPPING, PIMRP_A_MAPPING_PREFIX, describe_mapping },
-	{ "link", PIMRP_CMD_LINK_NTF, PIMRP_A_LINK, 0, describe_link },
-	{ "option", PIMRP_CMD_OPTION_NTF, PIMRP_A_OPTIONS, 0, describe_options },
-	{ "flow", PIMRP_CMD_FLOW_NTF, PIMRP_A_FLOW, PIMRP_A_FLOW_GROUP, describe_flow },
+	{ "map", "mappings that come, change, go or expire",
+	  PIMRP_CMD_MAP_NTF, PIMRP_A_MAPPING, PIMRP_A_MAPPING_PREFIX, describe_mapping },
+	{ "link", "changes of a link's roles",
+	  PIMRP_CMD_LINK_NTF, PIMRP_A_LINK, 0, describe_link },
+	{ "option", "changes of the options",
+	  PIMRP_CMD_OPTION_NTF, PIMRP_A_OPTIONS, 0, describe_options },
+	{ "flow", "flows that start, change their state or end",
+	  PIMRP_CMD_FLOW_NTF, PIMRP_A_FLOW, PIMRP_A_FLOW_GROUP, describe_flow },
 };
 
 struct monitor {
@@ -105,23 +109,28 @@ static int run_monitor(struct command *command, const char *only)
 	return refusal("the pimrp module was unloaded");
 }
 
-static int monitor_all(struct command *command)
+static int monitor_kinds(struct command *command)
 {
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (words_accept(&command->words, kinds[i].name))
+			return run_monitor(command, kinds[i].name);
+	words_accept(&command->words, "all");
 	return run_monitor(command, NULL);
 }
 
-static int monitor_one(struct command *command)
+static void print_usage(void)
 {
-	return run_monitor(command, words_last(&command->words));
+	int column = printf("Usage: pimrp monitor { all");
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		help_grammar(&column, "| %s", kinds[i].name);
+	puts(" }\n");
+
+	help_word("all", "every event; this is the default");
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		help_word(kinds[i].name, kinds[i].meaning);
 }
 
 const struct object monitor_object = {
-	"monitor", usage, (const struct verb[]){
-		{ "all", monitor_all },
-		{ "map", monitor_one },
-		{ "link", monitor_one },
-		{ "option", monitor_one },
-		{ "flow", monitor_one },
-		{}
-	}
+	"monitor", NULL, (const struct verb[]){ { "", monitor_kinds }, {} }, print_usage
 };

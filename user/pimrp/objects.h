@@ -7,7 +7,7 @@
 
 extern const struct object map_object, link_object, anycast_object, accept_object, option_object,
 	flow_object, stats_object, monitor_object, autorp_object, bsr_object, neighbour_object,
-	export_object, reloc_object, import_object, check_object;
+	export_object, reloc_object, import_object, check_object, status_object;
 
 /* Commands that live apart from their object. */
 int helper_show(struct command *command);

@@ -1,20 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp option */
 
+#include <stdio.h>
+
+#include "cli/help.h"
 #include "client/options.h"
 #include "objects.h"
 
-static const char usage[] =
-	"Usage: pimrp option set [selection rfc6226|draft] [negative longest|first]\n"
-	"               [embedded on|off] [dense-flood on|off] [dense-fallback on|off]\n"
-	"               [register-source { ADDR | auto }] [register-rate PPS]\n"
-	"               [register-suppress SECONDS] [register-probe SECONDS]\n"
-	"               [keepalive SECONDS] [max-mappings N] [max-rps N] [max-flows N]\n"
-	"               [max-members N] [anycast-timeout SECONDS] [stop-rate PPS]\n"
-	"               [handover-time SECONDS] [register-iif rpf|pimreg]\n"
-	"               [register-time-limit SECONDS] [max-switchovers N] [max-held BYTES]\n"
-	"               [follow on|off]\n"
-	"       pimrp option show\n";
+static void print_usage(void)
+{
+	int column = printf("Usage: pimrp option set");
+
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
+		const struct option_kind *kind = &option_kinds[type];
+
+		help_grammar(&column, "[%s %s]", kind->keyword,
+			     kind->names ? names_str(kind->names) :
+			     kind->family ? "ADDR|DEV|auto" : kind->unit ?: "N");
+	}
+	puts("\n       pimrp option show\n");
+
+	help_word("set", "change the options that are named, and keep the others");
+	help_word("show", "print them all");
+	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++)
+		help_word(option_kinds[type].keyword, option_kinds[type].meaning);
+}
 
 static int option_set(struct command *command)
 {
@@ -27,22 +37,23 @@ static int option_set(struct command *command)
 
 void describe_options(json_object *row, const struct nl_attrs *attrs, const struct flags *flags)
 {
+	struct options options = options_from_attrs(attrs);
+
 	for (int type = 1; type <= PIMRP_A_OPTION_MAX; type++) {
 		const struct option_kind *kind = &option_kinds[type];
-		uint64_t number = nl_number(attrs, type);
-		struct addr addr = nl_addr(attrs, type);
+		const struct option_value *value = &options.value[type];
 
-		if (!attrs->attr[type])
+		if (!value->given)
 			continue;
 		if (kind->family)
 			row_string(row, kind->keyword,
-				   addr_is_zero(&addr) ? "auto" : addr_str(&addr));
+				   addr_is_zero(&value->addr) ? "auto" : addr_str(&value->addr));
 		else if (kind->names == &switch_names)
-			row_switch(row, kind->keyword, number);
+			row_switch(row, kind->keyword, value->number);
 		else if (kind->names)
-			row_string(row, kind->keyword, name_of(kind->names, number));
+			row_string(row, kind->keyword, name_of(kind->names, value->number));
 		else
-			row_number(row, kind->keyword, number);
+			row_number(row, kind->keyword, value->number);
 	}
 }
 
@@ -64,5 +75,6 @@ static int option_show(struct command *command)
 }
 
 const struct object option_object = {
-	"option", usage, (const struct verb[]){ { "show", option_show }, { "set", option_set }, {} }
+	"option", NULL, (const struct verb[]){ { "show", option_show }, { "set", option_set }, {} },
+	print_usage
 };

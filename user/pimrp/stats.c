@@ -4,7 +4,11 @@
 #include "client/stats.h"
 #include "objects.h"
 
-static const char usage[] = "Usage: pimrp stats { show | prometheus }\n";
+static const char usage[] =
+	"Usage: pimrp stats { show | prometheus }\n"
+	"\n"
+	"  show                 print the counters\n"
+	"  prometheus           print them in Prometheus's text format\n";
 
 static int stats_show(struct command *command)
 {

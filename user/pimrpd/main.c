@@ -4,6 +4,7 @@
 #include <getopt.h>
 #include <signal.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 
 #include "core/server.h"
 #include "os/log.h"
@@ -11,13 +12,33 @@
 #include "os/privilege.h"
 
 static const char usage[] =
-	"Usage: pimrpd [-c FILE] [-t] [-q] [-V]\n"
+	"Usage: pimrpd [-c FILE] [-t] [-q | -d] [-V]\n"
 	"  -c FILE  the configuration, in place of /etc/pimrp/pimrpd.conf\n"
 	"  -t       only check it\n"
 	"  -q       log only warnings and errors\n"
+	"  -d       also log each protocol message that is sent or received\n"
 	"  -V       print the version\n";
 
 static const char *config_path = "/etc/pimrp/pimrpd.conf";
+
+static void log_datagram(int fd, bool is_sent, const struct datagram *datagram)
+{
+	int protocol = socket_get(fd, SO_PROTOCOL);
+	json_object *row = row_new();
+
+	row_link(row, "dev", socket_get(fd, SO_BINDTOIFINDEX));
+	row_addr(row, "from", &datagram->source);
+	row_addr(row, "to", &datagram->destination);
+	row_number(row, "protocol", protocol);
+	if (protocol == IPPROTO_UDP)
+		row_number(row, "port", datagram->port);
+	row_number(row, "bytes", datagram->len);
+	for (const struct service *const *service = services; *service; service++)
+		if ((*service)->describe)
+			(*service)->describe(protocol, datagram, row);
+	log_at(LOG_DEBUG, "", "%s %s", is_sent ? "sent" : "received", row_str(row));
+	json_object_put(row);
+}
 
 static void on_reload(struct ev_loop *loop, ev_signal *signal, int events)
 {
@@ -106,13 +127,16 @@ int main(int argc, char **argv)
 	bool check_only = false;
 	int option, err;
 
-	while ((option = getopt_long(argc, argv, "c:tqhV", long_options, NULL)) != -1) {
+	while ((option = getopt_long(argc, argv, "c:tqdhV", long_options, NULL)) != -1) {
 		if (option == 'c') {
 			config_path = optarg;
 		} else if (option == 't') {
 			check_only = true;
 		} else if (option == 'q') {
 			log_threshold = LOG_WARNING;
+		} else if (option == 'd') {
+			log_threshold = LOG_DEBUG;
+			socket_tap = log_datagram;
 		} else {
 			fputs(option == 'V' ? "pimrpd " PIMRP_VERSION "\n" : usage,
 			      option == '?' ? stderr : stdout);

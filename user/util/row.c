@@ -15,15 +15,45 @@ json_object *row_new(void)
 	return must(json_object_new_object());
 }
 
-static json_object *add(json_object *row, const char *key, json_object *value)
-{
-	char name[64], *hyphen;
+#define KEY_SIZE 64
 
-	snprintf(name, sizeof(name), "%s", key);
+static const char *json_key(const char *key, char name[static KEY_SIZE])
+{
+	char *hyphen;
+
+	snprintf(name, KEY_SIZE, "%s", key);
 	while ((hyphen = strchr(name, '-')))
 		*hyphen = '_';
-	json_object_object_add(row, name, must(value));
+	return name;
+}
+
+static json_object *add(json_object *row, const char *key, json_object *value)
+{
+	char name[KEY_SIZE];
+
+	json_object_object_add(row, json_key(key, name), must(value));
 	return value;
+}
+
+/* NULL if the row has no such key. */
+json_object *row_get(json_object *row, const char *key)
+{
+	char name[KEY_SIZE];
+
+	return json_object_object_get(row, json_key(key, name));
+}
+
+/* A row that nests nothing, as "KEY VALUE" pairs for a log. */
+const char *row_format(json_object *row, char text[static ROW_STRLEN])
+{
+	*text = '\0';
+	json_object_object_foreach(row, key, value) {
+		size_t len = strlen(text);
+
+		snprintf(text + len, ROW_STRLEN - len, "%s%s %s", len ? " " : "", key,
+			 json_object_get_string(value));
+	}
+	return text;
 }
 
 void row_string(json_object *row, const char *key, const char *value)

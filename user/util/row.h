@@ -10,7 +10,13 @@
 
 #include "util/addr.h"
 
+/* The string lasts until the end of the enclosing block. */
+#define ROW_STRLEN	512
+#define row_str(row)	row_format(row, (char[ROW_STRLEN]) {})
+
+const char *row_format(json_object *row, char text[static ROW_STRLEN]);
 json_object *row_new(void);
+json_object *row_get(json_object *row, const char *key);
 void row_string(json_object *row, const char *key, const char *value);
 void row_number(json_object *row, const char *key, uint64_t value);
 void row_fraction(json_object *row, const char *key, double value);

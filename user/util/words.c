@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The words of a command or of a line in a file. Keywords match exactly. */
+/* The words of a command or of a line in a file. Keywords match exactly: see spelling.c. */
 
 #include <stdio.h>
 
@@ -12,6 +12,20 @@ const char *name_of(const struct names *names, unsigned int value)
 {
 	/* A newer module may know values that we do not. */
 	return value < names->count && names->name[value] ? names->name[value] : "unknown";
+}
+
+/* As "a|b|c". */
+const char *names_format(const struct names *names, char text[static NAMES_STRLEN])
+{
+	*text = '\0';
+	for (size_t i = 0; i < names->count; i++) {
+		size_t len = strlen(text);
+
+		if (names->name[i])
+			snprintf(text + len, NAMES_STRLEN - len, "%s%s", len ? "|" : "",
+				 names->name[i]);
+	}
+	return text;
 }
 
 /* Cuts @line up in place. A word that starts with '#' starts a comment. */
@@ -38,14 +52,31 @@ const char *words_last(const struct words *words)
 	return words->next ? words->items[words->next - 1] : "";
 }
 
+/* Takes the next word as the user's own, which no keyword is to replace. */
+void words_take_name(struct words *words)
+{
+	if (words->tried)
+		words->tried->count = 0;
+	words->next++;
+}
+
 bool words_accept(struct words *words, const char *keyword)
 {
 	const char *word = words_peek(words);
+	struct tried *tried = words->tried;
 
-	if (!word || !streq(word, keyword))
-		return false;
-	words->next++;
-	return true;
+	if (word && streq(word, keyword)) {
+		words_take_name(words);
+		return true;
+	}
+
+	if (word && tried) {
+		if (tried->at != words->next)
+			tried->count = 0;
+		tried->at = words->next;
+		*vector_add(tried) = keyword;
+	}
+	return false;
 }
 
 int words_expect(struct words *words, const char *keyword)
@@ -90,10 +121,11 @@ int words_string(struct words *words, const char *what, const char **value)
 /* The rules are those of the kernel's dev_valid_name(). */
 int words_ifname(struct words *words, char name[static IFNAMSIZ])
 {
-	const char *word;
+	const char *word = words_peek(words);
 
-	if (words_string(words, "a name", &word))
-		return -1;
+	if (!word)
+		return usage_error("a name is missing after \"%s\"", words_last(words));
+	words_take_name(words);
 	if (!*word || strlen(word) >= IFNAMSIZ || strpbrk(word, "/: \t\n"))
 		return usage_error("\"%s\" cannot be the name of a link or VRF", word);
 	snprintf(name, IFNAMSIZ, "%s", word);
@@ -102,19 +134,14 @@ int words_ifname(struct words *words, char name[static IFNAMSIZ])
 
 int words_choice(struct words *words, const struct names *names, uint32_t *value)
 {
-	char choices[256] = "";
-	const char *word;
+	const char *choices, *word;
+	char text[NAMES_STRLEN];
 
-	for (*value = 0; *value < names->count; (*value)++) {
-		const char *name = names->name[*value];
-		size_t len = strlen(choices);
-
-		if (name && words_accept(words, name))
+	for (*value = 0; *value < names->count; (*value)++)
+		if (names->name[*value] && words_accept(words, names->name[*value]))
 			return 0;
-		if (name)
-			snprintf(choices + len, sizeof(choices) - len, "%s%s", len ? "|" : "",
-				 name);
-	}
+
+	choices = names_format(names, text);
 	if (words_string(words, choices, &word))
 		return -1;
 	return usage_error("expected %s, not \"%s\"", choices, word);

@@ -38,12 +38,14 @@ struct verb {
 };
 
 /* @verbs ends with an empty one. The first also runs when none is named. One whose
- * name is "" takes whatever words there are.
+ * name is "" takes whatever words there are. @print_usage is for a @usage that has to
+ * be made from a table: see help.h.
  */
 struct object {
 	const char *name;
 	const char *usage;
 	const struct verb *verbs;
+	void (*print_usage)(void);
 };
 
 int command_find_vrf(struct command *command);

@@ -3,6 +3,7 @@
 
 #include "autorp/config.h"
 #include "autorp/wire.h"
+#include "client/link_names.h"
 
 #define DEFAULT_SCOPE		16
 /* So that three intervals and a second fit the holdtime field. */
@@ -18,7 +19,7 @@ static const struct autorp_sender default_sender = {
 static int parse_sender_word(struct words *words, struct autorp_sender *sender)
 {
 	if (words_accept(words, "source"))
-		return words_unicast(words, AF_INET, &sender->source);
+		return words_own_addr(words, AF_INET, &sender->source);
 	if (words_accept(words, "scope"))
 		return words_number(words, 1, UINT8_MAX, &sender->scope);
 	if (words_accept(words, "interval"))
@@ -54,7 +55,7 @@ static int parse_announcement_word(struct words *words, struct autorp_announceme
 	if (words_once(words, 0))
 		return -1;
 	if (words_accept(words, "rp"))
-		return words_unicast(words, AF_INET, &announcement->rp);
+		return words_own_addr(words, AF_INET, &announcement->rp);
 	return parse_sender_word(words, &announcement->sender);
 }
 

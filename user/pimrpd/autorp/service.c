@@ -152,6 +152,19 @@ static void show(void *context, json_object *rows)
 	autorp_show(&state->autorp, row_append(rows), clock_now());
 }
 
+static void describe(int protocol, const struct datagram *datagram, json_object *row)
+{
+	struct autorp_message message;
+
+	if (protocol != IPPROTO_UDP || datagram->port != AUTORP_PORT ||
+	    autorp_decode(datagram->data, datagram->len, &message))
+		return;
+	row_string(row, "autorp", message.type == AUTORP_MAPPING ? "mapping" : "announcement");
+	row_number(row, "holdtime", message.holdtime);
+	row_number(row, "prefixes", message.adverts.count);
+	vector_free(&message.adverts);
+}
+
 static void destroy(void *context)
 {
 	struct state *state = context;
@@ -168,6 +181,7 @@ const struct service autorp_service = {
 	.parse = autorp_config_parse,
 	.parse_filter = autorp_config_parse_filter,
 	.free_config = autorp_config_free,
+	.describe = describe,
 	.init = init,
 	.resync = resync,
 	.links_changed = links_changed,

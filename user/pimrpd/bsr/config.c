@@ -2,6 +2,7 @@
 /* The "bsr" lines of the configuration. The defaults are those of RFC 5059. */
 
 #include "bsr/config.h"
+#include "client/link_names.h"
 
 #define DEFAULT_BSR_PRIORITY	64
 #define DEFAULT_RP_PRIORITY	192
@@ -59,7 +60,7 @@ static int parse_candidate(struct words *words, struct bsr_config *config)
 		.interval = BSR_DEFAULT_INTERVAL,
 	};
 
-	if (words_unicast(words, AF_UNSPEC, &candidate.addr))
+	if (words_own_addr(words, AF_UNSPEC, &candidate.addr))
 		return -1;
 	candidate.scope = bsr_scope_global(candidate.addr.family);
 	candidate.hash_len = 8 * addr_len(&candidate.addr) - 2;
@@ -99,7 +100,7 @@ static int parse_candidate_rp(struct words *words, struct bsr_candidate_rp *rp)
 {
 	rp->priority = DEFAULT_RP_PRIORITY;
 	rp->interval = BSR_DEFAULT_INTERVAL;
-	if (words_unicast(words, AF_UNSPEC, &rp->addr))
+	if (words_own_addr(words, AF_UNSPEC, &rp->addr))
 		return -1;
 	while (words_peek(words))
 		if (parse_candidate_rp_word(words, rp))

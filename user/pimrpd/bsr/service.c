@@ -143,6 +143,20 @@ static void show(void *context, json_object *rows)
 	bsr_show(&state->bsr, row_append(rows), clock_now());
 }
 
+static void describe(int protocol, const struct datagram *datagram, json_object *row)
+{
+	struct bsr_bootstrap bootstrap;
+	struct pim_message message;
+
+	if (protocol != IPPROTO_PIM || pim_decode(datagram, &message) ||
+	    message.type != PIM_BOOTSTRAP || bsr_decode_bootstrap(&message, &bootstrap))
+		return;
+	row_addr(row, "bsr", &bootstrap.header.addr);
+	row_number(row, "priority", bootstrap.header.priority);
+	row_number(row, "mappings", bootstrap.ranges.count);
+	vector_free(&bootstrap.ranges);
+}
+
 static void destroy(void *context)
 {
 	struct state *state = context;
@@ -161,6 +175,7 @@ const struct service bsr_service = {
 	.parse_link = bsr_config_parse_link,
 	.parse_filter = bsr_config_parse_filter,
 	.free_config = bsr_config_free,
+	.describe = describe,
 	.init = init,
 	.resync = resync,
 	.links_changed = links_changed,

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading pimrpd.conf. Nothing here needs the module, or the links to exist. */
+/* Reading pimrpd.conf. Nothing here needs the module, or fails for want of a link. */
 
 #include <assert.h>
 
 #include "core/config.h"
+#include "os/log.h"
+#include "util/spelling.h"
 
 /* @vrf is an index, as the vector moves. */
 struct parser {
@@ -174,17 +176,16 @@ static const struct {
 	{ "filter", parse_filter },
 };
 
-static int parse_line(struct parser *parser)
+static int parse_statement(struct parser *parser)
 {
 	struct vrf_config *vrf = &parser->config->vrfs.items[parser->vrf];
 	struct words *words = &parser->words;
 	int service;
 	void *lines;
 
-	words_split(words, parser->file->line);
-	if (!words->count)
-		return 0;
-
+	memcpy(words->link_names->vrf, vrf->name, IFNAMSIZ);
+	words->link_names->missing = NULL;
+	words->next = 0;
 	for (size_t i = 0; i < ARRAY_SIZE(statements); i++)
 		if (words_accept(words, statements[i].keyword))
 			return statements[i].parse(parser, vrf) ?: words_end(words);
@@ -194,6 +195,37 @@ static int parse_line(struct parser *parser)
 		return usage_error("unknown keyword \"%s\"", words_peek(words));
 	lines = lines_of(parser, vrf, service);
 	return lines ? services[service]->parse(words, vrf->name, lines) ?: words_end(words) : -1;
+}
+
+/* Parses the line by itself, which shows its faults and leaves no trace. */
+static int rehearse(void *context)
+{
+	const struct parser *parser = context;
+	struct config scratch = {};
+	int err;
+
+	memcpy(vector_add(&scratch.vrfs)->name, parser->config->vrfs.items[parser->vrf].name,
+	       IFNAMSIZ);
+	err = parse_statement(&(struct parser){ &scratch, parser->file, parser->words });
+	config_free(&scratch);
+	return err;
+}
+
+static int parse_line(struct parser *parser)
+{
+	const struct link_names *names = parser->words.link_names;
+
+	words_split(&parser->words, parser->file->line);
+	if (!parser->words.count)
+		return 0;
+	if (spelling_parse(&parser->words, SPELLING_STORED, rehearse, parser))
+		return -1;
+	if (!names->missing)
+		return parse_statement(parser);
+
+	log_warning("", "%s:%u: %s; this line waits for the address", parser->file->name,
+		    parser->file->number, names->missing);
+	return 0;
 }
 
 static int by_key_and_line(const void *a, const void *b)
@@ -244,17 +276,23 @@ static int check_timers(const struct vrf_config *vrf, const struct textfile *fil
 /* An error leaves @config empty. */
 int config_read(struct config *config, struct textfile *file)
 {
-	struct parser parser = { config, file };
+	struct parser parser = { config, file, .words.link_names = &config->link_names };
+	size_t size;
+	FILE *text;
 	int err;
 
-	*config = (struct config){};
+	*config = (struct config){ .link_names.may_wait = true, .name = file->name };
+	text = must(open_memstream(&config->text, &size));
 	vector_add(&config->vrfs);
 	while ((err = textfile_next(file)) > 0) {
+		fprintf(text, "%s\n", file->line);
 		if (parse_line(&parser)) {
 			err = textfile_error(file);
 			break;
 		}
 	}
+	if (fclose(text) || !config->text)
+		err = refusal("out of memory");
 	vector_free(&parser.words);
 
 	vector_for_each(vrf, &config->vrfs)
@@ -276,6 +314,19 @@ int config_load(struct config *config, const char *path)
 	return err;
 }
 
+/* From the lines that @old was made of: the file may have edits that are not to count yet. */
+int config_parse_again(struct config *config, const struct config *old)
+{
+	struct textfile file;
+	int err;
+
+	textfile_from_stream(&file, old->name, must(fmemopen(old->text, strlen(old->text), "r")),
+			     SIZE_MAX);
+	err = config_read(config, &file);
+	textfile_close(&file);
+	return err;
+}
+
 void config_free(struct config *config)
 {
 	vector_for_each(vrf, &config->vrfs) {
@@ -290,6 +341,9 @@ void config_free(struct config *config)
 		}
 	}
 	vector_free(&config->vrfs);
+	vector_free(&config->link_names.used);
+	free(config->text);
+	*config = (struct config){};
 }
 
 /* A VRF that the file does not name has an empty configuration. */

@@ -3,6 +3,7 @@
 #ifndef PIMRPD_CORE_CONFIG_H
 #define PIMRPD_CORE_CONFIG_H
 
+#include "client/link_names.h"
 #include "client/options.h"
 #include "client/ruleset.h"
 #include "core/service.h"
@@ -41,13 +42,23 @@ struct vrf_config {
 	void *of_service[MAX_SERVICES];
 };
 
-/* The first VRF is the default one. */
+/**
+ * struct config - a whole file
+ * @vrfs: the first is the default one
+ * @link_names: those that stand for addresses. A line waits while one of its own has none.
+ * @name: the file's
+ * @text: its lines, to parse again when one of those addresses changes
+ */
 struct config {
 	DECLARE_VECTOR(struct vrf_config, vrfs);
+	struct link_names link_names;
+	const char *name;
+	char *text;
 };
 
 int config_read(struct config *config, struct textfile *file);
 int config_load(struct config *config, const char *path);
+int config_parse_again(struct config *config, const struct config *old);
 void config_free(struct config *config);
 const struct vrf_config *config_of_vrf(const struct config *config, const char *name);
 const void *config_of_service(const struct vrf_config *vrf, const struct service *service);

@@ -109,10 +109,57 @@ static void log_missing_vrfs(const struct daemon *daemon)
 	}
 }
 
+static void roll_back(struct daemon *daemon, const struct config *refused, size_t routers)
+{
+	char *reason = must(strdup(error_text()));
+
+	for (size_t i = 0; i < routers; i++)
+		if (sync_router(daemon->routers.items[i], refused, &daemon->config))
+			log_error("", "cannot restore the running configuration: %s", error_text());
+	error_set(EXIT_REFUSED, "%s", reason);
+	free(reason);
+}
+
+/* Applies the difference, or nothing if the module refuses any of it. Either
+ * way @config is left holding the configuration that is not running.
+ */
+static int apply_config(struct daemon *daemon, struct config *config)
+{
+	struct config old = daemon->config;
+
+	for (size_t i = 0; i < daemon->routers.count; i++) {
+		if (sync_router(daemon->routers.items[i], &old, config)) {
+			roll_back(daemon, config, i + 1);
+			return -1;
+		}
+	}
+
+	daemon->config = *config;
+	*config = old;
+	vector_for_each(router, &daemon->routers)
+		configure_router(daemon, *router);
+	log_missing_vrfs(daemon);
+	return 0;
+}
+
+static void follow_link_names(struct daemon *daemon)
+{
+	struct config config;
+
+	if (!link_names_have_changed(&daemon->config.link_names))
+		return;
+	if (config_parse_again(&config, &daemon->config) || apply_config(daemon, &config))
+		log_error("", "cannot follow a link's address: %s", error_text());
+	else
+		log_info("", "a link's address has changed, and so has what its name stands for");
+	config_free(&config);
+}
+
 static void relist_links(struct daemon *daemon)
 {
 	if (!netdevs_load(&daemon->host.netdevs, &daemon->host.rtnl)) {
 		update_routers(daemon);
+		follow_link_names(daemon);
 		return;
 	}
 	log_warning("", "%s", error_text());
@@ -238,8 +285,11 @@ int daemon_start(struct daemon *daemon)
 	if (nl_open(&host->module, NETLINK_GENERIC) || nl_open(&host->rtnl, NETLINK_ROUTE) ||
 	    nl_open(&daemon->module_events, NETLINK_GENERIC) ||
 	    nl_open(&daemon->link_events, NETLINK_ROUTE) || family_watch(&daemon->module_events) ||
-	    netdevs_subscribe(&daemon->link_events) || netdevs_load(&host->netdevs, &host->rtnl))
+	    netdevs_subscribe(&daemon->link_events))
 		return -1;
+	while (netdevs_load(&host->netdevs, &host->rtnl))
+		if (!host->rtnl.was_interrupted)
+			return -1;
 
 	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events,
 		 daemon);
@@ -248,41 +298,17 @@ int daemon_start(struct daemon *daemon)
 	io_start(&daemon->link_io, nl_fd(&daemon->link_events), EV_READ, on_link_events, daemon);
 	follow_module(daemon, family_load(&host->module));
 	log_missing_vrfs(daemon);
-	return update_routers(daemon) ? refusal("not started") : 0;
+	if (update_routers(daemon))
+		return refusal("not started");
+	follow_link_names(daemon);
+	return 0;
 }
 
-static void roll_back(struct daemon *daemon, const struct config *refused, size_t routers)
-{
-	char *reason = must(strdup(error_text()));
-
-	for (size_t i = 0; i < routers; i++)
-		if (sync_router(daemon->routers.items[i], refused, &daemon->config))
-			log_error("", "cannot restore the running configuration: %s", error_text());
-	error_set(EXIT_REFUSED, "%s", reason);
-	free(reason);
-}
-
-/* Applies the difference, or nothing if the module refuses any of it. Either
- * way @config is left holding the configuration that is not running.
- */
+/* As apply_config(). */
 int daemon_reconfigure(struct daemon *daemon, struct config *config)
 {
-	struct config old = daemon->config;
-
 	relist_links(daemon);
-	for (size_t i = 0; i < daemon->routers.count; i++) {
-		if (sync_router(daemon->routers.items[i], &old, config)) {
-			roll_back(daemon, config, i + 1);
-			return -1;
-		}
-	}
-
-	daemon->config = *config;
-	*config = old;
-	vector_for_each(router, &daemon->routers)
-		configure_router(daemon, *router);
-	log_missing_vrfs(daemon);
-	return 0;
+	return apply_config(daemon, config);
 }
 
 /* The module keeps all that it has, so traffic goes on. */

@@ -6,6 +6,7 @@
 #include "client/mapping.h"
 #include "client/roles.h"
 #include "os/loop.h"
+#include "os/socket.h"
 #include "util/row.h"
 
 #define MAX_SERVICES 8
@@ -38,6 +39,7 @@ struct instance {
  * @parse_filter: optional; the words of a "filter" line after @keyword
  * @free_config: what those three have allocated
  * @prepare: optional; once, before the helper gives up its privileges
+ * @describe: optional; for the debug log, add keys for a message if it is the service's
  * @init: set up its state
  * @resync: optional; the module holds these mappings, and may be a new one
  * @links_changed: the router's links, or their addresses, may have changed
@@ -59,6 +61,7 @@ struct service {
 	int (*parse_filter)(struct words *words, bool permit, void *config);
 	void (*free_config)(void *config);
 	void (*prepare)(void);
+	void (*describe)(int protocol, const struct datagram *datagram, json_object *row);
 	void (*init)(void *state);
 	void (*resync)(void *state, const struct mappings *in_module);
 	void (*links_changed)(void *state);

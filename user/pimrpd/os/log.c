@@ -30,7 +30,7 @@ void log_write(struct log_site *site, int level, const char *vrf, const char *fo
 				 site->count - BURST);
 		*site = (struct log_site){ .window_end = now + WINDOW };
 	}
-	if (++site->count > BURST)
+	if (level != LOG_DEBUG && ++site->count > BURST)
 		return;
 
 	len = *vrf ? snprintf(text, sizeof(text), "vrf %s: ", vrf) : 0;

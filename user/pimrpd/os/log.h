@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Logging to standard error. Each call site has a rate limit of its own. */
+/* Logging to standard error. Each call site has a rate limit, except for LOG_DEBUG. */
 #ifndef PIMRPD_OS_LOG_H
 #define PIMRPD_OS_LOG_H
 

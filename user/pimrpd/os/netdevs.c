@@ -24,32 +24,22 @@ static void add_link(const struct nlmsghdr *message, void *context)
 	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
 	struct netdevs *netdevs = context;
 	struct netdev *link = vector_add(&netdevs->links);
-	struct nl_attrs attrs, kinds;
+	struct nl_attrs attrs;
 
-	nl_parse(&attrs, message, sizeof(*info));
-	nl_parse_nest(&kinds, attrs.attr[IFLA_LINKINFO]);
-
+	link->vrf = nl_parse_link(&attrs, message);
 	link->ifindex = info->ifi_index;
 	snprintf(link->name, sizeof(link->name), "%s", nl_string(&attrs, IFLA_IFNAME));
 	link->mtu = nl_number(&attrs, IFLA_MTU);
 	link->running = info->ifi_flags & IFF_RUNNING;
-	if (streq(nl_string(&kinds, IFLA_INFO_KIND), "vrf"))
-		link->vrf = link->ifindex;
-	else if (streq(nl_string(&kinds, IFLA_INFO_SLAVE_KIND), "vrf"))
-		link->vrf = (int)nl_number(&attrs, IFLA_MASTER);
 }
 
 static void add_addr(const struct nlmsghdr *message, void *context)
 {
 	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(message);
 	struct netdevs *netdevs = context;
-	struct nl_attrs attrs;
-	struct addr addr;
+	struct addr addr = nl_parse_addr(message);
 
-	/* Where there is an IFA_LOCAL, IFA_ADDRESS is the peer's. */
-	nl_parse(&attrs, message, sizeof(*info));
-	addr = nl_addr(&attrs, attrs.attr[IFA_LOCAL] ? IFA_LOCAL : IFA_ADDRESS);
-	if (addr.family && !(info->ifa_flags & IFA_F_TENTATIVE))
+	if (addr.family)
 		*vector_add(&netdevs->addrs) = (struct netdev_addr){ (int)info->ifa_index, addr };
 }
 
@@ -62,7 +52,9 @@ static int dump(struct nl *rtnl, uint16_t type, size_t header_len, nl_handler_t 
 	/* Without a mask, the kernel does not size its buffer for the largest link. */
 	if (type == RTM_GETLINK)
 		mnl_attr_put_u32(request.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-	return nl_talk(rtnl, &request, handler, netdevs);
+	if (nl_talk(rtnl, &request, handler, netdevs))
+		return -1;
+	return rtnl->was_interrupted ? refusal("they changed meanwhile") : 0;
 }
 
 static int by_ifindex(const void *a, const void *b)

@@ -28,6 +28,8 @@ union control_buffer {
 	char bytes[CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(int))];
 };
 
+void (*socket_tap)(int fd, bool is_sent, const struct datagram *datagram);
+
 static union socket_address socket_address(const struct addr *addr, uint16_t port)
 {
 	union socket_address address = { .storage.ss_family = addr->family };
@@ -44,6 +46,15 @@ static union socket_address socket_address(const struct addr *addr, uint16_t por
 int socket_set(int fd, int level, int name, int value)
 {
 	return setsockopt(fd, level, name, &value, sizeof(value));
+}
+
+/* An option of SOL_SOCKET, or 0. */
+int socket_get(int fd, int name)
+{
+	int value = 0;
+
+	getsockopt(fd, SOL_SOCKET, name, &value, &(socklen_t){ sizeof(value) });
+	return value;
 }
 
 static bool set_family_options(int fd, int family)
@@ -166,11 +177,13 @@ int socket_send(int fd, const struct datagram *datagram)
 	};
 
 	add_controls(&message, datagram);
-	if (sendmsg(fd, &message, 0) >= 0)
-		return 0;
-	return refusal("cannot send from %s to %s: %m",
-		       datagram->source.family ? addr_str(&datagram->source) : "the link's address",
-		       addr_str(&datagram->destination));
+	if (sendmsg(fd, &message, 0) < 0)
+		return refusal("cannot send from %s to %s: %m", datagram->source.family ?
+			       addr_str(&datagram->source) : "the link's address",
+			       addr_str(&datagram->destination));
+	if (socket_tap)
+		socket_tap(fd, true, datagram);
+	return 0;
 }
 
 static void read_control(const struct cmsghdr *control, struct datagram *datagram)
@@ -219,5 +232,7 @@ bool socket_receive(int fd, int protocol, struct datagram *datagram)
 	for (struct cmsghdr *each = CMSG_FIRSTHDR(&message); each;
 	     each = CMSG_NXTHDR(&message, each))
 		read_control(each, datagram);
+	if (socket_tap)
+		socket_tap(fd, false, datagram);
 	return true;
 }

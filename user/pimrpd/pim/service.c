@@ -309,6 +309,16 @@ static void show(void *context, json_object *rows)
 	}
 }
 
+static void describe(int protocol, const struct datagram *datagram, json_object *row)
+{
+	const struct names types = NAMES("hello", "register", "register-stop", "join-prune",
+					 "bootstrap", "assert", "graft", "graft-ack",
+					 "candidate-rp");
+
+	if (protocol == IPPROTO_PIM && datagram->len)
+		row_string(row, "pim", name_of(&types, datagram->data[0] & PIM_TYPE_MASK));
+}
+
 static void destroy(void *context)
 {
 	struct state *state = context;
@@ -321,6 +331,7 @@ static void destroy(void *context)
 const struct service pim_service = {
 	.name = "neighbour",
 	.state_size = sizeof(struct state),
+	.describe = describe,
 	.init = init,
 	.links_changed = update,
 	.configure = update,
