@@ -25,18 +25,19 @@ void check_report(struct check *check, enum level level, const char *name, const
 	va_end(args);
 	check->problems += level == PROBLEM;
 
-	if (!out->style.json) {
+	if (!out->style.json && !check->findings) {
 		printf("%s: %s: %s\n  mend: %s\n", name_of(&level_names, level), name,
 		       text_escape(safe, sizeof(safe), text), mend);
 		out->rows++;
 		return;
 	}
-	row = row_new();
+	row = check->findings ? row_append(check->findings) : row_new();
 	row_string(row, "level", name_of(&level_names, level));
 	row_string(row, "check", name);
 	row_string(row, "finding", text);
 	row_string(row, "mend", mend);
-	output_row(out, row);
+	if (!check->findings)
+		output_row(out, row);
 }
 
 /* Dumps what the command's VRF has. Without the attribute, links of all would come. */
@@ -89,18 +90,29 @@ static int parse_group(struct command *command, struct addr *group)
 	return 0;
 }
 
+/* The command must be connected. */
+int check_run(struct check *check)
+{
+	int err;
+
+	if (nl_open(&check->rtnl, NETLINK_ROUTE))
+		return -1;
+
+	err = check_daemon(check) ?: check_rps(check) ?: check_links(check) ?:
+	      check_export(check) ?: check_traffic(check);
+	nl_close(&check->rtnl);
+	return err;
+}
+
 static int check_all(struct command *command)
 {
 	struct check check = { command };
 	int err;
 
-	if (parse_group(command, &check.group) || command_connect(command) ||
-	    nl_open(&check.rtnl, NETLINK_ROUTE))
+	if (parse_group(command, &check.group) || command_connect(command))
 		return -1;
 
-	err = check_daemon(&check) ?: check_rps(&check) ?: check_links(&check) ?:
-	      check_export(&check) ?: check_traffic(&check);
-	nl_close(&check.rtnl);
+	err = check_run(&check);
 	if (!err && !command->out.rows && !command->out.style.json)
 		puts("nothing is wrong on this router, as far as pimrp can see");
 	if (output_end(&command->out, err))

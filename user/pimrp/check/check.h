@@ -21,6 +21,7 @@ enum level {
  * @daemon_serves: the PIM daemon forwards @group, or some group
  * @has_rps: our own mappings give @group an RP, or some group; check_rps() sets it
  * @problems: found so far
+ * @findings: a list that takes them in place of the output, or NULL
  */
 struct check {
 	struct command *command;
@@ -32,11 +33,13 @@ struct check {
 	bool daemon_serves;
 	bool has_rps;
 	size_t problems;
+	json_object *findings;
 };
 
 __printf(5, 6)
 void check_report(struct check *check, enum level level, const char *name, const char *mend,
 		  const char *finding, ...);
+int check_run(struct check *check);
 int check_dump(struct check *check, uint8_t cmd, nl_handler_t *handler, void *context);
 int check_link_setting(int family, const char *link, const char *name);
 bool check_daemon_runs(int family);
