@@ -187,6 +187,7 @@ struct mapping mapping_from_attrs(const struct nl_attrs *attrs)
 		.override = attrs->attr[PIMRP_A_MAPPING_OVERRIDE],
 		.negative = attrs->attr[PIMRP_A_MAPPING_NEGATIVE],
 		.managed = attrs->attr[PIMRP_A_MAPPING_MANAGED],
+		.unreachable = attrs->attr[PIMRP_A_MAPPING_UNREACHABLE],
 	};
 }
 
@@ -197,6 +198,23 @@ struct mapping mapping_from_event(const struct nl_attrs *event)
 
 	nl_parse_nest(&attrs, event->attr[PIMRP_A_MAPPING] ?: event->attr[PIMRP_A_OLD_MAPPING]);
 	return mapping_from_attrs(&attrs);
+}
+
+/* Whether a PIMRP_CMD_MAP_NTF says that the mapping's RP has a route again. */
+bool mapping_event_is_return(const struct nl_attrs *event)
+{
+	struct nl_attrs old;
+
+	return event->attr[PIMRP_A_MAPPING] && !mapping_from_event(event).unreachable &&
+	       nl_parse_nest(&old, event->attr[PIMRP_A_OLD_MAPPING]) &&
+	       old.attr[PIMRP_A_MAPPING_UNREACHABLE];
+}
+
+/* Without the option rp-reachability, this has no effect. */
+bool mapping_has_static_priority(const struct mapping *mapping)
+{
+	return mapping->origin == PIMRP_ORIGIN_STATIC && mapping->rp.family &&
+	       mapping->priority != PIMRP_DEFAULT_PRIORITY;
 }
 
 static void put_mapping(struct nlmsghdr *message, const struct mapping *mapping)

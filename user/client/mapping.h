@@ -21,6 +21,7 @@ struct mapping {
 	bool override;
 	bool negative;
 	bool managed;
+	bool unreachable;
 };
 
 struct mappings {
@@ -28,6 +29,8 @@ struct mappings {
 	size_t count;
 	size_t room;
 };
+
+#define IDLE_PRIORITY "priority orders static RPs only with the option rp-reachability"
 
 extern const struct names mode_names, origin_names, stored_origins;
 extern const struct prefix default_ssm4;
@@ -41,6 +44,8 @@ bool mapping_equal(const struct mapping *a, const struct mapping *b);
 int mapping_parse(struct words *words, int family, enum pimrp_map_op op, struct mappings *to);
 struct mapping mapping_from_attrs(const struct nl_attrs *attrs);
 struct mapping mapping_from_event(const struct nl_attrs *event);
+bool mapping_event_is_return(const struct nl_attrs *event);
+bool mapping_has_static_priority(const struct mapping *mapping);
 int mappings_apply(struct nl *nl, uint32_t vrf, const struct mappings *mappings, bool managed);
 int mappings_dump(struct nl *nl, uint32_t vrf, struct mappings *to);
 

@@ -15,7 +15,8 @@ const struct names role_meanings = NAMES(
 	[PIMRP_A_LINK_FIRST_HOP4] = "register the link's sources with their RP",
 	[PIMRP_A_LINK_FIRST_HOP6] = "the same for IPv6, where that is to differ",
 	[PIMRP_A_LINK_FLOOD] = "flood Auto-RP and dense groups on the link",
-	[PIMRP_A_LINK_AUTORP_BOUNDARY] = "let no Auto-RP message in or out");
+	[PIMRP_A_LINK_AUTORP_BOUNDARY] = "let no Auto-RP message in or out",
+	[PIMRP_A_LINK_PROXY_REGISTER] = "register the sources that are routed by the link");
 
 enum setting { SETTING_OFF, SETTING_ON, SETTING_AUTO };
 

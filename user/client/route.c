@@ -125,20 +125,31 @@ struct next_hops route_next_hops(struct nl *rtnl, int vrf, const struct addr *de
 	return paths.hops;
 }
 
-static void note_if_local(const struct nlmsghdr *message, void *context)
+static void copy_header(const struct nlmsghdr *message, void *context)
 {
-	const struct rtmsg *route = mnl_nlmsg_get_payload(message);
+	memcpy(context, mnl_nlmsg_get_payload(message), sizeof(struct rtmsg));
+}
 
-	*(bool *)context = route->rtm_type == RTN_LOCAL;
+/* Its type is RTN_UNSPEC if there is no route. */
+static struct rtmsg best_route(struct nl *rtnl, int vrf, const struct addr *destination)
+{
+	struct nl_request request;
+	struct rtmsg route = {};
+
+	begin_lookup(&request, vrf, destination);
+	nl_talk(rtnl, &request, copy_header, &route);
+	return route;
 }
 
 /* Whether @address is one of the router's own in @vrf. */
 bool route_is_local(struct nl *rtnl, int vrf, const struct addr *address)
 {
-	struct nl_request request;
-	bool is_local = false;
+	return best_route(rtnl, vrf, address).rtm_type == RTN_LOCAL;
+}
 
-	begin_lookup(&request, vrf, address);
-	nl_talk(rtnl, &request, note_if_local, &is_local);
-	return is_local;
+bool route_is_default(struct nl *rtnl, int vrf, const struct addr *destination)
+{
+	struct rtmsg route = best_route(rtnl, vrf, destination);
+
+	return route.rtm_type == RTN_UNICAST && !route.rtm_dst_len;
 }

@@ -19,5 +19,6 @@ struct next_hops {
 
 struct next_hops route_next_hops(struct nl *rtnl, int vrf, const struct addr *destination);
 bool route_is_local(struct nl *rtnl, int vrf, const struct addr *address);
+bool route_is_default(struct nl *rtnl, int vrf, const struct addr *destination);
 
 #endif /* PIMRP_CLIENT_ROUTE_H */

@@ -27,26 +27,22 @@ static int accept_change(struct command *command)
 	       accept_apply(command->nl, command->vrf, &(struct accept_rules){ &rule, 1 }, op);
 }
 
-static void print_rule(const struct nlmsghdr *message, void *context)
+/* The source is always there, as it may be all that shows the family. */
+void describe_rule(json_object *row, const struct nl_attrs *attrs, const struct flags *flags)
 {
-	struct command *command = context;
-	struct accept_rule rule;
-	struct nl_attrs attrs;
-	json_object *row;
+	struct accept_rule rule = accept_from_attrs(attrs);
 
-	family_parse_object(&attrs, message, PIMRP_A_ACCEPT);
-	rule = accept_from_attrs(&attrs);
-	if (!command_wants_family(command, rule.match[ACCEPT_SOURCE].addr.family))
-		return;
-
-	/* The source is always there, as it may be all that shows the family. */
-	row = row_new();
 	row_string(row, "action", name_of(&action_names, rule.permit));
 	for (int field = 0; field < ACCEPT_FIELDS; field++)
 		if (rule.match[field].len || field == ACCEPT_SOURCE)
 			row_prefix(row, name_of(&accept_field_names, field), &rule.match[field]);
-	row_flag(row, "managed", command->flags.details && attrs.attr[PIMRP_A_ACCEPT_MANAGED]);
-	output_row(&command->out, row);
+	row_flag(row, "managed", flags->details && attrs->attr[PIMRP_A_ACCEPT_MANAGED]);
+}
+
+static void print_rule(const struct nlmsghdr *message, void *context)
+{
+	command_print_object(context, message, PIMRP_A_ACCEPT, PIMRP_A_ACCEPT_SOURCE,
+			     describe_rule);
 }
 
 static int accept_show(struct command *command)

@@ -25,25 +25,21 @@ static int anycast_change(struct command *command)
 				     &(struct anycast_members){ &member, 1 }, op);
 }
 
-static void print_member(const struct nlmsghdr *message, void *context)
+void describe_member(json_object *row, const struct nl_attrs *attrs, const struct flags *flags)
 {
-	struct command *command = context;
-	struct addr address, member;
-	struct nl_attrs attrs;
-	json_object *row;
+	struct addr address = nl_addr(attrs, PIMRP_A_ANYCAST_ADDRESS);
+	struct addr member = nl_addr(attrs, PIMRP_A_ANYCAST_MEMBER);
 
-	family_parse_object(&attrs, message, PIMRP_A_ANYCAST);
-	address = nl_addr(&attrs, PIMRP_A_ANYCAST_ADDRESS);
-	member = nl_addr(&attrs, PIMRP_A_ANYCAST_MEMBER);
-	if (!command_wants_family(command, address.family))
-		return;
-
-	row = row_new();
 	row_addr(row, "address", &address);
 	row_addr(row, "member", &member);
-	row_switch(row, "local", attrs.attr[PIMRP_A_ANYCAST_LOCAL]);
-	row_flag(row, "managed", command->flags.details && attrs.attr[PIMRP_A_ANYCAST_MANAGED]);
-	output_row(&command->out, row);
+	row_switch(row, "local", attrs->attr[PIMRP_A_ANYCAST_LOCAL]);
+	row_flag(row, "managed", flags->details && attrs->attr[PIMRP_A_ANYCAST_MANAGED]);
+}
+
+static void print_member(const struct nlmsghdr *message, void *context)
+{
+	command_print_object(context, message, PIMRP_A_ANYCAST, PIMRP_A_ANYCAST_ADDRESS,
+			     describe_member);
 }
 
 static int anycast_show(struct command *command)

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pimrp map */
 
+#include <stdio.h>
+
 #include "client/mapping.h"
+#include "client/options.h"
 #include "client/selection.h"
 #include "objects.h"
 
@@ -24,7 +27,8 @@ static const char usage[] =
 	"  mode                 how the groups are routed; ssm and dense have no RP\n"
 	"  override             let a static mapping beat learned ones\n"
 	"  negative             an Auto-RP entry that makes its groups dense\n"
-	"  priority             for origin bsr; the lowest wins\n"
+	"  priority             the lowest wins: for origin bsr, and for static with\n"
+	"                       the option rp-reachability\n"
 	"  hashlen              for origin bsr; the length of the hash mask\n"
 	"  holdtime             remove the mapping after this time\n";
 
@@ -61,6 +65,8 @@ static const struct step {
 				 "its RP address is lower" },
 	[PIMRP_STEP_RELOCATED] = { "relocated", "the group was moved to another RP of its set",
 				   "only a relocation within the RP set replaces the RP" },
+	[PIMRP_STEP_REACHABLE] = { "reachable", "a better RP has no route, or has only just got one",
+				   "its RP has no route, or has only just got one" },
 };
 
 static const struct step *step_of(uint64_t number)
@@ -68,6 +74,16 @@ static const struct step *step_of(uint64_t number)
 	static const struct step unknown = { "unknown", "unknown", "unknown" };
 
 	return number < ARRAY_SIZE(steps) && steps[number].name ? &steps[number] : &unknown;
+}
+
+static void warn_of_priority(struct command *command, const struct mapping *mapping)
+{
+	struct options options;
+
+	if (mapping_has_static_priority(mapping) &&
+	    !options_get(command->nl, command->vrf, &options) &&
+	    !options_number(&options, PIMRP_A_OPTION_RP_REACHABILITY, false))
+		fprintf(stderr, "pimrp: warning: %s\n", IDLE_PRIORITY);
 }
 
 static int change(struct command *command, enum pimrp_map_op op)
@@ -79,6 +95,8 @@ static int change(struct command *command, enum pimrp_map_op op)
 	      command_connect(command);
 	if (!err && mappings_apply(command->nl, command->vrf, &mappings, false))
 		err = error_within("%s", command->words.items[2]);
+	if (!err && op != PIMRP_MAP_OP_DEL)
+		warn_of_priority(command, mappings.items);
 	vector_free(&mappings);
 	return err;
 }
@@ -110,6 +128,7 @@ void describe_mapping(json_object *row, const struct nl_attrs *attrs, const stru
 	row_string(row, "mode", name_of(&mode_names, mapping.mode));
 	row_flag(row, "override", mapping.override);
 	row_flag(row, "negative", mapping.negative);
+	row_flag(row, "unreachable", mapping.unreachable);
 	if (is_bsr || mapping.priority != usual.priority)
 		row_number(row, "priority", mapping.priority);
 	if (is_bsr || mapping.hash_len != usual.hash_len)

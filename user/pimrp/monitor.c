@@ -8,14 +8,17 @@
 #include "cli/help.h"
 #include "objects.h"
 
-/* @group is the attribute of the object that tells its family, if it has one. */
+/* @group is the attribute of the object that tells its family, and @gone the flag that says
+ * that it has been deleted, if it has those.
+ */
 static const struct kind {
 	const char *name;
 	const char *meaning;
 	uint8_t cmd;
 	uint16_t nest;
 	uint16_t group;
-	void (*describe)(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+	describe_t *describe;
+	uint16_t gone;
 } kinds[] = {
 	{ "map", "mappings that come, change, go or expire",
 	  PIMRP_CMD_MAP_NTF, PIMRP_A_MAPPING, PIMRP_A_MAPPING_PREFIX, describe_mapping },
@@ -24,7 +27,14 @@ static const struct kind {
 	{ "option", "changes of the options",
 	  PIMRP_CMD_OPTION_NTF, PIMRP_A_OPTIONS, 0, describe_options },
 	{ "flow", "flows that start, change their state or end",
-	  PIMRP_CMD_FLOW_NTF, PIMRP_A_FLOW, PIMRP_A_FLOW_GROUP, describe_flow },
+	  PIMRP_CMD_FLOW_NTF, PIMRP_A_FLOW, PIMRP_A_FLOW_GROUP, describe_flow,
+	  PIMRP_A_FLOW_DELETED },
+	{ "anycast", "anycast members that come or go",
+	  PIMRP_CMD_ANYCAST_NTF, PIMRP_A_ANYCAST, PIMRP_A_ANYCAST_ADDRESS, describe_member,
+	  PIMRP_A_ANYCAST_DELETE },
+	{ "accept", "accept rules that come or go",
+	  PIMRP_CMD_ACCEPT_NTF, PIMRP_A_ACCEPT, PIMRP_A_ACCEPT_SOURCE, describe_rule,
+	  PIMRP_A_ACCEPT_DELETE },
 };
 
 struct monitor {
@@ -36,11 +46,12 @@ struct monitor {
 static const char *event_name(const struct kind *kind, const struct nl_attrs *top,
 			      const struct nl_attrs *object)
 {
-	if (kind->cmd == PIMRP_CMD_FLOW_NTF && object->attr[PIMRP_A_FLOW_DELETED])
+	if (kind->gone && object->attr[kind->gone])
 		return "del";
 	if (!top->attr[kind->nest])
 		return top->attr[PIMRP_A_EXPIRED] ? "expire" : "del";
-	if (kind->cmd == PIMRP_CMD_MAP_NTF && !top->attr[PIMRP_A_OLD_MAPPING])
+	if (kind->cmd == PIMRP_CMD_ANYCAST_NTF || kind->cmd == PIMRP_CMD_ACCEPT_NTF ||
+	    (kind->cmd == PIMRP_CMD_MAP_NTF && !top->attr[PIMRP_A_OLD_MAPPING]))
 		return "add";
 	return "change";
 }

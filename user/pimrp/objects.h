@@ -17,6 +17,8 @@ int stats_prometheus(struct command *command);
 void describe_mapping(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
 void describe_link(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
 void describe_options(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+void describe_member(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+void describe_rule(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
 void describe_flow(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
 
 #endif /* PIMRP_OBJECTS_H */

@@ -99,7 +99,9 @@ int check_run(struct check *check)
 		return -1;
 
 	err = check_daemon(check) ?: check_rps(check) ?: check_links(check) ?:
-	      check_export(check) ?: check_traffic(check);
+	      check_export(check) ?: check_stack(check) ?: check_traffic(check) ?:
+	      check_frr(check);
+	vector_free(&check->mroutes);
 	nl_close(&check->rtnl);
 	return err;
 }

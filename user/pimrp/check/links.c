@@ -28,9 +28,13 @@ static const char *other_dr(json_object *neighbours, const struct module_link *l
 static void check_first_hops(struct check *check, const struct module_links *links, int family)
 {
 	uint32_t role = family == AF_INET ? ROLE(FIRST_HOP4) : ROLE(FIRST_HOP6);
-	json_object *neighbours = helper_ask("neighbour", check->command->vrf);
+	json_object *neighbours;
 	bool any = false;
 
+	if (!check_has_complaint(check, family))
+		return;
+
+	neighbours = helper_ask("neighbour", check->command->vrf);
 	vector_for_each(link, links) {
 		const char *dr = other_dr(neighbours, link, family);
 
@@ -39,7 +43,8 @@ static void check_first_hops(struct check *check, const struct module_links *lin
 				     "check that router, or raise this one's DR priority in its PIM daemon",
 				     "the DR of %s is %s, so its sources are left to that router",
 				     link->name, dr);
-		any |= link->roles.on & role || (dr && link->roles.given & role);
+		any |= link->roles.on & (role | ROLE(PROXY_REGISTER)) ||
+		       (dr && link->roles.given & role);
 	}
 	json_object_put(neighbours);
 

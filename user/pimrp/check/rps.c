@@ -33,6 +33,23 @@ static bool is_followed(const struct check *check, const struct selection *selec
 		(selection->step == PIMRP_STEP_RANGE && selection->origin == PIMRP_ORIGIN_DEFAULT));
 }
 
+/* Returns whether Bootstrap messages come and are refused, which it has reported. */
+static bool check_bootstraps(struct check *check)
+{
+	json_object *rows = helper_ask("bsr", check->command->vrf), *failure = NULL;
+
+	if (rows && json_object_array_length(rows))
+		failure = json_object_object_get(json_object_array_get_idx(rows, 0), "rpf_failure");
+	if (failure)
+		check_report(check, PROBLEM, "bsr",
+			     "route the BSR by that neighbour's own address, and not by an HSRP or VRRP one",
+			     "the Bootstrap messages of %s fail the reverse-path check: they come from %s on %s, which is not the next hop toward it",
+			     check_field(failure, "bsr"), check_field(failure, "from"),
+			     check_field(failure, "dev"));
+	json_object_put(rows);
+	return failure;
+}
+
 static int find_rp_of_group(struct check *check, struct addrs *rps)
 {
 	const char *group = addr_str(&check->group);
@@ -41,7 +58,8 @@ static int find_rp_of_group(struct check *check, struct addrs *rps)
 	if (selection_get(check->command->nl, check->command->vrf, &check->group, &selection))
 		return -1;
 
-	if (is_followed(check, &selection))
+	if (is_followed(check, &selection) ||
+	    (selection.step == PIMRP_STEP_NO_MAPPING && check_bootstraps(check)))
 		return 0;
 
 	if (selection.mode == PIMRP_MODE_SPARSE)
@@ -67,15 +85,22 @@ static int find_all_rps(struct check *check, struct addrs *rps)
 {
 	struct mappings mappings = {};
 	int err = mappings_dump(check->command->nl, check->command->vrf, &mappings);
+	bool has_priority = false;
 
-	vector_for_each(mapping, &mappings)
-		if (mapping->mode == PIMRP_MODE_SPARSE && !mapping->negative &&
-		    command_wants_family(check->command, mapping->rp.family))
-			*vector_add(rps) = mapping->rp;
+	vector_for_each(mapping, &mappings) {
+		if (mapping->mode != PIMRP_MODE_SPARSE || mapping->negative ||
+		    !command_wants_family(check->command, mapping->rp.family))
+			continue;
+		*vector_add(rps) = mapping->rp;
+		has_priority |= mapping_has_static_priority(mapping);
+	}
 	vector_free(&mappings);
 	vector_sort_unique(rps, compare_addrs);
 
-	if (err || rps->count || check->follows)
+	if (has_priority && !check->has_backups)
+		check_report(check, WARNING, "mapping", "turn that on, or leave the priority out",
+			     IDLE_PRIORITY);
+	if (err || rps->count || check_bootstraps(check) || check->follows)
 		return err;
 
 	if (check->daemon_serves)
@@ -95,9 +120,15 @@ static void check_route(struct check *check, const struct addr *rp)
 {
 	struct next_hops hops = route_next_hops(&check->rtnl, (int)check->command->vrf, rp);
 
+	/* The group's RP is the best that there is, but any other may have a backup. */
 	if (!hops.count && !is_local(check, rp))
-		check_report(check, PROBLEM, "route", "add a unicast route to it in this VRF",
+		check_report(check, check->has_backups && !check->group.family ? WARNING : PROBLEM,
+			     "route", "add a unicast route to it in this VRF",
 			     "there is no route to the RP %s", addr_str(rp));
+	else if (check->has_backups && route_is_default(&check->rtnl, (int)check->command->vrf, rp))
+		check_report(check, WARNING, "route", "add a route that goes when the RP does",
+			     "only the default route leads to the RP %s, so it counts as unreachable",
+			     addr_str(rp));
 	vector_free(&hops);
 }
 

@@ -10,96 +10,6 @@
 #include <unistd.h>
 
 #include "check/check.h"
-#include "client/stats.h"
-
-/* @level is that of a counter that is still rising. */
-static const struct symptom {
-	enum pimrp_stat stat;
-	enum level level;
-	const char *name;
-	const char *finding;
-	const char *mend;
-} symptoms[] = {
-	{ PIMRP_A_STAT_DROP_TTL, PROBLEM, "ttl", "packets came with TTL 1",
-	  "raise the sender's multicast TTL, which is 1 by default" },
-	{ PIMRP_A_STAT_RP_DROP_TTL, PROBLEM, "ttl", "packets ran out of TTL at this RP",
-	  "raise the sender's multicast TTL" },
-	{ PIMRP_A_STAT_DROP_NO_MAPPING, PROBLEM, "mapping", "packets came for groups with no RP",
-	  "add a mapping that contains them" },
-	{ PIMRP_A_STAT_SKIP_NOT_CONNECTED, WARNING, "source",
-	  "packets came from sources that are not directly connected",
-	  "if they are on the link, add a route to them with no gateway" },
-	{ PIMRP_A_STAT_SKIP_RP_FILTER, PROBLEM, "rp-filter", "rp_filter refused packets",
-	  "set it to 2 on their link, or route their source by that link" },
-	{ PIMRP_A_STAT_DROP_SOURCE_SCOPE, PROBLEM, "source",
-	  "packets came from link-local sources", "have the sender bind to a routable address" },
-	{ PIMRP_A_STAT_DROP_NO_SOURCE_ADDRESS, PROBLEM, "route",
-	  "Registers had no address to come from",
-	  "give the router a routable address, or correct register-source" },
-	{ PIMRP_A_STAT_DROP_LOOP, PROBLEM, "route", "Registers came back out of a tunnel",
-	  "route the RP outside the tunnel that sends to its group" },
-	{ PIMRP_A_STAT_DROP_OUTPUT, PROBLEM, "firewall", "Registers could not leave",
-	  "let IP protocol 103 out of the firewall" },
-	{ PIMRP_A_STAT_SKIP_FIREWALL, PROBLEM, "firewall",
-	  "the firewall drops packets on their way to the RP",
-	  "let them through the forward and postrouting chains, unless that is intended" },
-	{ PIMRP_A_STAT_SKIP_NFQUEUE, WARNING, "firewall",
-	  "packets that the firewall queues are not registered",
-	  "they flow once the PIM daemon has a source tree; accept them sooner to lose none" },
-	{ PIMRP_A_STAT_SKIP_NAT, WARNING, "firewall", "packets that NAT changes are not registered",
-	  "they flow once the PIM daemon has a source tree; exempt them from NAT to lose none" },
-	{ PIMRP_A_STAT_SKIP_IPSEC, WARNING, "ipsec",
-	  "packets that an IPsec policy covers are not registered",
-	  "they flow once the PIM daemon has a source tree; see \"ip xfrm policy\"" },
-	{ PIMRP_A_STAT_RP_DROP_PREROUTING, PROBLEM, "firewall",
-	  "this RP's prerouting chain dropped packets from Registers",
-	  "let them in on the link toward their source, unless that is intended" },
-	{ PIMRP_A_STAT_RP_DROP_OUTPUT, PROBLEM, "firewall", "this RP could not forward packets",
-	  "let them through the firewall's forward chain" },
-	{ PIMRP_A_STAT_RP_DROP_NOT_OURS, PROBLEM, "rp",
-	  "Registers came for groups whose RP is not this router",
-	  "compare \"pimrp map get\" here and on the first hop" },
-	{ PIMRP_A_STAT_RP_SKIP_NOT_OURS, PROBLEM, "rp",
-	  "Registers came for groups whose RP is not this router, and were left to the PIM daemon",
-	  "compare \"pimrp map get\" here and on the first hop; the kernel's log names a group" },
-	{ PIMRP_A_STAT_DAEMON_RP_DIFFERS, PROBLEM, "daemon",
-	  "the PIM daemon sent Registers to another RP than ours",
-	  "remove its own RP, or our mapping; the kernel's log names a group" },
-	{ PIMRP_A_STAT_DAEMON_MODE_DIFFERS, WARNING, "daemon",
-	  "the PIM daemon registered groups that are SSM, dense or BIDIR here",
-	  "give both the same SSM range; the kernel's log names a group" },
-	{ PIMRP_A_STAT_RP_DROP_REFUSED, WARNING, "daemon",
-	  "the PIM daemon refused sources that register here",
-	  "see its register-accept-list and its RPs, unless that is intended" },
-	{ PIMRP_A_STAT_FOLLOW_LEFT, WARNING, "follow",
-	  "flows were left to the PIM daemon, and may have lost their first packets",
-	  "see that it has an RP for them and is not overloaded, or raise the option max-held" },
-	{ PIMRP_A_STAT_RP_DROP_FILTERED, WARNING, "rp", "an accept rule refused Registers",
-	  "see \"pimrp accept show\"" },
-	{ PIMRP_A_STAT_ANYCAST_DROP_NO_ROUTE, PROBLEM, "anycast", "a member had no route",
-	  "add a route to each address of \"pimrp anycast show\"" },
-	{ PIMRP_A_STAT_MAPPING_LIMIT, PROBLEM, "limit", "mappings were refused",
-	  "raise the option max-mappings" },
-	{ PIMRP_A_STAT_RP_LIMIT, PROBLEM, "limit", "RPs were refused", "raise the option max-rps" },
-	{ PIMRP_A_STAT_MEMBER_LIMIT, PROBLEM, "limit", "anycast members were refused",
-	  "raise the option max-members" },
-	{ PIMRP_A_STAT_DROP_NO_MEMORY, PROBLEM, "limit", "packets or flows got no memory",
-	  "free some, or in a container raise the memory limit" },
-	{ PIMRP_A_STAT_DROP_FLOW_LIMIT, PROBLEM, "limit", "packets of new flows were refused",
-	  "raise the option max-flows" },
-	{ PIMRP_A_STAT_RP_SOURCE_LIMIT, PROBLEM, "limit", "this RP had no room for new sources",
-	  "raise the option max-flows" },
-	{ PIMRP_A_STAT_SWITCHOVER_LIMIT, WARNING, "limit",
-	  "flows changed trees unaided, and may have lost packets",
-	  "raise the option max-switchovers" },
-	{ PIMRP_A_STAT_HELD_LIMIT, WARNING, "limit", "packets had no room to wait",
-	  "raise the option max-held" },
-	{ PIMRP_A_STAT_SWITCHOVER_IN_DOUBT, WARNING, "switch-over",
-	  "packets that may be duplicates were forwarded",
-	  "look for an old and a new tree that are over 3 seconds apart, or carry different bytes" },
-	{ PIMRP_A_STAT_DROP_RATE_LIMIT, PROBLEM, "limit", "Registers were held back",
-	  "raise the option register-rate" },
-};
 
 /* A flow that has sent Registers, and has had no Register-Stop for them. */
 struct unanswered {
@@ -120,6 +30,7 @@ struct registers_only {
 struct sample {
 	const struct check *check;
 	struct stats stats;
+	size_t all_flows;
 	DECLARE_VECTOR(struct unanswered, flows);
 	struct registers_only lasting;
 	struct registers_only ended;
@@ -162,6 +73,7 @@ static void note_flow(const struct nlmsghdr *message, void *context)
 	if (!is_asked_about(sample->check, &flow.group))
 		return;
 
+	sample->all_flows++;
 	has_problem = attrs.attr[PIMRP_A_FLOW_PROBLEM];
 	if (attrs.attr[PIMRP_A_FLOW_REGISTERS_ONLY])
 		note_registers_only(has_problem ? &sample->ended : &sample->lasting, &attrs);
@@ -179,34 +91,21 @@ static int take_sample(struct check *check, struct sample *sample)
 	return 0;
 }
 
-static bool is_suspect(const struct sample *sample)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(symptoms); i++)
-		if (sample->stats.value[symptoms[i].stat])
-			return true;
-	return sample->flows.count;
-}
-
-static void report_symptom(struct check *check, const struct symptom *symptom,
-			   const struct stats *before, const struct stats *after)
-{
-	uint64_t count = after->value[symptom->stat];
-	bool is_rising = count > before->value[symptom->stat];
-	bool is_served = symptom->stat == PIMRP_A_STAT_DROP_NO_MAPPING && check->daemon_serves;
-
-	if (count)
-		check_report(check, is_rising && !is_served ? symptom->level : WARNING,
-			     symptom->name, symptom->mend,
-			     "%s (%s is %" PRIu64 " in this VRF, and %s)",
-			     symptom->finding, name_of(&stat_names, symptom->stat), count,
-			     is_rising ? "rising" : "steady");
-}
-
 /* With no daemon to serve its Join, an RP that has receivers is right to stay silent. */
 static void report_silent_rp(struct check *check, const struct unanswered *flow)
 {
+	const struct mroute *tree = check_find_mroute(check, &flow->source, &flow->group);
 	bool expected = check_daemon_runs(flow->group.family);
 
+	if (tree && tree->least_mtu) {
+		if (!check->has_small_mtu)
+			check_report(check, WARNING, "registers-only",
+				     "run \"pimrp check\" on each router toward the RP, to find an MTU, a filter or a TTL that stops it",
+				     "(%s, %s) has a source tree, but the RP %s still needs its Registers",
+				     addr_str(&flow->source), addr_str(&flow->group),
+				     addr_str(&flow->rp));
+		return;
+	}
 	check_report(check, expected ? PROBLEM : WARNING, "register-stop",
 		     "run \"pimrp check\" on the RP; see that IP protocol 103 passes both ways, and that it has a route back",
 		     "the RP %s has not answered the Registers of (%s, %s)%s", addr_str(&flow->rp),
@@ -219,9 +118,7 @@ static void compare_samples(struct check *check, const struct sample *before,
 {
 	struct addr last_rp = {};
 
-	for (size_t i = 0; i < ARRAY_SIZE(symptoms); i++)
-		report_symptom(check, &symptoms[i], &before->stats, &after->stats);
-
+	check_symptoms(check, &before->stats, &after->stats);
 	vector_for_each(flow, &after->flows) {
 		if (addr_equal(&flow->rp, &last_rp) ||
 		    !vector_search(&before->flows, flow, compare_flows))
@@ -241,6 +138,40 @@ static void report_registers_only(struct check *check, const struct registers_on
 			     fate, flows->count, flows->count == 1 ? "" : "s");
 }
 
+/* Beside a PIM daemon, most such packets are in transit. Those that it ignores are not. */
+static void report_unconnected(struct check *check, const struct sample *sample)
+{
+	const char *mend = "if they are on the link, add a route with no gateway; if behind it, set its proxy-register";
+
+	if (!sample->stats.value[PIMRP_A_STAT_SKIP_NOT_CONNECTED])
+		return;
+
+	if (!check_daemon_runs(AF_INET) && !check_daemon_runs(AF_INET6))
+		check_report(check, WARNING, "source", mend,
+			     "packets came from sources that are not directly connected");
+	vector_for_each(route, &check->mroutes) {
+		if (route->is_unresolved && check->group.family && !sample->all_flows) {
+			check_report(check, WARNING, "source", mend,
+				     "packets come from %s, which is not directly connected",
+				     addr_str(&route->source));
+			return;
+		}
+	}
+}
+
+static void report_silence(struct check *check, const struct sample *sample)
+{
+	if (!check->group.family || !check_daemon_runs(check->group.family) || sample->all_flows)
+		return;
+
+	vector_for_each(route, &check->mroutes)
+		if (route->packets || !addr_is_zero(&route->source))
+			return;
+	check_report(check, WARNING, "traffic",
+		     "if it should have, check the router before this one, the sender's TTL, and filters ahead of routing: prerouting, bridge and netdev chains, and tc",
+		     "no packet for %s has reached this router", addr_str(&check->group));
+}
+
 /* What one look shows. */
 static void report_state(struct check *check, const struct sample *sample)
 {
@@ -248,8 +179,10 @@ static void report_state(struct check *check, const struct sample *sample)
 		check_report(check, WARNING, "mroutes",
 			     "none is needed: it tries every 5 seconds, and succeeds once the unicast routes pause",
 			     "the module has not yet copied the multicast routes, and leaves Registers to the PIM daemon");
+	report_unconnected(check, sample);
+	report_silence(check, sample);
 	report_registers_only(check, &sample->lasting, "still does",
-			      "a filter or TTL stops its source tree, or its first hop has no PIM daemon; to end such flows, set the option register-time-limit");
+			      "a filter, an MTU or the TTL stops its source tree, or its first hop has no PIM daemon; to end such flows, set the option register-time-limit");
 	report_registers_only(check, &sample->ended, "register-time-limit has ended it",
 			      "if it should flow, find what stops its source tree between the first hop and here");
 }
@@ -259,9 +192,10 @@ int check_traffic(struct check *check)
 	struct sample before = { check }, after = { check };
 	int err = take_sample(check, &before);
 
+	check->registers = before.flows.count;
 	if (!err)
 		report_state(check, &before);
-	if (!err && is_suspect(&before)) {
+	if (!err && (before.flows.count || check_has_symptoms(&before.stats))) {
 		sleep(1);
 		err = take_sample(check, &after);
 		if (!err)

@@ -61,3 +61,19 @@ bool command_wants_family(const struct command *command, int family)
 {
 	return !command->flags.family || !family || family == command->flags.family;
 }
+
+/* Prints the object in the attribute @nest, if its @address is of a family that is wanted. */
+void command_print_object(struct command *command, const struct nlmsghdr *message, int nest,
+			  int address, describe_t *describe)
+{
+	struct nl_attrs attrs;
+	json_object *row;
+
+	family_parse_object(&attrs, message, nest);
+	if (!command_wants_family(command, nl_addr(&attrs, address).family))
+		return;
+
+	row = row_new();
+	describe(row, &attrs, &command->flags);
+	output_row(&command->out, row);
+}

@@ -49,6 +49,10 @@ struct object {
 };
 
 int command_find_vrf(struct command *command);
+typedef void describe_t(json_object *row, const struct nl_attrs *attrs, const struct flags *flags);
+
+void command_print_object(struct command *command, const struct nlmsghdr *message, int nest,
+			  int address, describe_t *describe);
 int command_connect(struct command *command);
 struct nlmsghdr *command_begin(struct command *command, struct nl_request *request, uint8_t cmd,
 			       uint16_t flags);
