@@ -15,8 +15,8 @@ FUZZ_SHIMMED := $(call fuzzed,$(addprefix kernel/,lib/addr.c inet/inner.c inet/p
 	$(wildcard selftests/fuzz/module*.c))
 
 FUZZ_SOURCES := $(LIB_SOURCES) $(filter-out %/main.c,$(PIMRPD_SOURCES)) \
-	$(addprefix user/pimrp/,import/acl.c import/ios.c import/translate.c plan/picture.c \
-	plan/topology.c)
+	$(filter-out %/import.c,$(wildcard user/pimrp/import/*.c)) \
+	$(addprefix user/pimrp/,plan/picture.c plan/topology.c)
 
 $(FUZZ)/fuzz: $(call fuzzed,$(wildcard selftests/fuzz/*.c)) $(FUZZ_SHIMMED) $(FUZZ)/project.a
 	$(call quiet,LD) $(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(PIMRPD_LIBS) -lcmocka

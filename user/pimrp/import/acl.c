@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The standard access lists of IOS, and what they come to as prefixes. */
-
-#include <ctype.h>
+/* Reading and editing the access lists of IOS. */
 
 #include "import/acl.h"
+#include "import/keyword.h"
 
 #define SEQUENCE_STEP 10
 
-static const struct prefix any = { { AF_INET } };
-
-static int parse_wildcard(struct words *words, unsigned int *len)
+static int parse_wildcard(struct words *words, struct prefix *prefix)
 {
 	struct addr wildcard;
 	uint32_t bits;
@@ -20,31 +17,48 @@ static int parse_wildcard(struct words *words, unsigned int *len)
 	bits = ntohl(bits);
 	if (bits & (bits + 1))
 		return usage_error("wildcard \"%s\" is not contiguous", words_last(words));
-	*len = 32 - __builtin_popcount(bits);
+	*prefix = prefix_of(&prefix->addr, 32 - __builtin_popcount(bits));
 	return 0;
 }
 
-static bool at_number(const struct words *words)
+static int parse_match(struct words *words, int family, struct prefix *prefix)
 {
-	const char *word = words_peek(words);
+	bool is_host;
 
-	return word && isdigit((unsigned char)*word);
-}
-
-static int parse_match(struct words *words, struct prefix *prefix)
-{
-	unsigned int len = 32;
-	struct addr addr;
-
-	if (words_accept(words, "any")) {
-		*prefix = any;
+	*prefix = (struct prefix){ { family } };
+	if (keyword_accept(words, "a[ny]"))
 		return 0;
-	}
-	words_accept(words, "host");
-	if (words_addr(words, AF_INET, &addr) || (at_number(words) && parse_wildcard(words, &len)))
+	is_host = keyword_accept(words, "h[ost]");
+	if (words_prefix(words, family, prefix))
 		return -1;
-	*prefix = prefix_of(&addr, len);
-	return 0;
+	if (is_host || family == AF_INET6 || strchr(words_last(words), '/') ||
+	    !keyword_at_number(words))
+		return 0;
+	return parse_wildcard(words, prefix);
+}
+
+/* Parses "permit|deny [PROTOCOL SOURCE] MATCH [log] [sequence N]". */
+static int parse_entry(enum acl_kind kind, struct words *words, struct acl_entry *entry)
+{
+	int family = kind == ACL_IPV6 ? AF_INET6 : AF_INET;
+
+	entry->source.addr.family = family;
+	entry->permit = keyword_accept(words, "p[ermit]");
+	if (!entry->permit && !keyword_accept(words, "d[eny]"))
+		return words_expect(words, "permit");
+	if (kind == ACL_EXTENDED && !keyword_accept(words, "ip"))
+		return words_expect(words, "ip");
+	if (kind == ACL_IPV6)
+		keyword_accept(words, "ipv[6]");
+
+	if ((kind != ACL_STANDARD && parse_match(words, family, &entry->source)) ||
+	    parse_match(words, family, &entry->prefix))
+		return -1;
+	keyword_accept(words, "l[og-input]");
+	if (keyword_accept(words, "s[equence]") &&
+	    words_number(words, 1, INT32_MAX, &entry->sequence))
+		return -1;
+	return words_end(words);
 }
 
 static int by_sequence(const void *a, const void *b)
@@ -54,23 +68,37 @@ static int by_sequence(const void *a, const void *b)
 	return COMPARE(x->sequence, y->sequence);
 }
 
-/* Parses "[SEQUENCE] permit|deny MATCH [log]", or a remark. */
-int acl_parse_entry(struct acl *acl, struct words *words)
+static bool same_rule(const struct acl_entry *a, const struct acl_entry *b)
+{
+	return a->permit == b->permit && prefix_equal(&a->source, &b->source) &&
+	       prefix_equal(&a->prefix, &b->prefix);
+}
+
+static int edit(struct acl *acl, struct words *words, bool negated)
 {
 	size_t count = acl->entries.count;
-	uint32_t last = count ? acl->entries.items[count - 1].sequence : 0, permit;
+	uint32_t last = count ? acl->entries.items[count - 1].sequence : 0;
 	struct acl_entry entry = { .sequence = last + SEQUENCE_STEP };
+	bool is_numbered = keyword_accept(words, "seq[uence]") || keyword_at_number(words);
 
-	if (at_number(words) && words_number(words, 1, INT32_MAX, &entry.sequence))
+	if (is_numbered && words_number(words, 1, INT32_MAX, &entry.sequence))
 		return -1;
-	if (words_accept(words, "remark"))
+	if (keyword_accept(words, "r[emark]"))
 		return 0;
-	if (words_choice(words, &action_names, &permit) || parse_match(words, &entry.prefix))
+	if (!(negated && is_numbered) && parse_entry(acl->kind, words, &entry))
 		return -1;
-	if (!words_accept(words, "log") && words_end(words))
-		return -1;
+	if (negated) {
+		vector_remove_if(old, &acl->entries, is_numbered ? old->sequence == entry.sequence :
+								   same_rule(old, &entry));
+		return 0;
+	}
 
-	entry.permit = permit;
+	vector_for_each(old, &acl->entries) {
+		if (same_rule(old, &entry))
+			return 0;
+		if (old->sequence == entry.sequence)
+			return usage_error("sequence number %u is in use", entry.sequence);
+	}
 	*vector_add(&acl->entries) = entry;
 	/* IOS lists host entries first, whatever their place in the order. */
 	if (entry.sequence < last)
@@ -78,164 +106,150 @@ int acl_parse_entry(struct acl *acl, struct words *words)
 	return 0;
 }
 
-void acl_free(struct acl *acl)
+/* A list that we cannot read matters only if a multicast line uses it. */
+static void note_problem(struct acl *acl, unsigned int line)
 {
-	free(acl->name);
-	free(acl->problem);
-	vector_free(&acl->entries);
+	if (!acl->problem)
+		acl->problem = string_of("line %u: %s", line, error_text());
 }
 
-/* Returns whether the entry matches any group, and which in @groups. */
-bool acl_entry_groups(const struct acl_entry *entry, struct prefix *groups)
+/* Returns whether the command is an entry of a list. */
+bool acl_configure(struct acl *acl, struct words words, bool negated, unsigned int line)
 {
-	struct prefix all = prefix_all_groups(AF_INET);
+	static const char *const starts[] = {
+		"p[ermit]", "d[eny]", "r[emark]", "seq[uence]", NULL
+	};
+	struct words ahead = words;
 
-	*groups = prefix_contains(&entry->prefix, &all) ? all : entry->prefix;
-	return prefix_is_multicast(groups);
-}
-
-/* Cuts @hole out of each of @pieces. */
-static void subtract(struct prefixes *pieces, const struct prefix *hole)
-{
-	struct prefixes left = {};
-
-	vector_for_each(piece, pieces) {
-		struct prefix rest = *piece;
-
-		while (rest.len < hole->len && prefix_contains(&rest, hole)) {
-			struct prefix upper = prefix_half(&rest, true);
-			bool in_upper = prefix_contains(&upper, hole);
-
-			*vector_add(&left) = prefix_half(&rest, !in_upper);
-			rest = prefix_half(&rest, in_upper);
-		}
-		if (!prefix_contains(hole, &rest))
-			*vector_add(&left) = rest;
-	}
-	vector_free(pieces);
-	*pieces = left;
-}
-
-/* Each permitted range as it was written, less what is denied before it. */
-struct prefixes acl_permitted_groups(const struct acl *acl)
-{
-	struct prefixes permitted = {};
-
-	vector_for_each(entry, &acl->entries) {
-		struct prefixes pieces = {};
-
-		if (entry->permit && acl_entry_groups(entry, vector_add(&pieces))) {
-			for (const struct acl_entry *before = acl->entries.items; before < entry;
-			     before++)
-				if (!before->permit)
-					subtract(&pieces, &before->prefix);
-			vector_for_each(piece, &pieces)
-				*vector_add(&permitted) = *piece;
-		}
-		vector_free(&pieces);
-	}
-	return permitted;
-}
-
-static bool acl_permits(const struct acl *acl, const struct prefix *prefix)
-{
-	vector_for_each(entry, &acl->entries)
-		if (prefix_contains(&entry->prefix, prefix))
-			return entry->permit;
-	return false;
-}
-
-/* IOS drops a prefix if any filter permits its RP and denies its groups. */
-static bool filters_pass(const struct announce_filters *filters, const struct prefix *rp,
-			 const struct prefix *group)
-{
-	vector_for_each(filter, filters)
-		if ((!filter->rps || acl_permits(filter->rps, rp)) &&
-		    (!filter->groups || !acl_permits(filter->groups, group)))
-			return false;
+	if (!keyword_at_number(&words) && !keyword_accept_any(&ahead, starts))
+		return false;
+	if (edit(acl, &words, negated))
+		note_problem(acl, line);
 	return true;
 }
 
-static int longest_first(const void *a, const void *b)
+struct acl *acls_find(const struct acls *acls, const char *name, enum acl_kind kind)
 {
-	const struct prefix *x = a, *y = b;
-
-	return y->len - x->len ?: prefix_cmp(x, y);
-}
-
-static void add_once(struct prefixes *prefixes, const struct prefix *prefix)
-{
-	vector_for_each(known, prefixes)
-		if (prefix_equal(known, prefix))
-			return;
-	*vector_add(prefixes) = *prefix;
-}
-
-/* The prefixes in the RP lists or the group lists, ending with the whole space. */
-static struct prefixes list_boundaries(const struct announce_filters *filters, bool of_groups)
-{
-	struct prefix all = of_groups ? prefix_all_groups(AF_INET) : any;
-	struct prefixes found = {};
-
-	add_once(&found, &all);
-	vector_for_each(filter, filters) {
-		const struct acl *acl = of_groups ? filter->groups : filter->rps;
-
-		for (size_t i = 0; acl && i < acl->entries.count; i++)
-			if (prefix_contains(&all, &acl->entries.items[i].prefix))
-				add_once(&found, &acl->entries.items[i].prefix);
-	}
-	vector_sort(&found, longest_first);
-	return found;
-}
-
-/* The next shorter boundary that contains @inner, or NULL for the last. */
-static const struct prefix *enclosing(const struct prefixes *boundaries, const struct prefix *inner)
-{
-	vector_for_each(outer, boundaries)
-		if (outer > inner && prefix_contains(outer, inner))
-			return outer;
+	vector_for_each(acl, acls)
+		if (streq((*acl)->name, name) && ((*acl)->kind == ACL_IPV6) == (kind == ACL_IPV6))
+			return *acl;
 	return NULL;
 }
 
-static bool rps_differ(const struct announce_filters *filters, const struct prefixes *groups,
-		       const struct prefix *a, const struct prefix *b)
+static void clear(struct acl *acl)
 {
-	vector_for_each(group, groups)
-		if (filters_pass(filters, a, group) != filters_pass(filters, b, group))
+	free(acl->problem);
+	acl->problem = NULL;
+	vector_free(&acl->entries);
+}
+
+/* Finds or makes the list that the last word names. For "no", empties it. */
+static struct acl *open_list(struct acls *acls, const struct words *words, enum acl_kind kind,
+			     bool negated)
+{
+	struct acl *acl = acls_find(acls, words_last(words), kind);
+
+	if (!acl) {
+		acl = must(calloc(1, sizeof(*acl)));
+		acl->name = must(strdup(words_last(words)));
+		*vector_add(acls) = acl;
+	}
+	if (negated)
+		clear(acl);
+	if (!acl->entries.count)
+		acl->kind = kind;
+	return negated ? NULL : acl;
+}
+
+static int resequence(struct acl *acl, struct words *words)
+{
+	uint32_t next, step;
+
+	if (words_number(words, 1, INT32_MAX, &next) || words_number(words, 1, UINT16_MAX, &step))
+		return -1;
+	vector_for_each(entry, &acl->entries) {
+		entry->sequence = next;
+		next += step;
+	}
+	return 0;
+}
+
+static enum acl_kind kind_of_number(const char *name)
+{
+	unsigned long number = strtoul(name, NULL, 10);
+
+	return number < 100 || (number >= 1300 && number < 2000) ? ACL_STANDARD : ACL_EXTENDED;
+}
+
+/* Returns whether this is a global command about lists. It may enter one. */
+bool acls_configure(struct acls *acls, struct words words, bool negated, unsigned int line,
+		    struct acl **entered)
+{
+	static const struct {
+		const char *phrase;
+		enum acl_kind kind;
+	} headers[] = {
+		{ "ip acce[ss-list] s[tandard] *", ACL_STANDARD },
+		{ "ip acce[ss-list] e[xtended] *", ACL_EXTENDED },
+		{ "ip access-list *", ACL_EXTENDED },
+		{ "ipv[6] ac[cess-list] *", ACL_IPV6 },
+	};
+	struct acl *acl;
+
+	*entered = NULL;
+	if (keyword_accept(&words, "ac[cess-list] *")) {
+		/* Even with an entry after it, "no" deletes the whole of a numbered list. */
+		acl = open_list(acls, &words, kind_of_number(words_last(&words)), negated);
+		if (acl && edit(acl, &words, false))
+			note_problem(acl, line);
+		return true;
+	}
+	if (keyword_accept(&words, "ip acce[ss-list] re[sequence] *")) {
+		acl = acls_find(acls, words_last(&words), ACL_STANDARD);
+		if (acl && resequence(acl, &words))
+			note_problem(acl, line);
+		return true;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(headers); i++) {
+		if (keyword_accept(&words, headers[i].phrase)) {
+			*entered = open_list(acls, &words, headers[i].kind, negated);
 			return true;
+		}
+	}
 	return false;
 }
 
-/**
- * acl_combine_filters() - turn IOS's filters into one first-match list
- * @filters: all of a VRF's; in IOS any of them can drop, so order means nothing
- * @rule: called for each rule, in order
- * @context: for @rule
- *
- * Every list decides alike between one of its prefixes and the next, so asking
- * the filters at each pair of those, longest first, describes them exactly. A
- * rule that says the same as the one that would match next is left out.
- */
-void acl_combine_filters(const struct announce_filters *filters, announce_rule_t *rule,
-			 void *context)
+/* Takes the name or number of a list that is of @kind and can be used. */
+int acls_parse_name(const struct acls *acls, struct words *words, enum acl_kind kind,
+		    const struct acl **acl)
 {
-	struct prefixes rps = list_boundaries(filters, false),
-			groups = list_boundaries(filters, true);
+	static const char *const kinds[] = { "standard", "extended", "IPv6" };
+	const struct acl *found;
+	const char *name;
 
-	vector_for_each(rp, &rps) {
-		const struct prefix *wider_rp = enclosing(&rps, rp);
+	if (words_string(words, "an access list", &name))
+		return -1;
+	found = acls_find(acls, name, kind);
+	if (!found && strchr(name, '/'))
+		return usage_error("\"%s\" is a prefix, as in NX-OS; IOS names a list here", name);
+	if (!found)
+		return usage_error("access list \"%s\" is not in the file", name);
+	if (found->kind != kind || found->problem)
+		return usage_error("access list \"%s\" is not a plain %s one (%s)", name,
+				   kinds[kind],
+				   found->kind != kind ? kinds[found->kind] : found->problem);
+	if (!found->entries.count)
+		return usage_error("access list \"%s\" is empty, or has been deleted", name);
+	*acl = found;
+	return 0;
+}
 
-		if (wider_rp && !rps_differ(filters, &groups, rp, wider_rp))
-			continue;
-		vector_for_each(group, &groups) {
-			const struct prefix *wider = enclosing(&groups, group);
-			bool pass = filters_pass(filters, rp, group);
-
-			if (wider ? pass != filters_pass(filters, rp, wider) : wider_rp || !pass)
-				rule(context, pass, wider_rp ? rp : NULL, wider ? group : NULL);
-		}
+void acls_free(struct acls *acls)
+{
+	vector_for_each(acl, acls) {
+		clear(*acl);
+		free((*acl)->name);
+		free(*acl);
 	}
-	vector_free(&rps);
-	vector_free(&groups);
+	vector_free(acls);
 }

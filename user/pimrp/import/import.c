@@ -15,13 +15,15 @@ static void print_escaped(FILE *to, const char *before, const char *text, const 
 	free(safe);
 }
 
+/* The texts are cut short, as even a comment must fit a line of pimrpd.conf. */
 static void print_problem(FILE *to, const struct statement *problem)
 {
-	if (problem->source) {
-		fprintf(to, "line %u: ", problem->source->number);
-		print_escaped(to, "\"", problem->source->text, "\": ");
-	}
-	print_escaped(to, "", problem->text, "\n");
+	char safe[1024];
+
+	if (problem->source)
+		fprintf(to, "line %u: \"%s\": ", problem->source->number,
+			text_escape(safe, sizeof(safe), problem->source->text));
+	fprintf(to, "%s\n", text_escape(safe, sizeof(safe), problem->text));
 }
 
 /* A "vrf" line holds for all that follow it, so each VRF is printed whole. */
@@ -79,6 +81,8 @@ static void print_translation(struct command *command, const struct ios_config *
 
 	if (command->flags.style.json)
 		print_rows(&command->out, &statements);
+	else if (!config->lines.count)
+		puts("# there is no IOS multicast line in the input");
 	else
 		print_file(&statements);
 	fflush(stdout);

@@ -1,270 +1,358 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reading an IOS running-config. Multicast lines refer to interfaces and access
- * lists that come later in the file, so this only collects all three.
+ * Reading an IOS configuration, section by section. Multicast lines refer to
+ * interfaces and access lists that come later, so this only collects all three.
+ *
+ * As on the router, "!" is only a comment. A section lasts until "exit", or until
+ * a command that it does not have.
  */
 
-#include <ctype.h>
-#include <strings.h>
+#include "import/commands.h"
+#include "import/dialect.h"
+#include "import/history.h"
+#include "import/keyword.h"
+#include "import/script.h"
 
-#include "import/ios.h"
+#define MAX_LINES 131072
 
-/* @interface and @acl are the section that we are in, counted from 1, or 0. */
-struct reader {
-	struct ios_config *config;
-	struct textfile *file;
-	struct words words;
-	size_t interface;
-	size_t acl;
-	char banner_end[3];
+enum section_kind {
+	IN_GLOBAL,
+	IN_INTERFACE,
+	IN_ACL,
+	IN_VRF,
+	IN_FOREIGN,
 };
 
-static size_t acl_named(struct ios_config *config, const char *name)
+/**
+ * struct section - where the reader is
+ * @kind: says which of @interfaces, @acl and @text count
+ * @indent: of its first line
+ * @is_indented: a line of it has been deeper than that
+ * @interfaces: to which its lines apply
+ * @acl: likewise
+ * @text: the VRF's name, or why its multicast lines cannot be translated
+ */
+struct section {
+	enum section_kind kind;
+	int indent;
+	bool is_indented;
+	struct interface_list interfaces;
+	struct acl *acl;
+	char *text;
+};
+
+/* @suspended is the section to go back to after the output of a "do" command. */
+struct reader {
+	struct ios_config *config;
+	struct section section;
+	struct section suspended;
+	const struct script_line *line;
+	const struct script_line *next;
+	struct words words;
+	bool negated;
+	bool restores_default;
+};
+
+static void close_section(struct section *section)
 {
-	for (size_t i = 0; i < config->acls.count; i++)
-		if (streq(config->acls.items[i].name, name))
-			return i + 1;
-	vector_add(&config->acls)->name = must(strdup(name));
-	return config->acls.count;
+	vector_free(&section->interfaces);
+	free(section->text);
+	*section = (struct section){};
 }
 
-/* A list that we cannot read matters only if a multicast line uses it. */
-static void read_acl_entry(struct reader *reader, size_t index)
+/* Takes over @text. */
+static void enter(struct reader *reader, enum section_kind kind, char *text)
 {
-	struct acl *acl = &reader->config->acls.items[index - 1];
+	close_section(&reader->section);
+	reader->section.kind = kind;
+	reader->section.indent = MAX(reader->line->indent, 0);
+	reader->section.text = text;
+}
 
-	if (!acl->problem && acl_parse_entry(acl, &reader->words)) {
-		error_prepend("line %u", reader->file->number);
-		acl->problem = must(strdup(error_text()));
+static void leave(struct reader *reader)
+{
+	close_section(&reader->section);
+}
+
+static void keep(struct reader *reader, struct ios_line *line)
+{
+	struct words shown = reader->words;
+
+	/* The result is a file that any user may read. */
+	for (shown.next = 0; !line->command && words_peek(&shown); shown.next++)
+		if (keyword_at(&shown, "passw[ord]") || keyword_at(&shown, "ah-md5"))
+			shown.count = shown.next + 1;
+
+	line->number = reader->line->number;
+	line->text = keyword_join(&shown, 0, " ");
+	history_add(reader->config, line, reader->restores_default);
+	free(line->text);
+}
+
+static void report(struct reader *reader, const char *problem)
+{
+	keep(reader, &(struct ios_line){ .problem = (char *)problem });
+}
+
+static void keep_command(struct reader *reader, struct ios_line *line)
+{
+	struct section *section = &reader->section;
+
+	if (!(line->command->flags & ON_INTERFACE)) {
+		if (section->kind != IN_VRF)
+			leave(reader);
+		line->vrf = line->vrf ?: section->text;
+		keep(reader, line);
+	} else if (section->kind != IN_INTERFACE) {
+		report(reader, "it is not under an interface");
+	} else if (section->text) {
+		report(reader, section->text);
+	} else {
+		vector_for_each(interface, &section->interfaces) {
+			line->interface = *interface;
+			keep(reader, line);
+		}
 	}
 }
 
-static bool accept_pair(struct words *words, const char *first, const char *second)
+/* With @problem, the line is reported for that reason whatever it says. */
+static bool read_multicast(struct reader *reader, const char *problem)
 {
-	size_t start = words->next;
+	struct ios_line line = { .negated = reader->negated };
+	struct words words = reader->words;
 
-	if (words_accept(words, first) && words_accept(words, second))
-		return true;
-	words->next = start;
-	return false;
+	if (!commands_identify(&words, &line))
+		return false;
+	if (problem || line.problem)
+		report(reader, problem ?: line.problem);
+	else
+		keep_command(reader, &line);
+	free(line.problem);
+	free(line.key);
+	return true;
 }
 
-static void read_interface_line(struct reader *reader)
+static void enter_interfaces(struct reader *reader)
 {
-	struct ios_interface *interface = &reader->config->interfaces.items[reader->interface - 1];
+	struct section *section = &reader->section;
 	struct words *words = &reader->words;
-	struct addr addr;
 
-	if (accept_pair(words, "ip", "address")) {
-		if (!words_addr(words, AF_INET, &addr) &&
-		    !streq(words->items[words->count - 1], "secondary"))
-			interface->addr = addr;
-		return;
+	enter(reader, IN_INTERFACE, NULL);
+	if (interfaces_select(&reader->config->interfaces, words, &section->interfaces)) {
+		section->text = string_of("line %u: %s", reader->line->number, error_text());
+		section->interfaces.count = 0;
 	}
 
-	words_accept(words, "ip");
-	if ((accept_pair(words, "vrf", "forwarding") || accept_pair(words, "vrf", "member")) &&
-	    words_peek(words)) {
-		free(interface->vrf);
-		interface->vrf = must(strdup(words_peek(words)));
+	/* FRR names the VRF here, and some switches a whole command. */
+	vector_for_each(interface, &section->interfaces) {
+		if (reader->negated)
+			history_clear_interface(reader->config, *interface, reader->line->number);
+		else
+			interface_configure(*interface, *words, false);
 	}
+	if (words_peek(words))
+		read_multicast(reader, "IOS takes no command on the \"interface\" line");
+	if (reader->negated)
+		leave(reader);
 }
 
-static bool is_about_multicast(struct words *words)
-{
-	static const char *const topics[] = {
-		"pim",	  "multicast", "igmp", "mld",	"msdp",
-		"mroute", "mfib",      "sap",  "dvmrp", "dm-fallback",
-	};
-
-	words->next = 0;
-	words_accept(words, "no");
-	if (!words_accept(words, "ip") && !words_accept(words, "ipv6"))
-		return words_accept(words, "mdt") || words_accept(words, "multicast-routing") ||
-		       accept_pair(words, "router", "pim");
-
-	for (size_t i = 0; words_peek(words) && i < ARRAY_SIZE(topics); i++)
-		if (strncmp(words_peek(words), topics[i], strlen(topics[i])) == 0)
-			return true;
-	return false;
-}
-
-static void keep_line(struct reader *reader)
-{
-	struct ios_line *line = vector_add(&reader->config->lines);
-	size_t len;
-	FILE *text = must(open_memstream(&line->text, &len));
-
-	line->number = reader->file->number;
-	line->interface = reader->interface;
-	vector_for_each(word, &reader->words)
-		fprintf(text, "%s%s", word == reader->words.items ? "" : " ", *word);
-	fclose(text);
-}
-
-/* A banner is free text, up to the character that it began with. */
-static void start_banner(struct reader *reader)
-{
-	const struct words *words = &reader->words;
-	const char *start = words->count > 2 ? words->items[2] : "";
-	size_t len = MIN(strlen(start), *start == '^' ? 2U : 1U);
-
-	snprintf(reader->banner_end, len + 1, "%s", start);
-	if (strstr(words->count > 3 ? words->items[words->count - 1] : start + len,
-		   reader->banner_end))
-		*reader->banner_end = '\0';
-}
-
-/* Returns whether the line starts a section or is whole in itself. */
-static bool read_top_level(struct reader *reader)
+static bool read_dialect_mark(struct reader *reader)
 {
 	struct ios_config *config = reader->config;
-	struct words *words = &reader->words;
-	const char *name;
+	struct words words = reader->words;
+	const struct dialect_mark *mark = dialect_accept_mark(&words);
 
-	if (words_accept(words, "interface") && !words_string(words, "", &name)) {
-		vector_add(&config->interfaces)->name = must(strdup(name));
-		reader->interface = config->interfaces.count;
-		reader->acl = 0;
-	} else if (words_accept(words, "access-list") && !words_string(words, "", &name)) {
-		read_acl_entry(reader, acl_named(config, name));
-	} else if (accept_pair(words, "ip", "access-list") && words->count > 2) {
-		reader->interface = 0;
-		reader->acl = acl_named(config, words->items[words->count - 1]);
-	} else if (words_accept(words, "banner")) {
-		start_banner(reader);
-	} else {
-		words->next = 0;
+	if (mark && !config->dialect) {
+		config->dialect = mark->dialect;
+		config->dialect_line = reader->line->number;
+	}
+	if (!mark || mark->role == DIALECT_HINT)
 		return false;
+
+	if (mark->role == DIALECT_VRF) {
+		enter(reader, IN_VRF, must(strdup(words_last(&words))));
+	} else {
+		enter(reader, IN_FOREIGN, string_of(NOT_IOS, config->dialect));
+		report(reader, reader->section.text);
 	}
 	return true;
 }
 
-static bool is_acl_entry(const char *word)
+/* Global commands that matter only in that they end a section. */
+static bool is_other_global(struct words words)
 {
-	return isdigit((unsigned char)*word) || streq(word, "permit") || streq(word, "deny") ||
-	       streq(word, "remark");
+	static const char *const commands[] = {
+		"router", "line", "ho[stname] *", "banner", "route-m[ap]", "class-m[ap]",
+		"policy-m[ap]", "control-plane", "controller", "template", "username", "aaa",
+		"snmp-server", "ip route * *", "ip prefix-list", "ip sla", "ip dhcp pool",
+		"ip multicast-[routing]", "ip ms[dp]", "vrf def[inition]", "vrf instance",
+		"ipv4 access-list", "mac access-list", "crypto isakmp", "crypto ikev2",
+		"crypto keyring", "crypto pki", NULL
+	};
+
+	return keyword_accept_any(&words, commands) ||
+	       (keyword_accept(&words, "ip vrf *") && !words_peek(&words));
 }
 
-static void read_line(struct reader *reader, char *line)
+/* Whether the line stands outside the section, with lines of its own under it. */
+static bool heads_other_section(const struct reader *reader)
 {
-	struct words *words = &reader->words;
-	char *prompt = strstr(line, ")#");
+	int indent = reader->line->indent;
 
-	if (*reader->banner_end) {
-		if (strstr(line, reader->banner_end))
-			*reader->banner_end = '\0';
+	return !reader->negated && indent != INDENT_UNKNOWN && indent <= reader->section.indent &&
+	       reader->next && reader->next->indent > indent;
+}
+
+/* Other systems nest "interface" and "vrf" in their sections, so indentation decides. */
+static void follow_indentation(struct reader *reader)
+{
+	struct section *section = &reader->section;
+	int indent = reader->line->indent;
+
+	if (section->kind != IN_VRF && section->kind != IN_FOREIGN)
+		return;
+	if (indent > section->indent)
+		section->is_indented = true;
+	else if (section->is_indented ? indent != INDENT_UNKNOWN :
+		 section->kind == IN_FOREIGN && is_other_global(reader->words))
+		leave(reader);
+}
+
+/* Returns whether the line is one of the section's own. */
+static bool read_in_section(struct reader *reader)
+{
+	struct section *section = &reader->section;
+	bool is_own = false;
+
+	if (section->kind == IN_ACL)
+		return acl_configure(section->acl, reader->words, reader->negated,
+				     reader->line->number);
+	vector_for_each(interface, &section->interfaces)
+		is_own = interface_configure(*interface, reader->words, reader->negated);
+	return is_own;
+}
+
+/* FRR opens a section with "vrf NAME", which in EOS is a command of an interface. */
+static bool opens_frr_vrf(const struct reader *reader)
+{
+	return reader->words.count == 2 && keyword_at(&reader->words, "vrf") &&
+	       heads_other_section(reader);
+}
+
+static void read_command(struct reader *reader)
+{
+	struct ios_config *config = reader->config;
+	struct words *words = &reader->words;
+	struct acl *acl;
+
+	if (opens_frr_vrf(reader)) {
+		enter(reader, IN_VRF, must(strdup(words->items[1])));
+	} else if (read_dialect_mark(reader) || read_in_section(reader)) {
+		return;
+	} else if (keyword_accept(words, "in[terface]")) {
+		enter_interfaces(reader);
+	} else if (keyword_accept(words, "defi[ne] i[nterface-range] *")) {
+		interfaces_define_macro(&config->interfaces, words);
+		leave(reader);
+	} else if (acls_configure(&config->acls, *words, reader->negated, reader->line->number,
+				  &acl)) {
+		enter(reader, acl ? IN_ACL : IN_GLOBAL, NULL);
+		reader->section.acl = acl;
+	} else {
+		bool is_multicast = read_multicast(reader, NULL);
+
+		if (reader->section.kind != IN_VRF &&
+		    (is_other_global(*words) || (!is_multicast && heads_other_section(reader))))
+			leave(reader);
+	}
+}
+
+static void follow_prompt(struct reader *reader)
+{
+	if (reader->suspended.kind) {
+		leave(reader);
+		reader->section = reader->suspended;
+		reader->suspended = (struct section){};
+	}
+	if (reader->line->prompt != PROMPT_SECTION)
+		leave(reader);
+	if (keyword_at(&reader->words, "do")) {
+		reader->suspended = reader->section;
+		reader->section = (struct section){};
+	}
+}
+
+static void read_line(struct reader *reader)
+{
+	static const char *const exec[] = {
+		"do", "sh[ow] *", "clear", "debug", "undebug", "ping", "mtrace", NULL
+	};
+	static const char *const exits[] = { "ex[it]", "exit-vrf", "end", NULL };
+	const struct script_line *line = reader->line;
+	struct words *words = &reader->words;
+
+	if (line->prompt)
+		follow_prompt(reader);
+	if (!words->count || keyword_accept_any(words, exec))
+		return;
+	reader->restores_default = keyword_accept(words, "defa[ult]");
+	reader->negated = reader->restores_default || keyword_accept(words, "no");
+
+	if (line->unheeded) {
+		read_multicast(reader, line->unheeded);
 		return;
 	}
 
-	/* A pasted terminal has "R1(config)#" before each line. */
-	if (prompt && (size_t)(prompt - line) < strcspn(line, " \t"))
-		line = prompt + 2;
-	if (*line == '!')
-		reader->interface = reader->acl = 0;
-
-	words_split(words, line);
-	if (!words->count || read_top_level(reader))
-		return;
-
-	if (words_accept(words, "exit")) {
-		reader->interface = reader->acl = 0;
-	} else if (reader->acl && is_acl_entry(words->items[0])) {
-		read_acl_entry(reader, reader->acl);
-	} else if (is_about_multicast(words)) {
-		keep_line(reader);
-	} else if (reader->interface) {
-		words->next = 0;
-		read_interface_line(reader);
-	} else if (!isspace((unsigned char)*line)) {
-		reader->acl = 0;
+	follow_indentation(reader);
+	if (line->prompt && *line->text == '$') {
+		report(reader, "the terminal cut off its start; use \"show running-config\"");
+	} else if (keyword_accept_any(words, exits)) {
+		/* A nested "exit" is indented, or the next prompt says where it led. */
+		if (reader->section.kind != IN_FOREIGN ||
+		    (!line->prompt && line->indent <= reader->section.indent))
+			leave(reader);
+	} else if (reader->section.kind == IN_FOREIGN) {
+		report(reader, reader->section.text);
+	} else {
+		read_command(reader);
 	}
 }
 
 /* @config is to be freed whatever this returns. */
 int ios_read(struct ios_config *config, struct textfile *file)
 {
-	struct reader reader = { config, file };
-	int result;
+	struct reader reader = { config };
+	struct script script = {};
+	int err = script_read(&script, file);
 
-	while ((result = textfile_next(file)) > 0) {
-		/* Colours, or a pager rubbing out its prompt, would hide a line's first word. */
-		if (!*reader.banner_end && strpbrk(file->line, "\033\b")) {
-			error_set(EXIT_USAGE,
-				  "there are terminal codes; capture with no pager or colours");
-			result = textfile_error(file);
-			break;
-		}
-		read_line(&reader, file->line);
+	for (size_t i = 0; !err && i < script.count; i++) {
+		char *copy = must(strdup(script.items[i].text));
+
+		reader.line = &script.items[i];
+		reader.next = i + 1 < script.count ? reader.line + 1 : NULL;
+		keyword_split(&reader.words, copy + (*copy == '#'));
+		read_line(&reader);
+		free(copy);
+		if (config->lines.count > MAX_LINES)
+			err = usage_error("%s:%u: there are more than %d multicast lines",
+					  file->name, reader.line->number, MAX_LINES);
 	}
+	close_section(&reader.section);
+	close_section(&reader.suspended);
 	vector_free(&reader.words);
-
-	if (!result && *reader.banner_end)
-		return usage_error("%s: a banner has no closing \"%s\"", file->name,
-				   reader.banner_end);
-	return result;
+	script_free(&script);
+	return err;
 }
 
 void ios_free(struct ios_config *config)
 {
-	vector_for_each(interface, &config->interfaces) {
-		free(interface->name);
-		free(interface->vrf);
-	}
-	vector_for_each(acl, &config->acls)
-		acl_free(acl);
-	vector_for_each(line, &config->lines)
+	vector_for_each(line, &config->lines) {
 		free(line->text);
-	vector_free(&config->interfaces);
-	vector_free(&config->acls);
+		free(line->problem);
+		free(line->vrf);
+		free(line->key);
+	}
 	vector_free(&config->lines);
-}
-
-/* Takes the name or number of an access list. */
-int ios_parse_acl(const struct ios_config *config, struct words *words, const struct acl **acl)
-{
-	const char *name;
-
-	if (words_string(words, "an access list", &name))
-		return -1;
-
-	vector_for_each(found, &config->acls) {
-		if (!streq(found->name, name))
-			continue;
-		if (found->problem)
-			return usage_error("access list \"%s\" is not a plain standard one (%s)",
-					   name, found->problem);
-		*acl = found;
-		return 0;
-	}
-	return usage_error("access list \"%s\" is not in the file", name);
-}
-
-/* IOS lets "Loopback0" be written "lo0". */
-static bool interface_is(const char *full, const char *given)
-{
-	size_t letters = strcspn(given, "0123456789");
-
-	return letters && strncasecmp(full, given, letters) == 0 &&
-	       streq(full + strcspn(full, "0123456789"), given + letters);
-}
-
-/* Takes an address, or the name of an interface that has one. */
-int ios_parse_address(const struct ios_config *config, struct words *words, struct addr *addr)
-{
-	const char *name = words_peek(words);
-
-	if (name && addr_parse(name, addr))
-		return words_unicast(words, AF_INET, addr);
-	if (words_string(words, "an interface", &name))
-		return -1;
-
-	vector_for_each(interface, &config->interfaces) {
-		if (interface_is(interface->name, name) && interface->addr.family &&
-		    addr_is_routable(&interface->addr)) {
-			*addr = interface->addr;
-			return 0;
-		}
-	}
-	return usage_error("interface \"%s\" has no routable address in the file", name);
+	interfaces_free(&config->interfaces);
+	acls_free(&config->acls);
 }
