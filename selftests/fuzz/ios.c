@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The IOS import. Each line that it writes must be one that the helper takes. */
+/* The IOS import. What it writes must be a file that the helper takes. */
 
 #include <err.h>
 
@@ -7,16 +7,31 @@
 #include "import/translate.h"
 #include "input.h"
 
-static void check_line(const char *line)
+/* Lines that pass one by one can still contradict each other. */
+static void check_result(const struct statements *statements)
 {
 	struct textfile file;
 	struct config config;
+	char *text;
+	size_t len;
+	FILE *to = must(open_memstream(&text, &len));
 
-	assert(!strpbrk(line, "\r\n") && input_as_file(&file, line, strlen(line)));
+	fputs("\n", to);
+	vector_for_each(statement, statements) {
+		if (statement->is_problem)
+			continue;
+		assert(!strpbrk(statement->text, "\r\n"));
+		fprintf(to, "vrf %s\n%s\n", *statement->vrf ? statement->vrf : "default",
+			statement->text);
+	}
+	fclose(to);
+
+	assert(input_as_file(&file, text, len));
 	if (config_read(&config, &file))
-		errx(1, "the helper refuses \"%s\": %s", line, error_text());
+		errx(1, "the helper refuses the result: %s\n%s", error_text(), text);
 	config_free(&config);
 	textfile_close(&file);
+	free(text);
 }
 
 static void run(const uint8_t *data, size_t len)
@@ -33,15 +48,7 @@ static void run(const uint8_t *data, size_t len)
 	else
 		statements = translate_ios(&config);
 
-	vector_for_each(statement, &statements) {
-		char vrf_line[sizeof("vrf ") + IFNAMSIZ];
-
-		snprintf(vrf_line, sizeof(vrf_line), "vrf %s", statement->vrf);
-		if (*statement->vrf)
-			check_line(vrf_line);
-		if (!statement->is_problem)
-			check_line(statement->text);
-	}
+	check_result(&statements);
 	statements_free(&statements);
 	ios_free(&config);
 	textfile_close(&file);
@@ -66,6 +73,13 @@ static void make_seeds(void)
 		"ip pim bsr-candidate Loopback0 30 100\nip pim register-source Loopback0\n",
 		"ip pim rp-candidate Loopback0 group-list G priority 5\n",
 		"ip pim anycast-rp 10.9.9.9 10.0.0.1\nip pim ssm range G\n",
+		"int range g0/1 - 2 , vl 3\n ip pim sparse-m\n no ip pim\ndefault int g0/1\n",
+		"ip pim rp-add 1.1.1.1 G\nip pim rp-add 2.2.2.2\nno ip pim rp-add 2.2.2.2\n",
+		"acc 100 deny ip host 1.1.1.1 any\nacc 100 p ip a a\nip pim accept-reg list 100\n",
+		"ipv6 multicast-routing\nint e0\n ipv6 add 2001:db8::1/64\n ipv6 pim bsr border\n",
+		"ipv6 access-list S\n permit any ff05::/16\nipv6 pim bsr c rp 2001:db8::1 g S\n",
+		"vrf context red\n ip pim rp-address 1.1.1.1 239.0.0.0/8\nrouter pim\n",
+		" --More-- \b\b\033[Kip pim autorp\nR1(config)#do sh run\n% Invalid input\nR1#\n",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
