@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The option rp-reachability: selection passes over an RP that has no route."""
 
+import json
 import time
 
 from lib import guest
@@ -10,6 +11,10 @@ from lib.firsthop import FirstHop
 from lib.ksft import contains, equal, eventually, has, stays
 from lib.net import Node
 from lib.process import Monitor
+
+
+def explain(node, group):
+    return json.loads(node.cli(f"-j -d map get {group}").stdout)[0]
 
 
 def with_primary(family):
@@ -31,7 +36,7 @@ def test_a_flow_follows_the_route_and_comes_back_after_a_while(family):
 
     net.dr.ip(f"route del {net.primary}")
     eventually(lambda: net.dr.rp_of(net.group), net.rp_address, deadline=1)
-    has(net.dr.select(net.group), step="reachable")
+    has(explain(net.dr, net.group), step="reachable")
     contains(net.dr.cli(f"-d map get {net.group}").stdout, "reachable", "no route")
     net.source.send(net.group)
     equal(net.registers.next().destination, net.rp_address)
@@ -58,16 +63,17 @@ def test_a_route_that_flaps_is_held_down_for_longer():
 def test_priority_orders_static_rps_and_with_no_route_at_all_the_best_stays(family):
     node, group = Node(), family.group()
     low, high = family.addr(99, 1), family.addr(99, 2)
-    node.pimrp(f"map add {group} rp {low} priority 1", f"map add {group} rp {high}")
+    contains(node.cli(f"map add {group} rp {low} priority 1").stderr, "rp-reachability")
+    node.pimrp(f"map add {group} rp {high}")
     equal(node.rp_of(group), high)
     node.pimrp("option set rp-reachability on")
-    has(node.select(group), rp=low, step="priority")
+    has(explain(node, group), rp=low, step="priority")
 
     node.ip("link set lo up", f"address add {family.addr(99, 3)} dev lo")
     node.pimrp(f"map add {group} rp {family.addr(99, 3)} origin other")
-    has(node.select(group), rp=family.addr(99, 3), step="reachable")
+    has(explain(node, group), rp=family.addr(99, 3), step="reachable")
     node.pimrp("option set rp-reachability off")
-    has(node.select(group), rp=high, step="address")
+    has(explain(node, group), rp=high, step="address")
     assert not any(row.get("unreachable") for row in node.show("map show"))
 
 

@@ -6,6 +6,7 @@ import dataclasses
 import time
 
 from . import ksft, packets, peers
+from .findings import findings
 from .ksft import equal, eventually
 from .testbed import Outcome, Phase, Testbed
 from .traffic import Receiver, Source, Tap
@@ -143,4 +144,9 @@ def compare(case):
         _check_time_limit(net, alone)
     else:
         net.add_pimrp()
-        _judge(Run(net, "with pimrp", 2).send().finish(), alone, case.setup.outcome)
+        run = Run(net, "with pimrp", 2).send().finish()
+        _judge(run, alone, case.setup.outcome)
+        if case.setup.finding:
+            router, check = case.setup.finding
+            found = findings(net.nodes[router], run.group, *net.vrf.split())
+            assert check in {name.split()[1] for name in found}, found

@@ -37,13 +37,15 @@ class Step:
 class Setup:
     """rp and source are texts for Testbed.expand(). A quick one is run by CI.
 
-    followed is the outcome with the option follow, if that is another.
+    followed is the outcome with the option follow, if that is another. finding is the router
+    and the check by which "pimrp check" explains the packets that do not arrive.
     """
 
     def __init__(self, name, outcome, *steps, topology="src-dr-rp-lhr-rcv", families=FAMILIES,
                  rp="{rp}", sender="src", source=None, ttl=16, sizes=(200, 1316), vrf=False,
-                 hello="1 20", quick=False, followed=None):
-        self.followed = followed or outcome
+                 hello="1 20", quick=False, followed=None, finding=None):
+        assert finding or outcome not in (Outcome.BLOCKED, Outcome.SMALL_ONLY), name
+        self.followed, self.finding = followed or outcome, finding
         self.name, self.outcome, self.steps, self.topology = name, outcome, steps, topology
         self.families, self.rp, self.sender, self.source = families, rp, sender, source
         self.ttl, self.sizes, self.vrf, self.hello, self.quick = ttl, sizes, vrf, hello, quick

@@ -268,4 +268,21 @@ def test_status_and_the_debug_log():
     agent.wait_for_log(f"received dev r from {net.r.addr(IPV4, 'rp')} to {net.rp.addr(IPV4)}", 30)
 
 
+def test_the_monitor_shows_anycast_members_and_accept_rules():
+    node = Node()
+    monitor = Monitor(node)
+    lines = "anycast {} 10.0.0.1 member 10.0.0.2", "accept {} deny group ff0e::/16"
+    node.pimrp(*(line.format(verb) for verb in ("add", "del") for line in lines))
+    member = {"object": "anycast", "address": "10.0.0.1", "member": "10.0.0.2", "local": False}
+    rule = {"object": "accept", "action": "deny", "source": "::/0", "group": "ff0e::/16"}
+    eventually(monitor.events, [row | {"event": event} for event in ("add", "del")
+                                for row in (member, rule)])
+
+    # A reload that changes nothing is no event.
+    helper = Helper(node, lines[0].format(""))
+    helper.reload(lines[0].format(""))
+    helper.reload("")
+    eventually(lambda: [event["event"] for event in monitor.events()[4:]], ["add", "del"])
+
+
 guest.main(globals())

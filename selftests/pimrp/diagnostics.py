@@ -2,30 +2,18 @@
 # SPDX-License-Identifier: GPL-2.0
 """pimrp check finds each fault and falls silent when it is mended; and Prometheus's format."""
 
-import json
-import subprocess
-
 from prometheus_client.parser import text_string_to_metric_families
 
-from lib import guest, ksft, packets
-from lib.domain import Domain
+from lib import bootstrap, guest, packets
+from lib.domain import Domain, wait_for_delivery
 from lib.family import IPV4, both_families
+from lib.findings import findings
 from lib.firsthop import FirstHop
 from lib.ksft import contains, equal, eventually
 from lib.net import Node
 from lib.process import Helper
 from lib.rp import Daemon
-from lib.traffic import Source, inject
-
-
-def findings(node, *arguments):
-    """Maps "LEVEL CHECK" to the finding and its mend."""
-    with node.entered():
-        done = subprocess.run([ksft.program("pimrp"), "-j", "check", *arguments], text=True,
-                              capture_output=True, check=False)
-    rows = json.loads(done.stdout)
-    equal(done.returncode, 3 * any(row["level"] == "problem" for row in rows))
-    return {f"{row['level']} {row['check']}": f"{row['finding']}; {row['mend']}" for row in rows}
+from lib.traffic import Receiver, Source, inject
 
 
 def finds(node, wanted, *arguments):
@@ -94,6 +82,66 @@ def test_frr_that_disagrees():
     net.use_pimrp(rp)
     eventually(lambda: list(findings(net.r)), ["problem export"])
     finds(net.r, {"problem export": "disagrees"})
+
+
+def test_a_healthy_network_has_no_finding_on_any_router():
+    """Each link is a first hop, so the RP and the last hop have transit traffic on one."""
+    net, group = Domain("src-dr-rp-lhr-rcv", IPV4), IPV4.group()
+    net.use_pimrp(net.rp.loopback(IPV4))
+    receiver = net.join(net.rcv, net.rp, group)
+    Source(net.src, IPV4).stream(group)
+    wait_for_delivery(receiver)
+    eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")], ["prune"])
+    assert net.lhr.stats()["skip_not_connected"]
+    for node in net.routers():
+        finds(node, {})
+        finds(node, {}, group)
+
+
+def test_frr_cannot_resolve_the_rp_or_has_none_or_takes_the_group_for_ssm():
+    net, group = Domain("rp-r-rcv", IPV4), IPV4.group()
+    rp = net.rp.loopback(IPV4)
+    net.r.pimrp("option set follow on")
+    Receiver(net.rcv, group)
+    contains(findings(net.r, group)["problem mapping"], "neither FRR nor pimrp")
+
+    net.r.ip(f"route del {rp}", f"route add default via {net.rp.addr(IPV4)}")
+    net.r.frr.vtysh("-c", "configure", "-c", "no ip nht resolve-via-default")
+    net.r.frr.set_rp(rp, net.groups)
+    eventually(lambda: "problem frr" in findings(net.r))
+    finds(net.r, {"problem frr": "ip nht resolve-via-default"})
+    net.r.frr.vtysh("-c", "configure", "-c", "ip nht resolve-via-default")
+    eventually(lambda: findings(net.r), {})
+
+    net.r.pimrp(f"map add {net.groups} rp {rp}")
+    net.r.frr.configure(f"ip prefix-list ssm permit {group}/32", "ip pim ssm prefix-list ssm")
+    contains(findings(net.r, group)["problem daemon"], "SSM")
+
+
+def test_packets_that_fit_only_registers():
+    net, group = Domain("src-dr-rp-rcv", IPV4), IPV4.group()
+    net.dr.ip("link set rp mtu 1300")
+    net.use_pimrp(net.rp.loopback(IPV4))
+    receiver, source = net.join(net.rcv, net.rp, group), Source(net.src, IPV4)
+    eventually(lambda: source.send(group, size=1400) and "warning mtu" in findings(net.dr, group))
+    finds(net.dr, {"warning mtu": "whose MTU is 1300"}, group)
+    equal(receiver.numbers(), list(range(source.sent)))
+
+
+def test_bootstraps_by_way_of_a_virtual_address():
+    net = FirstHop(IPV4, "map flush")
+    neighbour, bsr = net.rp.addr(IPV4), net.rp_address
+    net.dr.ip(f"route replace {bsr} via {IPV4.addr(2, 254)}")
+    Helper(net.dr, "link rp\nbsr listen\n")
+
+    def send():
+        inject(net.rp, packets.hello(neighbour),
+               bootstrap.message(neighbour, bsr, {IPV4.all_groups: [bsr]}))
+        return findings(net.dr, net.group)
+    eventually(lambda: "problem bsr" in send())
+    finds(net.dr, {"problem bsr": f"come from {neighbour} on rp"}, net.group)
+    net.dr.ip(f"route replace {bsr} via {neighbour}")
+    eventually(send, {})
 
 
 def test_a_vrf_is_checked_by_itself():
