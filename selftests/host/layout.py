@@ -68,4 +68,18 @@ def test_each_service_builds_alone_and_the_others_are_refused_by_name():
     contains(make(build, "autorp msdp").stderr, 'there is no service "msdp"')
 
 
+def test_the_core_with_auto_rp_alone_stays_small():
+    plan = subprocess.run(["make", "-n", "-C", ksft.TOP, f"BUILD={scratch_dir()}",
+                           "SERVICES=autorp", "user"], capture_output=True, text=True, check=True)
+    sources = set(re.findall(r"user/pimrpd/[\w/]+\.c\b", plan.stdout))
+    headers = subprocess.run(["cc", "-MM", "-D_GNU_SOURCE", "-DWITH_autorp", "-Iinclude/uapi",
+                              "-Iuser", "-Iuser/pimrpd", *sources], cwd=ksft.TOP,
+                             capture_output=True, text=True, check=True).stdout
+    files = set(re.findall(r"user/pimrpd/[\w/]+\.[ch]\b", headers))
+    assert {"user/pimrpd/autorp/wire.c", "user/pimrpd/core/service.h"} <= files
+    lines = sum((ksft.TOP / name).read_text().count("\n") for name in files)
+    ksft.note(f"{lines} lines in {len(files)} files")
+    assert lines <= 5000
+
+
 ksft.run(globals())

@@ -256,7 +256,6 @@ def test_status_and_the_debug_log():
           [(net.r.loopback(IPV4), True, "static", None), (rp, False, "autorp", net.rp.addr(IPV4))])
     contains(net.r.cli("status").stdout, "first-hop on src", "1 as first hop",
              f"{rp} for 239.0.0.0/8: autorp, from {net.rp.addr(IPV4)}")
-    ksft.note(net.r.cli("status").stdout + net.r.cli("-j status").stdout + agent.log())
 
     net.r.pimrp(*(f"map add 225.{n}.0.0/16 rp 10.9.0.{n}" for n in range(1, 40)))
     assert net.r.cli("status").stdout.count("\n") < 24

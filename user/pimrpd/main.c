@@ -23,10 +23,13 @@ static const char *config_path = "/etc/pimrp/pimrpd.conf";
 
 static void log_datagram(int fd, bool is_sent, const struct datagram *datagram)
 {
-	int protocol = socket_get(fd, SO_PROTOCOL);
 	json_object *row = row_new();
+	int protocol = 0, ifindex = 0;
+	socklen_t len = sizeof(int);
 
-	row_link(row, "dev", socket_get(fd, SO_BINDTOIFINDEX));
+	getsockopt(fd, SOL_SOCKET, SO_PROTOCOL, &protocol, &len);
+	getsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &ifindex, &len);
+	row_link(row, "dev", ifindex);
 	row_addr(row, "from", &datagram->source);
 	row_addr(row, "to", &datagram->destination);
 	row_number(row, "protocol", protocol);

@@ -3,34 +3,21 @@
 
 #include "pim/service.h"
 
-#ifdef WITH_autorp
-#include "autorp/config.h"
-#define AUTORP	(&autorp_service)
-#else
-#define AUTORP	(&(const struct service){ "autorp", "autorp" })
-#endif
+extern const struct service autorp_service, bsr_service, reloc_service, export_service;
 
-#ifdef WITH_bsr
-#include "bsr/config.h"
-#define BSR	(&bsr_service)
-#else
-#define BSR	(&(const struct service){ "bsr", "bsr", "bsr-border" })
+#ifndef WITH_autorp
+const struct service autorp_service = { "autorp", "autorp" };
 #endif
-
-#ifdef WITH_reloc
-#include "reloc/config.h"
-#define RELOC	(&reloc_service)
-#else
-#define RELOC	(&(const struct service){ "reloc", "relocate" })
+#ifndef WITH_bsr
+const struct service bsr_service = { "bsr", "bsr", "bsr-border" };
 #endif
-
-#ifdef WITH_export
-#include "export/config.h"
-#define EXPORT	(&export_service)
-#else
-#define EXPORT	(&(const struct service){ "export", "export" })
+#ifndef WITH_reloc
+const struct service reloc_service = { "reloc", "relocate" };
+#endif
+#ifndef WITH_export
+const struct service export_service = { "export", "export" };
 #endif
 
 const struct service *const services[MAX_SERVICES + 1] = {
-	&pim_service, AUTORP, BSR, RELOC, EXPORT
+	[PIM_SERVICE] = &pim_service, &autorp_service, &bsr_service, &reloc_service, &export_service
 };

@@ -135,21 +135,23 @@ json_object *row_append(json_object *list)
 	return row;
 }
 
-/* For a list that the network can make long. Counts the row if it has none. */
-bool row_list_has_room(const json_object *list, size_t *omitted)
+/* For a list that the network can make long: how many of its @count rows to give. If
+ * that is not all, this adds the number of those that are left out.
+ */
+size_t row_limit(json_object *row, const char *key, size_t count)
 {
-	bool is_full = json_object_array_length(list) >= MAX_LISTED;
-
-	*omitted += is_full;
-	return !is_full;
-}
-
-/* Says how many rows the list @key lacks, if any. */
-void row_omitted(json_object *row, const char *key, size_t omitted)
-{
-	char name[64];
+	char name[KEY_SIZE];
 
 	snprintf(name, sizeof(name), "%s-omitted", key);
-	if (omitted)
-		row_number(row, name, omitted);
+	if (count > MAX_LISTED)
+		row_number(row, name, count - MAX_LISTED);
+	return MIN(count, MAX_LISTED);
+}
+
+void row_counters(json_object *row, const char *const *names, const uint64_t *values, size_t count)
+{
+	json_object *counters = row_object(row, "counters");
+
+	for (size_t i = 0; i < count; i++)
+		row_number(counters, names[i], values[i]);
 }

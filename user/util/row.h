@@ -28,7 +28,7 @@ void row_link(json_object *row, const char *key, unsigned int ifindex);
 json_object *row_object(json_object *row, const char *key);
 json_object *row_list(json_object *row, const char *key);
 json_object *row_append(json_object *list);
-bool row_list_has_room(const json_object *list, size_t *omitted);
-void row_omitted(json_object *row, const char *key, size_t omitted);
+size_t row_limit(json_object *row, const char *key, size_t count);
+void row_counters(json_object *row, const char *const *names, const uint64_t *values, size_t count);
 
 #endif /* PIMRP_UTIL_ROW_H */

@@ -43,10 +43,13 @@
 #define vector_sort(v, compare) \
 	sort_items((v)->items, (v)->count, sizeof(*(v)->items), compare)
 
-/* Sorts a vector, and keeps one of each run of equal items. */
-#define vector_sort_unique(v, compare) ({						\
-	vector_sort(v, compare);							\
-	vector_remove_if(each, v, each > (v)->items && compare(each - 1, each) == 0);	\
+/* Keeps the first of each run of equal items. */
+#define vector_unique(v, compare) \
+	vector_remove_if(each, v, each > (v)->items && compare(each - 1, each) == 0)
+
+#define vector_sort_unique(v, compare) ({	\
+	vector_sort(v, compare);		\
+	vector_unique(v, compare);		\
 })
 
 #define vector_search(v, key, compare)						\

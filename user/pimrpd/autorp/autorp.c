@@ -88,27 +88,21 @@ static msec_t patience(const struct autorp *autorp, uint16_t holdtime)
 	return (holdtime ?: autorp_default_holdtime(interval)) * SECOND * 5 / 6;
 }
 
+static int highest_first(const void *a, const void *b)
+{
+	return addr_cmp(b, a);
+}
+
 /* When the list is full the lowest address goes, as only the highest matters. */
 static void note_agent(struct autorp *autorp, const struct addr *addr, uint16_t holdtime,
 		       msec_t now)
 {
-	struct autorp_agent *slot = NULL, *lowest = autorp->agents.items;
-
-	vector_for_each(agent, &autorp->agents) {
-		if (addr_equal(&agent->addr, addr))
-			slot = agent;
-		if (addr_cmp(&agent->addr, &lowest->addr) < 0)
-			lowest = agent;
-	}
-	if (!slot) {
+	if (!vector_remove_if(agent, &autorp->agents, addr_equal(&agent->addr, addr)))
 		log_info(vrf_name(autorp), "autorp: heard mapping agent %s", addr_str(addr));
-		if (autorp->agents.count < AUTORP_MAX_AGENTS)
-			slot = vector_add(&autorp->agents);
-		else
-			slot = lowest;
-	}
-	/* cppcheck-suppress nullPointerRedundantCheck ; a full vector has a lowest */
-	*slot = (struct autorp_agent){ *addr, holdtime, now, now + patience(autorp, holdtime) };
+	*vector_add(&autorp->agents) =
+		(struct autorp_agent){ *addr, holdtime, now, now + patience(autorp, holdtime) };
+	vector_sort(&autorp->agents, highest_first);
+	autorp->agents.count = MIN(autorp->agents.count, AUTORP_MAX_AGENTS);
 }
 
 static void receive_mappings(struct autorp *autorp, struct autorp_message *message,
@@ -130,37 +124,22 @@ static void receive_mappings(struct autorp *autorp, struct autorp_message *messa
 		learn_mappings(autorp, message, agent, now);
 }
 
-static enum autorp_fault decode(const struct datagram *datagram, struct autorp_message *message)
-{
-	enum autorp_fault fault = autorp_decode(datagram->data, datagram->len, message);
-	struct addr group = autorp_group(message->type);
-
-	if (fault)
-		return fault;
-	if (addr_equal(&datagram->destination, &group) && !addr_is_zero(&datagram->source))
-		return AUTORP_VALID;
-
-	vector_free(&message->adverts);
-	error_set(EXIT_REFUSED, "it has no source, or was not sent to %s", addr_str(&group));
-	return AUTORP_MALFORMED;
-}
-
 void autorp_receive(struct autorp *autorp, const struct datagram *datagram, msec_t now)
 {
 	const struct addr *source = &datagram->source;
 	struct autorp_message message;
-	enum autorp_fault fault;
+	enum autorp_fault fault = autorp_decode(datagram->data, datagram->len, &message);
+	struct addr group = autorp_group(message.type);
 
-	fault = decode(datagram, &message);
+	if (!fault && (!addr_equal(&datagram->destination, &group) || addr_is_zero(source)))
+		fault = refusal("it has no source, or was not sent to %s", addr_str(&group));
+
 	if (fault) {
 		autorp->counters[fault == AUTORP_BAD_RP ? AUTORP_REFUSED_BAD_RP :
 							  AUTORP_REFUSED_MALFORMED]++;
 		log_warning(vrf_name(autorp), "autorp: refused a message from %s: %s",
 			    addr_str(source), error_text());
-		return;
-	}
-
-	if (message.type == AUTORP_MAPPING && autorp->config->listen) {
+	} else if (message.type == AUTORP_MAPPING && autorp->config->listen) {
 		receive_mappings(autorp, &message, source, now);
 	} else if (message.type == AUTORP_ANNOUNCEMENT && autorp->config->is_agent) {
 		autorp->counters[AUTORP_ANNOUNCEMENTS_RECEIVED]++;
@@ -209,10 +188,7 @@ static void announce(struct autorp *autorp, const struct autorp_announcement *an
 	if (!source.family && autorp->port.is_local(autorp->port.context, &announcement->rp))
 		source = announcement->rp;
 
-	vector_for_each(advert, &announcement->adverts) {
-		*vector_add(&message.adverts) = *advert;
-		message.adverts.items[message.adverts.count - 1].local = true;
-	}
+	adverts_append(&message.adverts, &announcement->adverts);
 	send_message(autorp, &message, &source, announcement->sender.scope);
 	if (autorp->config->is_agent)
 		learn_candidates(autorp, &message, source.family ? &source : &announcement->rp,
@@ -257,15 +233,12 @@ static void advertise(struct autorp *autorp, msec_t now)
 
 static void update_suppression(struct autorp *autorp, msec_t now)
 {
-	const struct autorp_agent *higher = NULL;
-
-	vector_for_each(agent, &autorp->agents)
-		if (outranks_us(autorp, &agent->addr))
-			higher = agent;
+	const struct autorp_agent *highest = autorp->agents.items;
+	bool higher = autorp->agents.count && outranks_us(autorp, &highest->addr);
 
 	if (higher && !autorp->suppressed) {
 		log_info(vrf_name(autorp), "autorp: silent while agent %s speaks",
-			 addr_str(&higher->addr));
+			 addr_str(&highest->addr));
 	} else if (!higher && autorp->suppressed) {
 		log_info(vrf_name(autorp), "autorp: taking over as mapping agent");
 		advertise_soon(autorp, now);
@@ -275,7 +248,7 @@ static void update_suppression(struct autorp *autorp, msec_t now)
 
 static msec_t run_agent(struct autorp *autorp, msec_t now)
 {
-	msec_t next = adverts_expire(&autorp->candidates, now);
+	msec_t next = vector_expire(&autorp->candidates, now);
 	struct adverts winners = autorp_winners(&autorp->candidates);
 
 	if (!adverts_equivalent(&winners, &autorp->winners))
@@ -293,16 +266,12 @@ static msec_t run_agent(struct autorp *autorp, msec_t now)
 
 msec_t autorp_run(struct autorp *autorp, msec_t now)
 {
-	msec_t next = run_candidate(autorp, now), due;
+	msec_t next = run_candidate(autorp, now);
 
-	vector_remove_if(agent, &autorp->agents, agent->silent_after <= now);
-	vector_for_each(agent, &autorp->agents)
-		next = MIN(next, agent->silent_after);
-
-	due = autorp->config->is_agent ? run_agent(autorp, now) : NEVER;
-	next = MIN(next, due);
-	due = adverts_expire(&autorp->learned.set, now);
-	return MIN(next, due);
+	next = earlier(next, vector_expire(&autorp->agents, now));
+	if (autorp->config->is_agent)
+		next = earlier(next, run_agent(autorp, now));
+	return earlier(next, vector_expire(&autorp->learned.set, now));
 }
 
 /* For when a link has come up: whoever is behind it need not wait an interval. */

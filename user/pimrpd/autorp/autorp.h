@@ -40,12 +40,12 @@ struct autorp_port {
 	struct addr default_source;
 };
 
-/* An agent that we have heard. We take it for dead at @silent_after. */
+/* An agent that we have heard. We take it for dead at @expires. */
 struct autorp_agent {
 	struct addr addr;
 	uint16_t holdtime;
 	msec_t last_heard;
-	msec_t silent_after;
+	msec_t expires;
 };
 
 /**
@@ -53,7 +53,7 @@ struct autorp_agent {
  * @config: must outlive the next autorp_configure()
  * @port: the network
  * @learned: the listener's mappings
- * @agents: the others
+ * @agents: the others, the highest first
  * @announce_at: when each of the configuration's announcements is due
  * @candidates: all that the agent has accepted, losers too
  * @winners: the agent's last resolution of them

@@ -35,23 +35,12 @@ static void finish_sender(struct autorp_sender *sender)
 		sender->holdtime = autorp_default_holdtime(sender->interval);
 }
 
-static int parse_range(struct words *words, struct adverts *adverts, bool negative)
-{
-	struct advert *advert = vector_add(adverts);
-
-	if (words_groups(words, AF_INET, &advert->prefix))
-		return -1;
-	advert->negative = negative;
-	advert->bidir = words_accept(words, "bidir");
-	return 0;
-}
-
 static int parse_announcement_word(struct words *words, struct autorp_announcement *announcement)
 {
 	if (words_accept(words, "group"))
-		return parse_range(words, &announcement->adverts, false);
+		return adverts_parse(words, AF_INET, false, &announcement->adverts);
 	if (words_accept(words, "deny"))
-		return parse_range(words, &announcement->adverts, true);
+		return adverts_parse(words, AF_INET, true, &announcement->adverts);
 	if (words_once(words, 0))
 		return -1;
 	if (words_accept(words, "rp"))
@@ -73,6 +62,7 @@ static int parse_announcement(struct words *words, struct autorp_announcement *a
 		vector_add(&announcement->adverts)->prefix = prefix_all_groups(AF_INET);
 	vector_for_each(advert, &announcement->adverts) {
 		advert->rp = announcement->rp;
+		advert->local = true;
 		advert->pim_version = AUTORP_PIM_VERSION_2;
 	}
 	adverts_make_set(&announcement->adverts);

@@ -36,7 +36,7 @@ static int send_on_links(void *context, const struct datagram *datagram)
 	int err = 0;
 
 	ports_for_each(port, &state->ports)
-		err |= port_send(port, datagram);
+		err |= ports_send(&state->ports, port->ifindex, datagram);
 	return err;
 }
 
@@ -86,32 +86,30 @@ static void resync(void *context, const struct mappings *in_module)
 	learned_resync(&state->autorp.learned, in_module, clock_now());
 }
 
-/* Returns whether there is reason to send again. */
-static bool update_port(struct state *state)
-{
-	struct autorp_port *port = &state->autorp.port;
-	struct addr before = port->default_source;
-	bool came_up = ports_update(&state->ports);
-	uint32_t mtu = UINT16_MAX;
-
-	port->default_source = (struct addr){};
-	ports_for_each(open, &state->ports) {
-		mtu = MIN(mtu, router_link(state->instance.router, open->ifindex)->dev.mtu);
-		vector_for_each(own, &state->instance.router->host->netdevs.addrs)
-			if (own->ifindex == open->ifindex && own->addr.family == AF_INET &&
-			    addr_cmp(&own->addr, &port->default_source) > 0)
-				port->default_source = own->addr;
-	}
-	port->max_payload = MAX(mtu, IP_AND_UDP_HEADERS) - IP_AND_UDP_HEADERS;
-	return came_up || !addr_equal(&before, &port->default_source);
-}
-
 static void links_changed(void *context)
 {
 	struct state *state = context;
+	struct autorp_port *port = &state->autorp.port;
+	struct addr source = {};
+	uint32_t mtu = UINT16_MAX;
+	bool came_up = false;
 
-	if (update_port(state))
+	ports_update(&state->ports);
+	ports_for_each(open, &state->ports) {
+		const struct netdev *dev = &router_link(state->instance.router, open->ifindex)->dev;
+
+		came_up |= dev->running && !open->was_running;
+		open->was_running = dev->running;
+		mtu = MIN(mtu, dev->mtu);
+		vector_for_each(own, &state->instance.router->host->netdevs.addrs)
+			if (own->ifindex == open->ifindex && own->addr.family == AF_INET &&
+			    addr_cmp(&own->addr, &source) > 0)
+				source = own->addr;
+	}
+	if (came_up || !addr_equal(&source, &port->default_source))
 		autorp_send_soon(&state->autorp, clock_now());
+	port->default_source = source;
+	port->max_payload = MAX(mtu, IP_AND_UDP_HEADERS) - IP_AND_UDP_HEADERS;
 	instance_run(&state->instance);
 }
 
@@ -139,10 +137,9 @@ static void configure(void *context)
 		router_expect_links(&state->instance);
 
 	choose_groups(&state->ports, config);
-	update_port(state);
 	state->autorp.learned.limit = learned_limit(state->instance.router);
 	autorp_configure(&state->autorp, config, clock_now());
-	instance_run(&state->instance);
+	links_changed(state);
 }
 
 static void show(void *context, json_object *rows)
@@ -156,8 +153,7 @@ static void describe(int protocol, const struct datagram *datagram, json_object 
 {
 	struct autorp_message message;
 
-	if (protocol != IPPROTO_UDP || datagram->port != AUTORP_PORT ||
-	    autorp_decode(datagram->data, datagram->len, &message))
+	if (protocol != IPPROTO_UDP || autorp_decode(datagram->data, datagram->len, &message))
 		return;
 	row_string(row, "autorp", message.type == AUTORP_MAPPING ? "mapping" : "announcement");
 	row_number(row, "holdtime", message.holdtime);
@@ -169,7 +165,6 @@ static void destroy(void *context)
 {
 	struct state *state = context;
 
-	ports_close(&state->ports);
 	autorp_free(&state->autorp);
 }
 

@@ -35,28 +35,29 @@ static void show_sender(json_object *row, const struct autorp_sender *sender)
 	row_number(row, "holdtime", sender->holdtime);
 }
 
-static json_object *show_advert(json_object *list, const struct advert *advert, msec_t now)
+static void show_version(json_object *row, const struct advert *advert, const void *context)
 {
-	json_object *row = row_append(list);
-
-	advert_describe(row, advert, now);
 	row_number(row, "pim-version", advert->pim_version);
-	return row;
 }
 
-static const char *why(const struct autorp *autorp, const struct advert *candidate,
-		       const struct advert *winner, const struct adverts *advertised)
+struct contest {
+	const struct autorp *autorp;
+	struct adverts advertised;
+};
+
+static const char *why(const struct contest *contest, const struct advert *candidate,
+		       const struct advert *winner)
 {
 	bool by_negative = winner->negative && !candidate->negative;
 	struct adverts rivals;
 
 	if (!addr_equal(&winner->rp, &candidate->rp))
 		return by_negative ? "a negative entry wins" : "a higher address wins";
-	if (!vector_search(advertised, winner, advert_cmp))
+	if (!vector_search(&contest->advertised, winner, advert_cmp))
 		return "left out, as a shorter prefix says the same";
 
 	/* This walks them all, so only their one winner may ask. */
-	rivals = adverts_of_prefix(&autorp->candidates, &candidate->prefix);
+	rivals = adverts_of_prefix(&contest->autorp->candidates, &candidate->prefix);
 	if (rivals.count == 1)
 		return "the only candidate";
 	if (addr_equal(&winner->rp, &rivals.items[rivals.count - 1].rp))
@@ -64,38 +65,14 @@ static const char *why(const struct autorp *autorp, const struct advert *candida
 	return "negative";
 }
 
-static void show_candidate(const struct autorp *autorp, const struct advert *candidate,
-			   const struct adverts *advertised, json_object *row)
+static void show_candidate(json_object *row, const struct advert *candidate, const void *context)
 {
-	const struct advert *winner = adverts_of_prefix(&autorp->winners, &candidate->prefix).items;
+	const struct contest *contest = context;
+	struct adverts winner = adverts_of_prefix(&contest->autorp->winners, &candidate->prefix);
 
-	row_string(row, "result", addr_equal(&winner->rp, &candidate->rp) ? "won" : "lost");
-	row_string(row, "reason", why(autorp, candidate, winner, advertised));
-}
-
-static void show_candidates(const struct autorp *autorp, json_object *row, msec_t now)
-{
-	struct adverts advertised =
-		autorp_without_duplicates(&autorp->winners, &autorp->learned.set);
-	json_object *list = row_list(row, "candidates");
-	size_t omitted = 0;
-
-	vector_for_each(advert, &autorp->candidates)
-		if (row_list_has_room(list, &omitted))
-			show_candidate(autorp, advert, &advertised, show_advert(list, advert, now));
-	row_omitted(row, "candidates", omitted);
-	vector_free(&advertised);
-}
-
-static void show_mappings(const struct autorp *autorp, json_object *row, msec_t now)
-{
-	json_object *list = row_list(row, "mappings");
-	size_t omitted = 0;
-
-	vector_for_each(advert, &autorp->learned.set)
-		if (row_list_has_room(list, &omitted))
-			show_advert(list, advert, now);
-	row_omitted(row, "mappings", omitted);
+	show_version(row, candidate, NULL);
+	row_string(row, "result", addr_equal(&winner.items->rp, &candidate->rp) ? "won" : "lost");
+	row_string(row, "reason", why(contest, candidate, winner.items));
 }
 
 static void show_announcements(const struct autorp *autorp, json_object *list, msec_t now)
@@ -120,7 +97,7 @@ static void show_agents(const struct autorp *autorp, json_object *list, msec_t n
 		row_addr(row, "address", &agent->addr);
 		row_number(row, "holdtime", agent->holdtime);
 		row_number(row, "last-heard", (now - agent->last_heard) / SECOND);
-		row_number(row, "expires", seconds_until(agent->silent_after, now));
+		row_number(row, "expires", seconds_until(agent->expires, now));
 	}
 }
 
@@ -128,7 +105,7 @@ static void show_agents(const struct autorp *autorp, json_object *list, msec_t n
 void autorp_show(const struct autorp *autorp, json_object *row, msec_t now)
 {
 	struct addr source = autorp_agent_address(autorp);
-	json_object *part;
+	struct contest contest = { autorp };
 
 	row_string(row, "role", role_name(autorp->config));
 	if (autorp->config->is_agent) {
@@ -141,10 +118,9 @@ void autorp_show(const struct autorp *autorp, json_object *row, msec_t now)
 
 	show_agents(autorp, row_list(row, "agents"), now);
 	show_announcements(autorp, row_list(row, "announcements"), now);
-	show_candidates(autorp, row, now);
-	show_mappings(autorp, row, now);
-
-	part = row_object(row, "counters");
-	for (size_t i = 0; i < AUTORP_COUNTERS; i++)
-		row_number(part, counter_names[i], autorp->counters[i]);
+	contest.advertised = autorp_without_duplicates(&autorp->winners, &autorp->learned.set);
+	adverts_show(row, "candidates", &autorp->candidates, now, show_candidate, &contest);
+	vector_free(&contest.advertised);
+	adverts_show(row, "mappings", &autorp->learned.set, now, show_version, NULL);
+	row_counters(row, counter_names, autorp->counters, AUTORP_COUNTERS);
 }

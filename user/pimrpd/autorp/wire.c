@@ -20,27 +20,21 @@ struct addr autorp_group(enum autorp_type type)
 							    GROUP_AUTORP_DISCOVERY);
 }
 
-static enum autorp_fault malformed(const char *why)
-{
-	error_set(EXIT_REFUSED, "%s", why);
-	return AUTORP_MALFORMED;
-}
-
 static enum autorp_fault decode_prefix(struct reader *reader, struct advert *advert)
 {
 	uint8_t flags = read_number(reader, 1), len = read_number(reader, 1);
 	struct addr group = read_addr(reader, AF_INET);
 
 	if (reader->overrun)
-		return malformed("there are fewer prefixes than their count");
+		return refusal("there are fewer prefixes than their count");
 	if (len > 32)
-		return malformed("a mask is longer than 32");
+		return refusal("a mask is longer than 32");
 
 	advert->prefix = prefix_of(&group, len);
 	advert->negative = flags & FLAG_NEGATIVE;
 	advert->bidir = flags & FLAG_BIDIR;
 	return prefix_is_multicast(&advert->prefix) ? AUTORP_VALID :
-						      malformed("a prefix is outside 224.0.0.0/4");
+						      refusal("a prefix is outside 224.0.0.0/4");
 }
 
 static enum autorp_fault decode_rp(struct reader *reader, struct autorp_message *message)
@@ -51,7 +45,7 @@ static enum autorp_fault decode_rp(struct reader *reader, struct autorp_message 
 	advert.pim_version = read_number(reader, 1) & PIM_VERSION_MASK;
 	prefixes = read_number(reader, 1);
 	if (reader->overrun)
-		return malformed("there are fewer RPs than their count");
+		return refusal("there are fewer RPs than their count");
 	if (!addr_is_routable(&advert.rp)) {
 		error_set(EXIT_REFUSED, "RP %s is not a routable unicast address",
 			  addr_str(&advert.rp));
@@ -78,11 +72,11 @@ enum autorp_fault autorp_decode(const uint8_t *data, size_t len, struct autorp_m
 	*message = (struct autorp_message){ first & 0x0f, read_number(&reader, 2) };
 	read_part(&reader, 4);
 	if (reader.overrun)
-		return malformed("the header is cut short");
+		return refusal("the header is cut short");
 	if (first >> 4 != VERSION)
-		return malformed("the version is not 1");
+		return refusal("the version is not 1");
 	if (message->type != AUTORP_ANNOUNCEMENT && message->type != AUTORP_MAPPING)
-		return malformed("the type is unknown");
+		return refusal("the type is unknown");
 
 	while (rps-- && !fault)
 		fault = decode_rp(&reader, message);

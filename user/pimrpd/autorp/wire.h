@@ -24,8 +24,8 @@ struct autorp_message {
 };
 
 enum autorp_fault {
+	AUTORP_MALFORMED = -1,	/* as refusal() gives */
 	AUTORP_VALID,
-	AUTORP_MALFORMED,
 	AUTORP_BAD_RP,
 };
 

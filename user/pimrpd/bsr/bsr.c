@@ -18,7 +18,7 @@ static bool drop_if_expired(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
 
 msec_t bsr_run(struct bsr *bsr, msec_t now)
 {
-	msec_t next, due;
+	msec_t next;
 
 	vector_for_each(zone, &bsr->zones)
 		bsr_election_run(bsr, zone, now);
@@ -26,14 +26,13 @@ msec_t bsr_run(struct bsr *bsr, msec_t now)
 
 	next = bsr_candidate_rp_run(bsr, now);
 	vector_for_each(zone, &bsr->zones) {
-		due = zone->state == BSR_ELECTED ? bsr_elected_run(bsr, zone, now) : NEVER;
-		next = MIN(next, MIN(due, zone->timer));
+		if (zone->state == BSR_ELECTED)
+			next = earlier(next, bsr_elected_run(bsr, zone, now));
+		next = earlier(next, zone->timer);
 	}
 
-	due = bsr_flood_run(bsr, now);
-	next = MIN(next, due);
-	due = adverts_expire(&bsr->learned.set, now);
-	return MIN(next, due);
+	next = earlier(next, bsr_flood_run(bsr, now));
+	return earlier(next, vector_expire(&bsr->learned.set, now));
 }
 
 static void leave_zones(struct bsr *bsr, msec_t now)

@@ -99,10 +99,8 @@ void bsr_candidate_rp_trigger(struct bsr *bsr, int family, msec_t now)
 	}
 }
 
-static bool is_offered_by(const struct advert *range, const void *context)
+static bool is_offered_by(const struct advert *range, const struct bsr_config *config)
 {
-	const struct bsr_config *config = context;
-
 	vector_for_each(rp, &config->candidate_rps)
 		if (vector_search(&rp->ranges, range, advert_cmp))
 			return true;

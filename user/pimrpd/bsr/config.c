@@ -77,14 +77,8 @@ static int parse_candidate(struct words *words, struct bsr_config *config)
 
 static int parse_candidate_rp_word(struct words *words, struct bsr_candidate_rp *rp)
 {
-	if (words_accept(words, "group")) {
-		struct advert *range = vector_add(&rp->ranges);
-
-		if (words_groups(words, rp->addr.family, &range->prefix))
-			return -1;
-		range->bidir = words_accept(words, "bidir");
-		return 0;
-	}
+	if (words_accept(words, "group"))
+		return adverts_parse(words, rp->addr.family, false, &rp->ranges);
 	if (words_once(words, 0))
 		return -1;
 	if (words_accept(words, "priority"))
@@ -170,16 +164,17 @@ int bsr_config_parse_link(struct words *words, const char *link, void *lines)
 	if (words_choice(words, &switch_names, &is_border))
 		return -1;
 
-	vector_remove_if(border, &config->borders, streq(border->link, link));
+	vector_remove_if(border, &config->boundaries,
+			 !bsr_is_scoped(&border->scope) && streq(border->link, link));
 	if (is_border)
-		memcpy(vector_add(&config->borders)->link, link, strlen(link));
+		memcpy(vector_add(&config->boundaries)->link, link, strlen(link));
 	return 0;
 }
 
 bool bsr_config_is_border(const struct bsr_config *config, const char *link)
 {
-	vector_for_each(border, &config->borders)
-		if (streq(border->link, link))
+	vector_for_each(border, &config->boundaries)
+		if (!bsr_is_scoped(&border->scope) && streq(border->link, link))
 			return true;
 	return false;
 }
@@ -199,7 +194,6 @@ void bsr_config_free(void *lines)
 		vector_free(&rp->ranges);
 	vector_free(&config->candidate_rps);
 	vector_free(&config->candidates);
-	vector_free(&config->borders);
 	vector_free(&config->boundaries);
 	vector_free(&config->advertisement_filter);
 	vector_free(&config->mapping_filter);

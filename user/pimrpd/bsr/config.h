@@ -32,10 +32,7 @@ struct bsr_candidate_rp {
 	struct adverts ranges;
 };
 
-struct bsr_border {
-	char link[IFNAMSIZ];
-};
-
+/* With no @scope, it is the border of the whole domain. */
 struct bsr_boundary {
 	char link[IFNAMSIZ];
 	struct prefix scope;
@@ -51,8 +48,7 @@ enum bsr_unicast { BSR_UNICAST_ACCEPT, BSR_UNICAST_SEND, BSR_UNICAST_OFF };
  * @unicast: an &enum bsr_unicast
  * @candidates: at most one for each scope
  * @candidate_rps: one for each "bsr candidate-rp"
- * @borders: where the domain ends
- * @boundaries: where scoped zones end
+ * @boundaries: where the domain and scoped zones end
  * @advertisement_filter: what the elected BSR takes from candidate RPs
  * @mapping_filter: what becomes a mapping here (RFC 6226 section 11)
  */
@@ -63,7 +59,6 @@ struct bsr_config {
 
 	DECLARE_VECTOR(struct bsr_candidate, candidates);
 	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
-	DECLARE_VECTOR(struct bsr_border, borders);
 	DECLARE_VECTOR(struct bsr_boundary, boundaries);
 	struct filter advertisement_filter;
 	struct filter mapping_filter;

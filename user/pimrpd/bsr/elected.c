@@ -160,7 +160,7 @@ msec_t bsr_elected_run(struct bsr *bsr, struct bsr_zone *zone, msec_t now)
 			retire(bsr, zone, offer, now);
 		}
 	}
-	next = adverts_expire(&zone->offers, now);
+	next = vector_expire(&zone->offers, now);
 	if (zone->timer <= now)
 		originate(bsr, zone, zone->self.priority, now);
 	return next;

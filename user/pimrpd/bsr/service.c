@@ -44,11 +44,14 @@ static struct next_hops route(void *context, const struct addr *addr)
 	return route_next_hops(&router->host->rtnl, router->vrf, addr);
 }
 
-static void neighbour_up(void *context, const struct neighbour *neighbour)
+static void hello_heard(void *context, const struct neighbour *neighbour, bool is_new)
 {
 	struct state *state = context;
 
-	bsr_neighbour_up(&state->bsr, neighbour, clock_now());
+	if (is_new)
+		bsr_neighbour_up(&state->bsr, neighbour, clock_now());
+	else
+		bsr_hello_sent(&state->bsr, neighbour->ifindex, neighbour->addr.family, clock_now());
 	instance_run_soon(&state->instance);
 }
 
@@ -62,7 +65,7 @@ static void init(void *context)
 	if (getrandom(&port->seed, sizeof(port->seed), GRND_NONBLOCK) < 0)
 		port->seed = clock_now();
 	learned_init(&state->bsr.learned, router, PIMRP_ORIGIN_BSR);
-	pim_watch_neighbours(router, neighbour_up, state);
+	pim_watch_neighbours(router, hello_heard, state);
 }
 
 static void resync(void *context, const struct mappings *in_module)
@@ -122,20 +125,6 @@ static void configure(void *context)
 	pim_subscribe(router, PIM_CANDIDATE_RP, handler, state);
 }
 
-static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
-{
-	struct state *state = context;
-	struct datagram hello;
-	int ifindex;
-
-	if (cmd != PIMRP_CMD_HELLO_NTF)
-		return;
-
-	ifindex = datagram_from_event(&hello, attrs);
-	bsr_hello_sent(&state->bsr, ifindex, hello.source.family, clock_now());
-	instance_run_soon(&state->instance);
-}
-
 static void show(void *context, json_object *rows)
 {
 	struct state *state = context;
@@ -180,7 +169,6 @@ const struct service bsr_service = {
 	.resync = resync,
 	.links_changed = links_changed,
 	.configure = configure,
-	.event = event,
 	.run = run,
 	.show = show,
 	.destroy = destroy,

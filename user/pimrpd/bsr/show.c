@@ -83,52 +83,34 @@ static void show_advertisements(const struct bsr *bsr, json_object *list, msec_t
 	}
 }
 
-static json_object *show_advert(json_object *list, const struct advert *advert, msec_t now)
+static void show_offer(json_object *row, const struct advert *advert, const void *context)
 {
-	json_object *row = row_append(list);
-
-	advert_describe(row, advert, now);
 	row_number(row, "priority", advert->priority);
-	return row;
 }
 
-static void show_candidates(const struct bsr *bsr, json_object *row, msec_t now)
+static void show_mapping(json_object *row, const struct advert *advert, const void *context)
 {
-	json_object *list = row_list(row, "candidates");
-	size_t omitted = 0;
-
-	vector_for_each(zone, &bsr->zones)
-		vector_for_each(offer, &zone->offers)
-			if (offer->holdtime && row_list_has_room(list, &omitted))
-				show_advert(list, offer, now);
-	row_omitted(row, "candidates", omitted);
-}
-
-static void show_mappings(const struct bsr *bsr, json_object *row, msec_t now)
-{
-	json_object *list = row_list(row, "mappings");
-	size_t omitted = 0;
-
-	vector_for_each(advert, &bsr->learned.set)
-		if (row_list_has_room(list, &omitted))
-			row_number(show_advert(list, advert, now), "hashlen", advert->hash_len);
-	row_omitted(row, "mappings", omitted);
+	show_offer(row, advert, NULL);
+	row_number(row, "hashlen", advert->hash_len);
 }
 
 /* bsr_run() must have run since the last change. */
 void bsr_show(const struct bsr *bsr, json_object *row, msec_t now)
 {
-	json_object *part;
+	struct adverts offers = {};
+	json_object *zones;
 
 	row_string(row, "role", role_name(bsr->config));
-	part = row_list(row, "zones");
-	vector_for_each(zone, &bsr->zones)
-		show_zone(bsr, zone, row_append(part), now);
-	show_advertisements(bsr, row_list(row, "advertisements"), now);
-	show_candidates(bsr, row, now);
-	show_mappings(bsr, row, now);
+	zones = row_list(row, "zones");
+	vector_for_each(zone, &bsr->zones) {
+		show_zone(bsr, zone, row_append(zones), now);
+		adverts_append(&offers, &zone->offers);
+	}
+	vector_remove_if(offer, &offers, !offer->holdtime);
 
-	part = row_object(row, "counters");
-	for (size_t i = 0; i < BSR_COUNTERS; i++)
-		row_number(part, counter_names[i], bsr->counters[i]);
+	show_advertisements(bsr, row_list(row, "advertisements"), now);
+	adverts_show(row, "candidates", &offers, now, show_offer, NULL);
+	adverts_show(row, "mappings", &bsr->learned.set, now, show_mapping, NULL);
+	row_counters(row, counter_names, bsr->counters, BSR_COUNTERS);
+	vector_free(&offers);
 }

@@ -7,12 +7,11 @@
 #include "os/log.h"
 #include "util/spelling.h"
 
-/* @vrf is an index, as the vector moves. */
+/* The VRF that the lines are about is that of the configuration's link names. */
 struct parser {
 	struct config *config;
 	struct textfile *file;
 	struct words words;
-	size_t vrf;
 };
 
 int service_check_built_in(const struct service *service, const char *word)
@@ -45,31 +44,23 @@ static void *lines_of(struct parser *parser, struct vrf_config *vrf, int service
 	return *lines;
 }
 
-static int parse_vrf(struct parser *parser, struct vrf_config *vrf)
-{
-	struct config *config = parser->config;
-	char name[IFNAMSIZ] = "";
+/* Yields the VRF or link of that name, which is added if the vector lacks it. */
+#define find_or_add(v, wanted) ({						\
+	size_t _i = 0;								\
+	while (_i < (v)->count && !streq((v)->items[_i].name, wanted))		\
+		_i++;								\
+	if (_i == (v)->count)							\
+		memcpy(vector_add(v)->name, wanted, IFNAMSIZ);			\
+	&(v)->items[_i];							\
+})
 
-	if (!words_accept(&parser->words, "default") && words_ifname(&parser->words, name))
+static int parse_vrf(struct words *words, struct config *config)
+{
+	*words->link_names->vrf = '\0';
+	if (!words_accept(words, "default") && words_ifname(words, words->link_names->vrf))
 		return -1;
-
-	for (parser->vrf = 0; parser->vrf < config->vrfs.count; parser->vrf++)
-		if (streq(config->vrfs.items[parser->vrf].name, name))
-			return 0;
-	memcpy(vector_add(&config->vrfs)->name, name, sizeof(name));
+	find_or_add(&config->vrfs, words->link_names->vrf);
 	return 0;
-}
-
-static struct link_config *link_named(struct vrf_config *vrf, const char name[static IFNAMSIZ])
-{
-	struct link_config *added;
-
-	vector_for_each(link, &vrf->links)
-		if (streq(link->name, name))
-			return link;
-	added = vector_add(&vrf->links);
-	memcpy(added->name, name, IFNAMSIZ);
-	return added;
 }
 
 static int parse_link(struct parser *parser, struct vrf_config *vrf)
@@ -81,7 +72,7 @@ static int parse_link(struct parser *parser, struct vrf_config *vrf)
 	if (words_ifname(words, name))
 		return -1;
 
-	link = link_named(vrf, name);
+	link = find_or_add(&vrf->links, name);
 	while (words_peek(words)) {
 		int service = accept_service(words, true);
 		void *lines = service < 0 ? NULL : lines_of(parser, vrf, service);
@@ -124,25 +115,6 @@ static int parse_map(struct parser *parser, struct vrf_config *vrf)
 	return err;
 }
 
-static int parse_anycast(struct parser *parser, struct vrf_config *vrf)
-{
-	words_accept(&parser->words, "add");
-	return anycast_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->anycast));
-}
-
-static int parse_accept(struct parser *parser, struct vrf_config *vrf)
-{
-	words_accept(&parser->words, "add");
-	return accept_parse(&parser->words, AF_UNSPEC, vector_add(&vrf->accept));
-}
-
-static int parse_option(struct parser *parser, struct vrf_config *vrf)
-{
-	words_accept(&parser->words, "set");
-	vrf->option_line = parser->file->number;
-	return options_parse(&parser->words, AF_UNSPEC, &vrf->options);
-}
-
 /* RFC 6226 section 11: which ranges each mechanism may map. */
 static int parse_filter(struct parser *parser, struct vrf_config *vrf)
 {
@@ -163,50 +135,55 @@ static int parse_filter(struct parser *parser, struct vrf_config *vrf)
 	return lines ? services[service]->parse_filter(words, permit, lines) : -1;
 }
 
-static const struct {
-	const char *keyword;
-	int (*parse)(struct parser *parser, struct vrf_config *vrf);
-} statements[] = {
-	{ "vrf", parse_vrf },
-	{ "link", parse_link },
-	{ "map", parse_map },
-	{ "anycast", parse_anycast },
-	{ "accept", parse_accept },
-	{ "option", parse_option },
-	{ "filter", parse_filter },
-};
-
-static int parse_statement(struct parser *parser)
+/* The verb that the command line has may be left out. */
+static bool accept_command(struct words *words, const char *object, const char *verb)
 {
-	struct vrf_config *vrf = &parser->config->vrfs.items[parser->vrf];
+	if (!words_accept(words, object))
+		return false;
+	words_accept(words, verb);
+	return true;
+}
+
+static int parse_statement(struct parser *parser, struct config *config)
+{
 	struct words *words = &parser->words;
+	struct vrf_config *vrf = find_or_add(&config->vrfs, words->link_names->vrf);
 	int service;
 	void *lines;
 
-	memcpy(words->link_names->vrf, vrf->name, IFNAMSIZ);
 	words->link_names->missing = NULL;
 	words->next = 0;
-	for (size_t i = 0; i < ARRAY_SIZE(statements); i++)
-		if (words_accept(words, statements[i].keyword))
-			return statements[i].parse(parser, vrf) ?: words_end(words);
+	if (words_accept(words, "vrf"))
+		return parse_vrf(words, config);
+	if (words_accept(words, "link"))
+		return parse_link(parser, vrf);
+	if (words_accept(words, "map"))
+		return parse_map(parser, vrf);
+	if (words_accept(words, "filter"))
+		return parse_filter(parser, vrf);
+	if (accept_command(words, "anycast", "add"))
+		return anycast_parse(words, AF_UNSPEC, vector_add(&vrf->anycast));
+	if (accept_command(words, "accept", "add"))
+		return accept_parse(words, AF_UNSPEC, vector_add(&vrf->accept));
+	if (accept_command(words, "option", "set")) {
+		vrf->option_line = parser->file->number;
+		return options_parse(words, AF_UNSPEC, &vrf->options);
+	}
 
 	service = accept_service(words, false);
 	if (service < 0)
 		return usage_error("unknown keyword \"%s\"", words_peek(words));
 	lines = lines_of(parser, vrf, service);
-	return lines ? services[service]->parse(words, vrf->name, lines) ?: words_end(words) : -1;
+	return lines ? services[service]->parse(words, vrf->name, lines) : -1;
 }
 
 /* Parses the line by itself, which shows its faults and leaves no trace. */
 static int rehearse(void *context)
 {
-	const struct parser *parser = context;
+	struct parser *parser = context;
 	struct config scratch = {};
-	int err;
+	int err = parse_statement(parser, &scratch) ?: words_end(&parser->words);
 
-	memcpy(vector_add(&scratch.vrfs)->name, parser->config->vrfs.items[parser->vrf].name,
-	       IFNAMSIZ);
-	err = parse_statement(&(struct parser){ &scratch, parser->file, parser->words });
 	config_free(&scratch);
 	return err;
 }
@@ -221,41 +198,35 @@ static int parse_line(struct parser *parser)
 	if (spelling_parse(&parser->words, SPELLING_STORED, rehearse, parser))
 		return -1;
 	if (!names->missing)
-		return parse_statement(parser);
+		return parse_statement(parser, parser->config);
 
 	log_warning("", "%s:%u: %s; this line waits for the address", parser->file->name,
 		    parser->file->number, names->missing);
 	return 0;
 }
 
-static int by_key_and_line(const void *a, const void *b)
+static int by_key_and_latest_line(const void *a, const void *b)
 {
 	const struct map_line *x = a, *y = b;
 
-	return mapping_cmp(&x->mapping, &y->mapping) ?: COMPARE(x->line, y->line);
+	return mapping_cmp(&x->mapping, &y->mapping) ?: COMPARE(y->line, x->line);
 }
 
 /* A line may be repeated, and a range may follow the deletion of its prefix. */
 static int sort_maps(struct vrf_config *vrf, struct textfile *file)
 {
-	size_t kept = 0;
+	vector_sort(&vrf->maps, by_key_and_latest_line);
+	for (size_t i = 1; i < vrf->maps.count; i++) {
+		const struct map_line *last = &vrf->maps.items[i], *next = last - 1;
 
-	vector_sort(&vrf->maps, by_key_and_line);
-	vector_for_each(next, &vrf->maps) {
-		const struct map_line *last = kept ? &vrf->maps.items[kept - 1] : NULL;
-
-		if (!last || mapping_cmp(&last->mapping, &next->mapping) != 0) {
-			kept++;
-		} else if (last->mapping.op != PIMRP_MAP_OP_WITHDRAW &&
-			   (last->mapping.op != next->mapping.op ||
-			    !mapping_equal(&last->mapping, &next->mapping))) {
+		if (!mapping_cmp(last, next) && last->mapping.op != PIMRP_MAP_OP_WITHDRAW &&
+		    (last->mapping.op != next->mapping.op ||
+		     !mapping_equal(&last->mapping, &next->mapping)))
 			return usage_error("%s:%u: \"%s\" contradicts line %u", file->name,
 					   next->line, prefix_str(&next->mapping.prefix),
 					   last->line);
-		}
-		vrf->maps.items[kept - 1] = *next;
 	}
-	vrf->maps.count = kept;
+	vector_unique(&vrf->maps, mapping_cmp);
 	return 0;
 }
 

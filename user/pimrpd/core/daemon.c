@@ -2,11 +2,11 @@
 /* The helper as a whole: one router for each VRF, kept in step with the world. */
 
 #include "core/daemon.h"
+#include "core/ports.h"
 #include "core/sync.h"
 #include "os/log.h"
 
 #define RELIST_DELAY	20	/* milliseconds */
-#define RELIST_RETRY	SECOND
 #define MIN_RETRY_DELAY	SECOND
 #define MAX_RETRY_DELAY	(16 * SECOND)
 
@@ -18,28 +18,12 @@ struct router *daemon_router(const struct daemon *daemon, int vrf)
 	return NULL;
 }
 
-static int sync_router(struct router *router, const struct config *old, const struct config *new)
-{
-	struct nl *module = &router->host->module;
-
-	if (!module->family || !sync_table(module, router->vrf, config_of_vrf(old, router->name),
-					   config_of_vrf(new, router->name)))
-		return 0;
-	return *router->name ? error_within("vrf %s", router->name) : -1;
-}
-
-static void configure_router(struct daemon *daemon, struct router *router)
-{
-	router_configure(router, config_of_vrf(&daemon->config, router->name));
-	sync_links(router);
-}
-
 /* For a table that may hold anything: a new VRF's, or a reloaded module's. Returns
  * -1 for a refusal, but not for a failure that will be tried again.
  */
 static int attach_router(struct daemon *daemon, struct router *router)
 {
-	int err = sync_router(router, &daemon->config, &daemon->config);
+	int err = sync_table(router, &daemon->config, &daemon->config);
 
 	if (err && daemon->host.module.has_faltered) {
 		log_warning("", "cannot configure the module: %s; trying again shortly",
@@ -48,7 +32,7 @@ static int attach_router(struct daemon *daemon, struct router *router)
 	} else if (err) {
 		log_error("", "the module refused the configuration: %s", error_text());
 	}
-	configure_router(daemon, router);
+	router_configure(router, config_of_vrf(&daemon->config, router->name));
 	return err;
 }
 
@@ -61,11 +45,12 @@ static int add_router(struct daemon *daemon, int vrf, const char *name)
 }
 
 /* The file knows VRFs by name, so one that was renamed is another one. */
-static bool drop_if_gone(struct router *router)
+static bool drop_if_gone(struct router *router, int deleted)
 {
 	const struct netdev *dev = netdevs_by_index(&router->host->netdevs, router->vrf);
 
-	if (!router->vrf || (dev && dev->vrf == router->vrf && streq(dev->name, router->name)))
+	if (!router->vrf || (dev && dev->ifindex != deleted && dev->vrf == router->vrf &&
+			     streq(dev->name, router->name)))
 		return false;
 	router_destroy(router);
 	return true;
@@ -74,28 +59,17 @@ static bool drop_if_gone(struct router *router)
 /* After each listing. Returns -1 if the module refused the configuration of a new router. */
 static int update_routers(struct daemon *daemon)
 {
-	const struct netdevs *netdevs = &daemon->host.netdevs;
 	int err = 0;
 
-	vector_remove_if(router, &daemon->routers, drop_if_gone(*router));
-	vector_for_each(router, &daemon->routers) {
+	vector_remove_if(router, &daemon->routers, drop_if_gone(*router, 0));
+	vector_for_each(router, &daemon->routers)
 		router_update_links(*router);
-		sync_links(*router);
-	}
 
 	if (!daemon_router(daemon, 0))
 		err = add_router(daemon, 0, "");
-	vector_for_each(dev, &netdevs->links) {
-		struct router *router;
-
-		if (dev->vrf != dev->ifindex)
-			continue;
-		router = daemon_router(daemon, dev->vrf);
-		if (!router)
+	vector_for_each(dev, &daemon->host.netdevs.links)
+		if (dev->vrf == dev->ifindex && !daemon_router(daemon, dev->vrf))
 			err |= add_router(daemon, dev->vrf, dev->name);
-		else if (dev->since == netdevs->listings)
-			err |= attach_router(daemon, router);
-	}
 	return err;
 }
 
@@ -109,35 +83,32 @@ static void log_missing_vrfs(const struct daemon *daemon)
 	}
 }
 
-static void roll_back(struct daemon *daemon, const struct config *refused, size_t routers)
-{
-	char *reason = must(strdup(error_text()));
-
-	for (size_t i = 0; i < routers; i++)
-		if (sync_router(daemon->routers.items[i], refused, &daemon->config))
-			log_error("", "cannot restore the running configuration: %s", error_text());
-	error_set(EXIT_REFUSED, "%s", reason);
-	free(reason);
-}
-
 /* Applies the difference, or nothing if the module refuses any of it. Either
  * way @config is left holding the configuration that is not running.
  */
 static int apply_config(struct daemon *daemon, struct config *config)
 {
 	struct config old = daemon->config;
+	char *reason;
 
 	for (size_t i = 0; i < daemon->routers.count; i++) {
-		if (sync_router(daemon->routers.items[i], &old, config)) {
-			roll_back(daemon, config, i + 1);
-			return -1;
-		}
+		if (!sync_table(daemon->routers.items[i], &old, config))
+			continue;
+
+		reason = must(strdup(error_text()));
+		for (size_t done = 0; done <= i; done++)
+			if (sync_table(daemon->routers.items[done], config, &old))
+				log_error("", "cannot restore the running configuration: %s",
+					  error_text());
+		error_set(EXIT_REFUSED, "%s", reason);
+		free(reason);
+		return -1;
 	}
 
 	daemon->config = *config;
 	*config = old;
 	vector_for_each(router, &daemon->routers)
-		configure_router(daemon, *router);
+		router_configure(*router, config_of_vrf(&daemon->config, (*router)->name));
 	log_missing_vrfs(daemon);
 	return 0;
 }
@@ -157,28 +128,45 @@ static void follow_link_names(struct daemon *daemon)
 
 static void relist_links(struct daemon *daemon)
 {
-	if (!netdevs_load(&daemon->host.netdevs, &daemon->host.rtnl)) {
-		update_routers(daemon);
-		follow_link_names(daemon);
+	daemon->host.lacks_socket = netdevs_load(&daemon->host.netdevs, &daemon->host.rtnl);
+	if (daemon->host.lacks_socket) {
+		log_warning("", "%s", error_text());
 		return;
 	}
-	log_warning("", "%s", error_text());
-	timer_set(&daemon->relist, clock_now() + RELIST_RETRY);
+	update_routers(daemon);
+	follow_link_names(daemon);
 }
 
-static void on_relist(struct ev_loop *loop, ev_timer *timer, int events)
+/* The next listing opens the sockets again, and makes a router for a VRF that is back.
+ * A VRF's MTU cannot be too small, so one that was upset has been deleted.
+ */
+static void handle_link_event(const struct nlmsghdr *message, void *context)
 {
-	relist_links(timer->data);
+	struct daemon *daemon = context;
+	int ifindex = netdevs_upset_by(&daemon->host.netdevs, message);
+
+	if (!ifindex)
+		return;
+	vector_for_each(router, &daemon->routers)
+		ports_close_link(*router, ifindex);
+	vector_remove_if(router, &daemon->routers, drop_if_gone(*router, ifindex));
 }
 
 static void on_link_events(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct daemon *daemon = io->data;
 
-	if (netdevs_read_events(&daemon->host.netdevs, &daemon->link_events))
+	if (nl_read_events(&daemon->link_events, handle_link_event, daemon)) {
 		log_info("", "%s; listing the links again", error_text());
-	if (!ev_is_active(&daemon->relist))
-		timer_set(&daemon->relist, clock_now() + RELIST_DELAY);
+		/* Any link may have been upset, and any VRF's table may be a new one. */
+		vector_for_each(router, &daemon->routers)
+			ports_close_link(*router, 0);
+		daemon->host.module.has_faltered = true;
+	}
+	daemon->host.lacks_socket = true;
+	if (!ev_is_active(&daemon->retry) ||
+	    ev_timer_remaining(loop, &daemon->retry) * SECOND > RELIST_DELAY)
+		timer_set(&daemon->retry, clock_now() + RELIST_DELAY);
 }
 
 static void follow_module(struct daemon *daemon, int lookup_failed)
@@ -206,36 +194,26 @@ static void resync_module(struct daemon *daemon)
 		log_info("", "resynchronised with the module");
 }
 
-struct module_news {
-	struct daemon *daemon;
-	bool reloaded;
-};
-
 static void handle_module_event(const struct nlmsghdr *message, void *context)
 {
-	struct module_news *news = context;
-	struct router *router;
+	struct daemon *daemon = context;
 	struct nl_attrs attrs;
-	uint8_t cmd;
+	uint8_t cmd = family_parse(&attrs, message);
+	struct router *router = daemon_router(daemon, (int)nl_number(&attrs, PIMRP_A_VRF));
 
-	if (family_is_named_in(message)) {
-		news->reloaded = true;
-	} else if (!news->reloaded && message->nlmsg_type == news->daemon->host.module.family) {
-		cmd = family_parse(&attrs, message);
-		router = daemon_router(news->daemon, (int)nl_number(&attrs, PIMRP_A_VRF));
-		if (router)
-			router_event(router, cmd, &attrs);
-	}
+	daemon->module_is_new |= family_is_named_in(message);
+	if (!daemon->module_is_new && message->nlmsg_type == daemon->host.module.family && router)
+		router_call(router, event, cmd, &attrs);
 }
 
 static void on_module_events(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct daemon *daemon = io->data;
-	struct module_news news = { daemon };
 
-	if (nl_read_events(&daemon->module_events, handle_module_event, &news))
+	daemon->module_is_new = false;
+	if (nl_read_events(&daemon->module_events, handle_module_event, daemon))
 		log_info("", "%s", error_text());
-	else if (!news.reloaded)
+	else if (!daemon->module_is_new)
 		return;
 
 	resync_module(daemon);
@@ -251,10 +229,8 @@ static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct daemon *daemon = timer->data;
 
-	if (daemon->host.lacks_socket) {
-		daemon->host.lacks_socket = false;
+	if (daemon->host.lacks_socket)
 		relist_links(daemon);
-	}
 	if (daemon->host.module.has_faltered)
 		resync_module(daemon);
 	daemon->retry_delay = needs_retry(daemon) ? MIN(2 * daemon->retry_delay, MAX_RETRY_DELAY) :
@@ -274,7 +250,6 @@ int daemon_start(struct daemon *daemon)
 {
 	struct host *host = &daemon->host;
 
-	timer_init(&daemon->relist, on_relist, daemon);
 	timer_init(&daemon->retry, on_retry, daemon);
 	daemon->retry_delay = MIN_RETRY_DELAY;
 	ev_prepare_init(&daemon->before_sleep, on_before_sleep);
@@ -291,10 +266,11 @@ int daemon_start(struct daemon *daemon)
 		if (!host->rtnl.was_interrupted)
 			return -1;
 
-	io_start(&daemon->module_io, nl_fd(&daemon->module_events), EV_READ, on_module_events,
-		 daemon);
 	/* The module reports the daemon's Hello before its echo reaches our sockets. */
-	io_serve_first(&daemon->module_io);
+	ev_io_init(&daemon->module_io, on_module_events, nl_fd(&daemon->module_events), EV_READ);
+	ev_set_priority(&daemon->module_io, EV_MAXPRI);
+	daemon->module_io.data = daemon;
+	ev_io_start(EV_DEFAULT, &daemon->module_io);
 	io_start(&daemon->link_io, nl_fd(&daemon->link_events), EV_READ, on_link_events, daemon);
 	follow_module(daemon, family_load(&host->module));
 	log_missing_vrfs(daemon);

@@ -4,22 +4,19 @@
 #define PIMRPD_CORE_PORTS_H
 
 #include "core/router.h"
-#include "os/loop.h"
-#include "os/socket.h"
 
-/* @since is that of the link when the socket was opened. */
+/* @next is the router's next one, of any service. @was_running is the service's to keep. */
 struct port {
 	struct ports *owner;
 	int ifindex;
 	int family;
-	uint64_t since;
-	bool running;
+	bool was_running;
 	ev_io io;
 	struct port *next;
 };
 
 /**
- * struct ports - the sockets; the service fills in all but the last two
+ * struct ports - the sockets; the router closes them when it goes
  * @router: whose links they are on
  * @name: the service's, for the log
  * @family: of the sockets, or AF_UNSPEC for one of each on a link
@@ -30,8 +27,6 @@ struct port {
  * @wants: whether a link is to have a socket
  * @receive: takes a datagram
  * @context: for those two
- * @first: the list
- * @routed: sockets that only send, on no link, for IPv4 and IPv6; 0 if not open
  */
 struct ports {
 	struct router *router;
@@ -44,17 +39,16 @@ struct ports {
 	bool (*wants)(void *context, const struct router_link *link);
 	void (*receive)(void *context, int ifindex, const struct datagram *datagram);
 	void *context;
-	struct port *first;
-	int routed[2];
 };
 
-#define ports_for_each(each, ports) \
-	for (struct port *each = (ports)->first; each; each = each->next)
+#define ports_for_each(each, of)						\
+	for (struct port *each = (of)->router->ports; each; each = each->next)	\
+		if (each->owner == (of))
 
-bool ports_update(struct ports *ports);
+void ports_update(struct ports *ports);
 struct port *ports_find(const struct ports *ports, int ifindex, int family);
 int ports_send(struct ports *ports, int ifindex, const struct datagram *datagram);
 void ports_close(struct ports *ports);
-int port_send(const struct port *port, const struct datagram *datagram);
+void ports_close_link(struct router *router, int ifindex);
 
 #endif /* PIMRPD_CORE_PORTS_H */

@@ -3,15 +3,9 @@
 
 #include <stdio.h>
 
-#include "core/router.h"
+#include "core/ports.h"
+#include "core/sync.h"
 #include "os/log.h"
-
-/* Calls an operation of each service that has it. */
-#define call_each(router, operation, ...) ({					\
-	vector_for_each(each, &(router)->instances)				\
-		if ((*each)->service->operation)				\
-			(*each)->service->operation(*each, ##__VA_ARGS__);	\
-})
 
 void instance_run(struct instance *instance)
 {
@@ -32,43 +26,30 @@ struct router *router_create(struct host *host, int vrf, const char *name)
 	router->host = host;
 	router->vrf = vrf;
 	snprintf(router->name, sizeof(router->name), "%s", name);
-	for (const struct service *const *service = services; *service; service++) {
-		struct instance *instance;
-
-		if (!(*service)->state_size)
+	for (int i = 0; services[i]; i++) {
+		if (!services[i]->state_size)
 			continue;
-		instance = must(calloc(1, (*service)->state_size));
-		*instance = (struct instance){ *service, router };
-		timer_init(&instance->timer, on_timer, instance);
-		*vector_add(&router->instances) = instance;
+		router->instances[i] = must(calloc(1, services[i]->state_size));
+		*router->instances[i] = (struct instance){ services[i], router };
+		timer_init(&router->instances[i]->timer, on_timer, router->instances[i]);
 	}
-	call_each(router, init);
+	router_call(router, init);
 	return router;
 }
 
 /* Later services rest on earlier ones, and so go first. */
 void router_destroy(struct router *router)
 {
-	for (size_t i = router->instances.count; i--;) {
-		struct instance *instance = router->instances.items[i];
-
-		instance->service->destroy(instance);
-		timer_set(&instance->timer, NEVER);
-		free(instance);
+	for (int i = MAX_SERVICES; i--;) {
+		if (!router->instances[i])
+			continue;
+		services[i]->destroy(router->instances[i]);
+		timer_set(&router->instances[i]->timer, NEVER);
+		free(router->instances[i]);
 	}
-	vector_free(&router->instances);
+	ports_close_link(router, 0);
 	vector_free(&router->links);
-	vector_free(&router->ports);
 	free(router);
-}
-
-/* NULL for a service that is not built in. */
-void *router_state_of(const struct router *router, const struct service *service)
-{
-	vector_for_each(each, &router->instances)
-		if ((*each)->service == service)
-			return *each;
-	return NULL;
 }
 
 const struct router_link *router_link(const struct router *router, int ifindex)
@@ -81,7 +62,10 @@ const struct router_link *router_link(const struct router *router, int ifindex)
 
 bool router_has_addr(const struct router *router, const struct addr *addr)
 {
-	return netdevs_have_addr(&router->host->netdevs, router->vrf, addr);
+	vector_for_each(own, &router->host->netdevs.addrs)
+		if (own->vrf == router->vrf && addr_equal(&own->addr, addr))
+			return true;
+	return false;
 }
 
 static bool had_link(const struct router *router, const char *name)
@@ -116,75 +100,39 @@ static void find_links(struct router *router, bool config_is_new)
 void router_update_links(struct router *router)
 {
 	find_links(router, false);
-	call_each(router, links_changed);
-}
-
-static void resync_services(struct router *router)
-{
-	struct mappings in_module = {};
-
-	if (!router->host->module.family)
-		return;
-	if (mappings_dump(&router->host->module, router->vrf, &in_module)) {
-		log_warning(router->name, "cannot list the mappings: %s", error_text());
-		return;
-	}
-
-	call_each(router, resync, &in_module);
-	vector_free(&in_module);
+	router_call(router, links_changed);
+	sync_links(router);
 }
 
 /* Also for when the module has been loaded again, with the same @config. */
 void router_configure(struct router *router, const struct vrf_config *config)
 {
+	struct nl *module = &router->host->module;
+	struct mappings in_module = {};
+
 	router->config = config;
-	vector_for_each(each, &router->instances)
-		(*each)->config = config_of_service(config, (*each)->service);
+	for (int i = 0; services[i]; i++)
+		if (router->instances[i])
+			router->instances[i]->config = config_of_service(config, services[i]);
 	find_links(router, true);
-	resync_services(router);
-	call_each(router, configure);
-}
-
-void router_event(struct router *router, uint8_t cmd, const struct nl_attrs *attrs)
-{
-	call_each(router, event, cmd, attrs);
-}
-
-/* The roles that a link is to have. @have is what the module has from us. */
-struct roles router_roles(struct router *router, const struct router_link *link, struct roles have)
-{
-	struct roles want = link->config->roles;
-
-	call_each(router, decide_roles, link, have, &want);
-	return want;
-}
-
-/* Reads the PIMRP_A_MESSAGE of an event, and returns the ifindex of its link. */
-int datagram_from_event(struct datagram *datagram, const struct nl_attrs *event)
-{
-	const struct nlattr *pim;
-	struct nl_attrs attrs;
-
-	nl_parse_nest(&attrs, event->attr[PIMRP_A_MESSAGE]);
-	pim = attrs.attr[PIMRP_A_MESSAGE_PIM];
-	*datagram = (struct datagram){
-		.source = nl_addr(&attrs, PIMRP_A_MESSAGE_SOURCE),
-		.destination = nl_addr(&attrs, PIMRP_A_MESSAGE_DESTINATION),
-		.data = pim ? mnl_attr_get_payload(pim) : NULL,
-		.len = pim ? mnl_attr_get_payload_len(pim) : 0,
-	};
-	return (int)nl_number(&attrs, PIMRP_A_MESSAGE_IFINDEX);
+	if (module->family && mappings_dump(module, router->vrf, &in_module))
+		log_warning(router->name, "cannot list the mappings: %s", error_text());
+	else if (module->family)
+		router_call(router, resync, &in_module);
+	vector_free(&in_module);
+	router_call(router, configure);
+	sync_links(router);
 }
 
 int router_show(struct router *router, const char *name, json_object *rows)
 {
-	for (const struct service *const *service = services; *service; service++) {
-		if (!streq((*service)->name, name))
+	for (int i = 0; services[i]; i++) {
+		if (!streq(services[i]->name, name))
 			continue;
-		if (service_check_built_in(*service, name))
+		if (service_check_built_in(services[i], name))
 			return -1;
-		instance_run(router_state_of(router, *service));
-		(*service)->show(router_state_of(router, *service), rows);
+		instance_run(router->instances[i]);
+		services[i]->show(router->instances[i], rows);
 		return 0;
 	}
 	return refusal("this pimrpd does not know that object");

@@ -5,14 +5,14 @@
 
 #include "core/config.h"
 #include "os/netdevs.h"
-#include "os/socket.h"
 
 /**
  * struct host - what the routers of all VRFs share
  * @module: for requests; its family is 0 while the module is not loaded
  * @rtnl: for requests
  * @netdevs: up to date whenever a service is called
- * @lacks_socket: one could not be opened; the services' links_changed() is to follow
+ * @lacks_socket: one could not be opened, or the links may have changed; a listing and
+ *	the services' links_changed() are to follow
  */
 struct host {
 	struct nl module;
@@ -34,8 +34,8 @@ struct router_link {
  * @name: empty for the default VRF
  * @config: its lines in the file
  * @links: see &struct router_link
- * @ports: those of all services, which ports.c keeps track of
- * @instances: of the services that are built in
+ * @ports: the list of all services' sockets
+ * @instances: of each of services[], or NULL if it is not built in
  */
 struct router {
 	struct host *host;
@@ -43,22 +43,25 @@ struct router {
 	char name[IFNAMSIZ];
 	const struct vrf_config *config;
 	DECLARE_VECTOR(struct router_link, links);
-	DECLARE_VECTOR(struct ports *, ports);
-	DECLARE_VECTOR(struct instance *, instances);
+	struct port *ports;
+	struct instance *instances[MAX_SERVICES];
 };
+
+/* Calls an operation of each service that has it. */
+#define router_call(router, operation, ...) ({						\
+	for (int _i = 0; services[_i]; _i++)						\
+		if (services[_i]->operation)						\
+			services[_i]->operation((router)->instances[_i], ##__VA_ARGS__);	\
+})
 
 struct router *router_create(struct host *host, int vrf, const char *name);
 void router_destroy(struct router *router);
 void router_configure(struct router *router, const struct vrf_config *config);
 void router_update_links(struct router *router);
-void router_event(struct router *router, uint8_t cmd, const struct nl_attrs *attrs);
 int router_show(struct router *router, const char *name, json_object *rows);
-struct roles router_roles(struct router *router, const struct router_link *link, struct roles have);
 
 /* For the services. */
-void *router_state_of(const struct router *router, const struct service *service);
 const struct router_link *router_link(const struct router *router, int ifindex);
-int datagram_from_event(struct datagram *datagram, const struct nl_attrs *event);
 bool router_has_addr(const struct router *router, const struct addr *addr);
 void router_expect_links(const struct instance *instance);
 

@@ -20,38 +20,33 @@
 #define ACCEPT_PAUSE	SECOND
 #define REST_FACTOR	4
 
-/* While it is connected, @io is active unless its request waits for a rest to end. */
+/* @io is active unless the request waits for a rest to end. */
 struct client {
-	bool is_connected;
 	bool is_privileged;
 	ev_io io;
 	ev_timer deadline;
 	char *reply;
-	const char *unsent;
-	size_t unsent_len;
+	size_t len;
+	size_t sent;
 };
 
-/* While the socket is open, one of @io and @pause is active. */
+/* @clients has the oldest first. @rest also follows a failure to accept one. */
 static struct {
 	struct daemon *daemon;
 	struct sockaddr_un address;
 	ev_io io;
-	ev_timer pause;
 	ev_timer rest;
-	struct client clients[MAX_CLIENTS];
-	size_t next_evicted;
+	DECLARE_VECTOR(struct client *, clients);
 } server;
 
 static void client_close(struct client *client)
 {
-	if (!client->is_connected)
-		return;
-	client->is_connected = false;
+	vector_remove_if(each, &server.clients, *each == client);
 	ev_io_stop(EV_DEFAULT, &client->io);
 	close(client->io.fd);
 	timer_set(&client->deadline, NEVER);
 	free(client->reply);
-	client->reply = NULL;
+	free(client);
 }
 
 static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
@@ -59,52 +54,41 @@ static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
 	client_close(timer->data);
 }
 
-static json_object *answer(char *request)
+/* The tree is many times the size of its text, so a slow client holds only that. */
+static char *answer(char *request)
 {
 	const char *name = strsep(&request, " ");
-	struct router *router;
-	json_object *rows;
+	int vrf = request ? (int)strtol(request, NULL, 10) : -1;
+	struct router *router = daemon_router(server.daemon, vrf);
+	json_object *reply = must(json_object_new_array());
+	char *text;
 
-	router = daemon_router(server.daemon, request ? (int)strtol(request, NULL, 10) : -1);
-	if (!router)
-		return must(json_object_new_string("no such VRF"));
-
-	rows = must(json_object_new_array());
-	if (!router_show(router, name, rows))
-		return rows;
-	json_object_put(rows);
-	return must(json_object_new_string(error_text()));
+	if (router ? router_show(router, name, reply) : refusal("no such VRF")) {
+		json_object_put(reply);
+		reply = must(json_object_new_string(error_text()));
+	}
+	text = must((char *)json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN));
+	text = must(strdup(text));
+	json_object_put(reply);
+	return text;
 }
 
 static void on_writable(struct ev_loop *loop, ev_io *io, int events)
 {
 	struct client *client = io->data;
-	ssize_t len = send(io->fd, client->unsent, client->unsent_len, MSG_NOSIGNAL);
+	ssize_t len = send(io->fd, client->reply + client->sent, client->len - client->sent,
+			   MSG_NOSIGNAL);
 
-	if (len > 0) {
-		client->unsent += len;
-		client->unsent_len -= len;
-	}
-	if (!client->unsent_len || (len < 0 && errno != EAGAIN))
+	client->sent += MAX(len, 0);
+	if (client->sent == client->len || (len < 0 && errno != EAGAIN))
 		client_close(client);
-}
-
-/* The tree is many times the size of its text, so a slow client holds only that. */
-static char *answer_text(char *request)
-{
-	json_object *reply = answer(request);
-	const char *text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
-	char *copy = must(text ? strdup(text) : NULL);
-
-	json_object_put(reply);
-	return copy;
 }
 
 static void on_rest_end(struct ev_loop *loop, ev_timer *timer, int events)
 {
-	for (size_t i = 0; i < MAX_CLIENTS; i++)
-		if (server.clients[i].is_connected)
-			ev_io_start(loop, &server.clients[i].io);
+	ev_io_start(loop, &server.io);
+	vector_for_each(client, &server.clients)
+		ev_io_start(loop, &(*client)->io);
 }
 
 static void on_request(struct ev_loop *loop, ev_io *io, int events)
@@ -121,9 +105,8 @@ static void on_request(struct ev_loop *loop, ev_io *io, int events)
 		return;
 	}
 
-	client->reply = answer_text(request);
-	client->unsent = client->reply;
-	client->unsent_len = strlen(client->reply);
+	client->reply = answer(request);
+	client->len = strlen(client->reply);
 	io_start(io, io->fd, EV_WRITE, on_writable, client);
 
 	end = clock_now();
@@ -132,24 +115,21 @@ static void on_request(struct ev_loop *loop, ev_io *io, int events)
 }
 
 /* Idle connections must not lock a new client out, so one of them gives way, but
- * not a privileged one to one that is not. Returns NULL if none does.
+ * not a privileged one to one that is not. Returns whether there is room.
  */
-static struct client *take_slot(bool is_privileged)
+static bool make_room(bool is_privileged)
 {
-	struct client *client;
+	struct client *victim = NULL;
 
-	for (client = server.clients; client < server.clients + MAX_CLIENTS; client++)
-		if (!client->is_connected)
-			return client;
-
-	for (size_t tries = 0; tries <= MAX_CLIENTS; tries++) {
-		client = &server.clients[server.next_evicted++ % MAX_CLIENTS];
-		if (!client->is_privileged || (is_privileged && tries == MAX_CLIENTS)) {
-			client_close(client);
-			return client;
-		}
-	}
-	return NULL;
+	if (server.clients.count < MAX_CLIENTS)
+		return true;
+	vector_for_each(client, &server.clients)
+		if (!victim || (victim->is_privileged && !(*client)->is_privileged))
+			victim = *client;
+	if (victim->is_privileged && !is_privileged)
+		return false;
+	client_close(victim);
+	return true;
 }
 
 static bool peer_is_privileged(int fd)
@@ -159,11 +139,6 @@ static bool peer_is_privileged(int fd)
 
 	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) &&
 	       (!peer.uid || peer.uid == geteuid());
-}
-
-static void on_pause_end(struct ev_loop *loop, ev_timer *timer, int events)
-{
-	ev_io_start(loop, &server.io);
 }
 
 static void on_connection(struct ev_loop *loop, ev_io *io, int events)
@@ -177,26 +152,26 @@ static void on_connection(struct ev_loop *loop, ev_io *io, int events)
 	if (fd < 0 && error_is_shortage()) {
 		log_warning("", "cannot accept a client: %m");
 		ev_io_stop(loop, io);
-		timer_set(&server.pause, clock_now() + ACCEPT_PAUSE);
+		timer_set(&server.rest, clock_now() + ACCEPT_PAUSE);
 	}
 	if (fd < 0)
 		return;
 
 	is_privileged = peer_is_privileged(fd);
-	client = take_slot(is_privileged);
-	if (!client) {
+	if (!make_room(is_privileged)) {
 		close(fd);
 		return;
 	}
 
-	client->is_connected = true;
+	client = must(calloc(1, sizeof(*client)));
+	*vector_add(&server.clients) = client;
 	client->is_privileged = is_privileged;
 	io_start(&client->io, fd, EV_READ, on_request, client);
 	timer_init(&client->deadline, on_deadline, client);
 	timer_set(&client->deadline, clock_now() + CONTROL_TIMEOUT * SECOND);
 }
 
-/* Returns 1 if another helper has the lock. Ours lasts until we exit. */
+/* Returns 1 if another helper has the lock. The file stays open until we exit. */
 static int lock_namespace(void)
 {
 	struct sockaddr_un lock;
@@ -210,11 +185,8 @@ static int lock_namespace(void)
 	fd = open(lock.sun_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	if (fd < 0)
 		return refusal("cannot create %s: %m", lock.sun_path);
-	if (!flock(fd, LOCK_EX | LOCK_NB))
-		/* cppcheck-suppress resourceLeak */
-		return 0;
-	close(fd);
-	return 1;
+	/* cppcheck-suppress resourceLeak */
+	return flock(fd, LOCK_EX | LOCK_NB) ? 1 : 0;
 }
 
 static int listen_on_socket(void)
@@ -235,7 +207,6 @@ static int listen_on_socket(void)
 		close(fd);
 		return -1;
 	}
-	timer_init(&server.pause, on_pause_end, NULL);
 	timer_init(&server.rest, on_rest_end, NULL);
 	io_start(&server.io, fd, EV_READ, on_connection, NULL);
 	return 0;
@@ -259,13 +230,12 @@ int server_start(struct daemon *daemon)
 
 void server_stop(void)
 {
-	for (size_t i = 0; i < MAX_CLIENTS; i++)
-		client_close(&server.clients[i]);
-	timer_set(&server.rest, NEVER);
-	if (ev_is_active(&server.pause)) {
-		timer_set(&server.pause, NEVER);
+	while (server.clients.count)
+		client_close(server.clients.items[0]);
+	vector_free(&server.clients);
+	if (ev_is_active(&server.rest))
 		ev_io_start(EV_DEFAULT, &server.io);
-	}
+	timer_set(&server.rest, NEVER);
 	if (ev_is_active(&server.io))
 		unlink(server.address.sun_path);
 	io_close(&server.io);

@@ -8,13 +8,10 @@
 #include "core/sync.h"
 #include "os/log.h"
 
-static void add_operation(struct mappings *changes, const struct mapping *mapping,
-			  enum pimrp_map_op op)
+static void add_operation(struct mappings *changes, struct mapping mapping, enum pimrp_map_op op)
 {
-	struct mapping *added = vector_add(changes);
-
-	*added = *mapping;
-	added->op = op;
+	mapping.op = op;
+	*vector_add(changes) = mapping;
 }
 
 /* Puts back the default SSM ranges that @old deleted or overwrote. */
@@ -29,23 +26,21 @@ static void restore_ranges(struct mappings *changes, const struct vrf_config *ol
 			continue;
 		range.mode = PIMRP_MODE_SSM;
 		range.origin = PIMRP_ORIGIN_DEFAULT;
-		add_operation(changes, &range, PIMRP_MAP_OP_REPLACE);
+		add_operation(changes, range, PIMRP_MAP_OP_REPLACE);
 	}
 }
 
 /* Mappings with a "from" were learned, and are their protocol's to keep up. */
-static struct mappings map_changes(const struct mappings *in_module,
-				   const struct vrf_config *config)
+static void add_map_changes(struct mappings *changes, const struct mappings *in_module,
+			    const struct vrf_config *config)
 {
-	struct mappings changes = {};
-
 	vector_for_each(mapping, in_module) {
 		const struct map_line *line = config_find_map(config, mapping);
 
 		if (mapping->managed && !mapping->from.family &&
 		    mapping->origin != PIMRP_ORIGIN_DEFAULT &&
 		    (!line || line->mapping.op == PIMRP_MAP_OP_WITHDRAW))
-			add_operation(&changes, mapping, PIMRP_MAP_OP_WITHDRAW);
+			add_operation(changes, *mapping, PIMRP_MAP_OP_WITHDRAW);
 	}
 
 	vector_for_each(line, &config->maps) {
@@ -53,40 +48,33 @@ static struct mappings map_changes(const struct mappings *in_module,
 
 		if (line->mapping.op == PIMRP_MAP_OP_WITHDRAW || !found || !found->managed ||
 		    !mapping_equal(found, &line->mapping))
-			add_operation(&changes, &line->mapping, line->mapping.op);
+			add_operation(changes, line->mapping, line->mapping.op);
 	}
-	return changes;
 }
 
 /* Sets a table's options and lists, and then its mappings as one change. @old is
- * the configuration that was synced last, which may be @config.
+ * the configuration that was synced last, which may be @new.
  */
-int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
-	       const struct vrf_config *config)
+int sync_table(struct router *router, const struct config *old, const struct config *new)
 {
-	struct mappings in_module = {}, changes;
+	const struct vrf_config *config = config_of_vrf(new, router->name);
+	struct mappings in_module = {}, changes = {};
+	struct nl *module = &router->host->module;
 	int err;
 
-	if (options_apply(module, vrf, &config->options, true) ||
-	    anycast_apply(module, vrf, &config->anycast, RECORDS_MANAGE) ||
-	    accept_apply(module, vrf, &config->accept, RECORDS_MANAGE) ||
-	    mappings_dump(module, vrf, &in_module))
-		return -1;
+	if (!module->family)
+		return 0;
 
-	changes = map_changes(&in_module, config);
-	restore_ranges(&changes, old, config);
-	err = mappings_apply(module, vrf, &changes, true);
+	err = options_apply(module, router->vrf, &config->options, true) ?:
+	      anycast_apply(module, router->vrf, &config->anycast, RECORDS_MANAGE) ?:
+	      accept_apply(module, router->vrf, &config->accept, RECORDS_MANAGE) ?:
+	      mappings_dump(module, router->vrf, &in_module);
+	add_map_changes(&changes, &in_module, config);
+	restore_ranges(&changes, config_of_vrf(old, router->name), config);
+	err = err ?: mappings_apply(module, router->vrf, &changes, true);
 	vector_free(&changes);
 	vector_free(&in_module);
-	return err;
-}
-
-static struct roles roles_in_module(const struct module_links *links, int ifindex)
-{
-	vector_for_each(link, links)
-		if (link->ifindex == ifindex)
-			return link->roles;
-	return (struct roles){};
+	return err && *router->name ? error_within("vrf %s", router->name) : err;
 }
 
 static void sync_link(struct router *router, int ifindex, struct roles have, struct roles want)
@@ -117,9 +105,13 @@ void sync_links(struct router *router)
 		if (!router_link(router, link->ifindex))
 			sync_link(router, link->ifindex, link->roles, (struct roles){});
 	vector_for_each(link, &router->links) {
-		struct roles have = roles_in_module(&links, link->dev.ifindex);
+		struct roles have = {}, want = link->config->roles;
 
-		sync_link(router, link->dev.ifindex, have, router_roles(router, link, have));
+		vector_for_each(known, &links)
+			if (known->ifindex == link->dev.ifindex)
+				have = known->roles;
+		router_call(router, decide_roles, link, have, &want);
+		sync_link(router, link->dev.ifindex, have, want);
 	}
 	vector_free(&links);
 }

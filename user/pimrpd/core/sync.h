@@ -5,8 +5,7 @@
 
 #include "core/router.h"
 
-int sync_table(struct nl *module, int vrf, const struct vrf_config *old,
-	       const struct vrf_config *config);
+int sync_table(struct router *router, const struct config *old, const struct config *new);
 void sync_links(struct router *router);
 
 #endif /* PIMRPD_CORE_SYNC_H */

@@ -17,54 +17,38 @@ bool advert_equivalent(const struct advert *a, const struct advert *b)
 	       a->priority == b->priority && a->hash_len == b->hash_len;
 }
 
-/* The mapping's holdtime is what is left of the advert's. */
-struct mapping advert_to_mapping(const struct advert *advert, enum pimrp_origin origin, msec_t now)
+/* Parses "PREFIX [bidir]" into one more advert. */
+int adverts_parse(struct words *words, int family, bool negative, struct adverts *adverts)
 {
-	struct mapping mapping = mapping_new(&advert->prefix, origin);
+	struct advert *advert = vector_add(adverts);
 
-	mapping.op = PIMRP_MAP_OP_SUPERSEDE;
-	mapping.rp = advert->rp;
-	mapping.from = advert->from;
-	mapping.mode = advert->bidir ? PIMRP_MODE_BIDIR : PIMRP_MODE_SPARSE;
-	mapping.negative = advert->negative;
-	if (advert->expires != NEVER)
-		mapping.holdtime = MAX(seconds_until(advert->expires, now), 1);
-	if (origin == PIMRP_ORIGIN_BSR) {
-		mapping.priority = advert->priority;
-		mapping.hash_len = advert->hash_len;
+	if (words_groups(words, family, &advert->prefix))
+		return -1;
+	advert->negative = negative;
+	advert->bidir = words_accept(words, "bidir");
+	return 0;
+}
+
+/* Adds the list @key to @row. @more adds what is not common to all protocols. */
+void adverts_show(json_object *row, const char *key, const struct adverts *set, msec_t now,
+		  advert_show_t *more, const void *context)
+{
+	json_object *list = row_list(row, key);
+
+	for (size_t i = 0, count = row_limit(row, key, set->count); i < count; i++) {
+		const struct advert *advert = &set->items[i];
+
+		row = row_append(list);
+		row_prefix(row, "prefix", &advert->prefix);
+		row_addr(row, "rp", &advert->rp);
+		row_string(row, "mode", advert->bidir ? "bidir" : "sparse");
+		row_flag(row, "negative", advert->negative);
+		row_addr(row, "from", &advert->from);
+		row_number(row, "holdtime", advert->holdtime);
+		if (advert->expires != NEVER)
+			row_number(row, "expires", seconds_until(advert->expires, now));
+		more(row, advert, context);
 	}
-	return mapping;
-}
-
-struct advert advert_from_mapping(const struct mapping *mapping, msec_t now)
-{
-	bool is_bsr = mapping->origin == PIMRP_ORIGIN_BSR;
-
-	return (struct advert){
-		.prefix = mapping->prefix,
-		.rp = mapping->rp,
-		.from = mapping->from,
-		.expires = mapping->holdtime ? now + mapping->expires * SECOND : NEVER,
-		.holdtime = MIN(mapping->holdtime, UINT16_MAX),
-		.priority = is_bsr ? mapping->priority : 0,
-		.hash_len = is_bsr ? mapping->hash_len : 0,
-		.negative = mapping->negative,
-		.bidir = mapping->mode == PIMRP_MODE_BIDIR,
-	};
-}
-
-/* Adds the keys that all protocols share. */
-void advert_describe(json_object *row, const struct advert *advert, msec_t now)
-{
-	row_prefix(row, "prefix", &advert->prefix);
-	row_addr(row, "rp", &advert->rp);
-	row_string(row, "mode",
-		   name_of(&mode_names, advert->bidir ? PIMRP_MODE_BIDIR : PIMRP_MODE_SPARSE));
-	row_flag(row, "negative", advert->negative);
-	row_addr(row, "from", &advert->from);
-	row_number(row, "holdtime", advert->holdtime);
-	if (advert->expires != NEVER)
-		row_number(row, "expires", seconds_until(advert->expires, now));
 }
 
 static int strongest_first(const void *a, const void *b)
@@ -77,13 +61,8 @@ static int strongest_first(const void *a, const void *b)
 /* Of two adverts with one key, a negative one stays, and then a BIDIR one. */
 void adverts_make_set(struct adverts *adverts)
 {
-	size_t kept = 0;
-
 	vector_sort(adverts, strongest_first);
-	vector_for_each(advert, adverts)
-		if (!kept || advert_cmp(&adverts->items[kept - 1], advert) != 0)
-			adverts->items[kept++] = *advert;
-	adverts->count = kept;
+	vector_unique(adverts, advert_cmp);
 }
 
 static int cmp_by_rule(const struct advert *a, const struct advert *b, enum merge_rule rule)
@@ -128,19 +107,15 @@ struct adverts adverts_merged(const struct adverts *set, const struct adverts *n
 	struct adverts merged = {};
 	size_t old = 0, new = 0;
 
-	while (old < set->count && new < news->count) {
-		const struct advert *a = &set->items[old], *b = &news->items[new];
-		int order = cmp_by_rule(a, b, rule);
+	while (old < set->count || new < news->count) {
+		int order = old == set->count ? 1 : new == news->count ? -1 :
+			    cmp_by_rule(&set->items[old], &news->items[new], rule);
 
 		if (order != 0)
-			*vector_add(&merged) = order < 0 ? *a : *b;
+			*vector_add(&merged) = order < 0 ? set->items[old] : news->items[new];
 		old += order <= 0;
 		new += order > 0;
 	}
-	while (old < set->count)
-		*vector_add(&merged) = set->items[old++];
-	while (new < news->count)
-		*vector_add(&merged) = news->items[new++];
 	return merged;
 }
 
@@ -198,15 +173,4 @@ bool adverts_equivalent(const struct adverts *a, const struct adverts *b)
 		    !advert_equivalent(&a->items[i], &b->items[i]))
 			return false;
 	return true;
-}
-
-/* Removes what has expired, and returns when the next advert will. */
-msec_t adverts_expire(struct adverts *set, msec_t now)
-{
-	msec_t next = NEVER;
-
-	vector_remove_if(advert, set, advert->expires <= now);
-	vector_for_each(advert, set)
-		next = MIN(next, advert->expires);
-	return next;
 }

@@ -51,12 +51,14 @@ enum merge_rule {
 	MERGE_EACH_PREFIX,	/* news replaces every advert of its prefix */
 };
 
+typedef void advert_show_t(json_object *row, const struct advert *advert, const void *context);
+
 int advert_cmp(const void *a, const void *b);
 bool advert_equivalent(const struct advert *a, const struct advert *b);
-struct mapping advert_to_mapping(const struct advert *advert, enum pimrp_origin origin, msec_t now);
-struct advert advert_from_mapping(const struct mapping *mapping, msec_t now);
-void advert_describe(json_object *row, const struct advert *advert, msec_t now);
 
+int adverts_parse(struct words *words, int family, bool negative, struct adverts *adverts);
+void adverts_show(json_object *row, const char *key, const struct adverts *set, msec_t now,
+		  advert_show_t *more, const void *context);
 void adverts_make_set(struct adverts *adverts);
 struct adverts adverts_of_prefix(const struct adverts *set, const struct prefix *prefix);
 void adverts_append(struct adverts *to, const struct adverts *more);
@@ -67,6 +69,5 @@ size_t adverts_count_merged(const struct adverts *set, const struct adverts *new
 void adverts_update(struct adverts *set, const struct adverts *news, enum merge_rule rule);
 bool adverts_merge(struct adverts *set, struct adverts *news, enum merge_rule rule, size_t limit);
 bool adverts_equivalent(const struct adverts *a, const struct adverts *b);
-msec_t adverts_expire(struct adverts *set, msec_t now);
 
 #endif /* PIMRPD_LEARN_ADVERT_H */

@@ -37,14 +37,41 @@ size_t learned_limit(const struct router *router)
 			      PIMRP_DEFAULT_MAX_MAPPINGS);
 }
 
+/* The mapping's holdtime is what is left of the advert's. */
 static void add_change(struct mappings *changes, const struct learned *learned,
-		       const struct advert *advert, bool withdraw, msec_t now)
+		       const struct advert *advert, enum pimrp_map_op op, msec_t now)
 {
 	struct mapping *mapping = vector_add(changes);
 
-	*mapping = advert_to_mapping(advert, learned->origin, now);
-	if (withdraw)
-		mapping->op = PIMRP_MAP_OP_WITHDRAW;
+	*mapping = mapping_new(&advert->prefix, learned->origin);
+	mapping->op = op;
+	mapping->rp = advert->rp;
+	mapping->from = advert->from;
+	mapping->mode = advert->bidir ? PIMRP_MODE_BIDIR : PIMRP_MODE_SPARSE;
+	mapping->negative = advert->negative;
+	if (advert->expires != NEVER)
+		mapping->holdtime = MAX(seconds_until(advert->expires, now), 1);
+	if (learned->origin == PIMRP_ORIGIN_BSR) {
+		mapping->priority = advert->priority;
+		mapping->hash_len = advert->hash_len;
+	}
+}
+
+static struct advert advert_from_mapping(const struct mapping *mapping, msec_t now)
+{
+	bool is_bsr = mapping->origin == PIMRP_ORIGIN_BSR;
+
+	return (struct advert){
+		.prefix = mapping->prefix,
+		.rp = mapping->rp,
+		.from = mapping->from,
+		.expires = mapping->holdtime ? now + mapping->expires * SECOND : NEVER,
+		.holdtime = MIN(mapping->holdtime, UINT16_MAX),
+		.priority = is_bsr ? mapping->priority : 0,
+		.hash_len = is_bsr ? mapping->hash_len : 0,
+		.negative = mapping->negative,
+		.bidir = mapping->mode == PIMRP_MODE_BIDIR,
+	};
 }
 
 /* Frees @changes. Returns 0, -ENOMEM for a shortage, or -ENOSPC for any other refusal. */
@@ -86,7 +113,8 @@ static int try_update(struct learned *learned, const struct adverts *news, msec_
 		return -ENOSPC;
 
 	vector_for_each(advert, news)
-		add_change(&changes, learned, advert, advert->expires <= now, now);
+		add_change(&changes, learned, advert,
+			   advert->expires > now ? PIMRP_MAP_OP_SUPERSEDE : PIMRP_MAP_OP_WITHDRAW, now);
 	err = apply_changes(learned, &changes);
 	if (err)
 		return err;
@@ -94,7 +122,7 @@ static int try_update(struct learned *learned, const struct adverts *news, msec_
 	log_news(learned, news, now);
 	adverts_update(&learned->set, news, MERGE_EACH_PREFIX);
 	if (withdrawn)
-		adverts_expire(&learned->set, now);
+		vector_expire(&learned->set, now);
 	return 0;
 }
 
@@ -131,7 +159,7 @@ void learned_forget(struct learned *learned, msec_t now,
 
 	vector_for_each(advert, &learned->set)
 		if (unwanted(advert, context))
-			add_change(&changes, learned, advert, true, now);
+			add_change(&changes, learned, advert, PIMRP_MAP_OP_WITHDRAW, now);
 	if (!apply_changes(learned, &changes))
 		vector_remove_if(advert, &learned->set, unwanted(advert, context));
 }
@@ -141,24 +169,20 @@ void learned_forget(struct learned *learned, msec_t now,
  */
 void learned_resync(struct learned *learned, const struct mappings *in_module, msec_t now)
 {
-	struct adverts found = {}, merged;
+	struct adverts found = {};
 	struct mappings changes = {};
 
 	vector_for_each(mapping, in_module)
 		if (mapping->managed && mapping->origin == learned->origin && mapping->from.family)
 			*vector_add(&found) = advert_from_mapping(mapping, now);
 
-	adverts_expire(&learned->set, now);
-	vector_for_each(advert, &learned->set) {
-		if (vector_search(&found, advert, advert_cmp))
-			continue;
-		add_change(&changes, learned, advert, false, now);
-		changes.items[changes.count - 1].op = PIMRP_MAP_OP_REPLACE;
-	}
+	vector_expire(&learned->set, now);
+	vector_for_each(advert, &learned->set)
+		if (!vector_search(&found, advert, advert_cmp))
+			add_change(&changes, learned, advert, PIMRP_MAP_OP_REPLACE, now);
 	apply_changes(learned, &changes);
 
-	merged = adverts_merged(&found, &learned->set, MERGE_EACH_RP);
-	vector_free(&found);
+	adverts_update(&found, &learned->set, MERGE_EACH_RP);
 	vector_free(&learned->set);
-	learned->set = merged;
+	learned->set = found;
 }

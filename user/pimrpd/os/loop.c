@@ -43,14 +43,6 @@ void io_start(ev_io *io, int fd, int events, io_handler_t *handler, void *data)
 	ev_io_start(EV_DEFAULT, io);
 }
 
-/* Ahead of the others that are ready in the same round. */
-void io_serve_first(ev_io *io)
-{
-	ev_io_stop(EV_DEFAULT, io);
-	ev_set_priority(io, EV_MAXPRI);
-	ev_io_start(EV_DEFAULT, io);
-}
-
 /* Stops watching and closes the descriptor, if the watcher has one. */
 void io_close(ev_io *io)
 {

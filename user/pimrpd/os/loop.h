@@ -17,7 +17,6 @@ msec_t clock_now(void);
 void timer_init(ev_timer *timer, timer_handler_t *handler, void *data);
 void timer_set(ev_timer *timer, msec_t when);
 void io_start(ev_io *io, int fd, int events, io_handler_t *handler, void *data);
-void io_serve_first(ev_io *io);
 void io_close(ev_io *io);
 
 #endif /* PIMRPD_OS_LOOP_H */

@@ -33,14 +33,29 @@ static void add_link(const struct nlmsghdr *message, void *context)
 	link->running = info->ifi_flags & IFF_RUNNING;
 }
 
+static int by_ifindex(const void *a, const void *b)
+{
+	const struct netdev *x = a, *y = b;
+
+	return COMPARE(x->ifindex, y->ifindex);
+}
+
+const struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex)
+{
+	struct netdev key = { .ifindex = ifindex };
+
+	return vector_search(&netdevs->links, &key, by_ifindex);
+}
+
 static void add_addr(const struct nlmsghdr *message, void *context)
 {
 	const struct ifaddrmsg *info = mnl_nlmsg_get_payload(message);
 	struct netdevs *netdevs = context;
+	const struct netdev *link = netdevs_by_index(netdevs, (int)info->ifa_index);
 	struct addr addr = nl_parse_addr(message);
 
-	if (addr.family)
-		*vector_add(&netdevs->addrs) = (struct netdev_addr){ (int)info->ifa_index, addr };
+	if (link && addr.family)
+		*vector_add(&netdevs->addrs) = (struct netdev_addr){ link->ifindex, addr, link->vrf };
 }
 
 static int dump(struct nl *rtnl, uint16_t type, size_t header_len, nl_handler_t *handler,
@@ -57,72 +72,40 @@ static int dump(struct nl *rtnl, uint16_t type, size_t header_len, nl_handler_t 
 	return rtnl->was_interrupted ? refusal("they changed meanwhile") : 0;
 }
 
-static int by_ifindex(const void *a, const void *b)
+/* The link that an event has made forget the groups that sockets had joined, or 0. That
+ * comes of leaving, or of an MTU that is too small, and the next listing may show neither.
+ */
+int netdevs_upset_by(const struct netdevs *netdevs, const struct nlmsghdr *event)
 {
-	const struct netdev *x = a, *y = b;
-
-	return COMPARE(x->ifindex, y->ifindex);
-}
-
-struct netdev *netdevs_by_index(const struct netdevs *netdevs, int ifindex)
-{
-	struct netdev key = { .ifindex = ifindex };
-
-	return vector_search(&netdevs->links, &key, by_ifindex);
-}
-
-/* With an MTU that is too small, a link forgets the groups that sockets have joined. */
-static bool is_upset_by(const struct netdev *link, uint32_t mtu)
-{
-	return mtu && mtu < MIN_IPV6_MTU && mtu != link->mtu;
-}
-
-/* It also forgets them when it leaves. The next listing may show no trace of either. */
-static void note_upset(const struct nlmsghdr *message, void *context)
-{
-	const struct ifinfomsg *info = mnl_nlmsg_get_payload(message);
+	const struct ifinfomsg *info = mnl_nlmsg_get_payload(event);
+	const struct netdev *link;
 	struct nl_attrs attrs;
-	struct netdev *link;
+	uint32_t mtu;
 
 	/* A bridge reports on its ports under a family of its own. */
-	if ((message->nlmsg_type != RTM_NEWLINK && message->nlmsg_type != RTM_DELLINK) ||
+	if ((event->nlmsg_type != RTM_NEWLINK && event->nlmsg_type != RTM_DELLINK) ||
 	    info->ifi_family != AF_UNSPEC)
-		return;
-
-	nl_parse(&attrs, message, sizeof(*info));
-	link = netdevs_by_index(context, info->ifi_index);
-	if (link && (message->nlmsg_type == RTM_DELLINK ||
-		     is_upset_by(link, nl_number(&attrs, IFLA_MTU))))
-		link->since = 0;
-}
-
-/* Returns -1 if some were lost. Either way netdevs_load() is due. */
-int netdevs_read_events(struct netdevs *netdevs, struct nl *events)
-{
-	if (!nl_read_events(events, note_upset, netdevs))
 		return 0;
-	vector_for_each(link, &netdevs->links)
-		link->since = 0;
-	return -1;
+
+	nl_parse(&attrs, event, sizeof(*info));
+	mtu = nl_number(&attrs, IFLA_MTU);
+	link = netdevs_by_index(netdevs, info->ifi_index);
+	if (event->nlmsg_type == RTM_DELLINK ||
+	    (link && mtu && mtu != link->mtu && MIN(mtu, link->mtu) < MIN_IPV6_MTU))
+		return info->ifi_index;
+	return 0;
 }
 
 /* An error leaves @netdevs as it was. */
 int netdevs_load(struct netdevs *netdevs, struct nl *rtnl)
 {
-	struct netdevs fresh = { .listings = netdevs->listings + 1 };
-
-	if (dump(rtnl, RTM_GETLINK, sizeof(struct ifinfomsg), add_link, &fresh) ||
-	    dump(rtnl, RTM_GETADDR, sizeof(struct ifaddrmsg), add_addr, &fresh)) {
-		netdevs_free(&fresh);
-		return error_within("cannot list the links");
-	}
+	struct netdevs fresh = {};
+	int err = dump(rtnl, RTM_GETLINK, sizeof(struct ifinfomsg), add_link, &fresh);
 
 	vector_sort(&fresh.links, by_ifindex);
-	vector_for_each(link, &fresh.links) {
-		const struct netdev *old = netdevs_by_index(netdevs, link->ifindex);
-		bool has_stayed = old && old->since && !is_upset_by(old, link->mtu);
-
-		link->since = has_stayed ? old->since : fresh.listings;
+	if (err || dump(rtnl, RTM_GETADDR, sizeof(struct ifaddrmsg), add_addr, &fresh)) {
+		netdevs_free(&fresh);
+		return error_within("cannot list the links");
 	}
 	netdevs_free(netdevs);
 	*netdevs = fresh;
@@ -141,18 +124,4 @@ const struct netdev *netdevs_by_name(const struct netdevs *netdevs, const char *
 		if (streq(link->name, name))
 			return link;
 	return NULL;
-}
-
-bool netdevs_have_addr(const struct netdevs *netdevs, int vrf, const struct addr *addr)
-{
-	vector_for_each(own, &netdevs->addrs) {
-		const struct netdev *link;
-
-		if (!addr_equal(&own->addr, addr))
-			continue;
-		link = netdevs_by_index(netdevs, own->ifindex);
-		if (link && link->vrf == vrf)
-			return true;
-	}
-	return false;
 }

@@ -48,15 +48,6 @@ int socket_set(int fd, int level, int name, int value)
 	return setsockopt(fd, level, name, &value, sizeof(value));
 }
 
-/* An option of SOL_SOCKET, or 0. */
-int socket_get(int fd, int name)
-{
-	int value = 0;
-
-	getsockopt(fd, SOL_SOCKET, name, &value, &(socklen_t){ sizeof(value) });
-	return value;
-}
-
 static bool set_family_options(int fd, int family)
 {
 	if (family == AF_INET)
@@ -103,26 +94,6 @@ int socket_filter(int fd, struct sock_filter *code, size_t len)
 	struct sock_fprog program = { len, code };
 
 	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
-}
-
-/* A UDP or PIM socket that sends by the routes of @vrf, and takes nothing in. The
- * kernel may choose the source, and so must do PIM's IPv6 checksum.
- */
-int socket_open_routed(int family, int protocol, int vrf)
-{
-	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
-	int fd = socket_open(family, protocol, 0, vrf);
-
-	if (fd < 0)
-		return -1;
-	if (!socket_filter(fd, &nothing, 1) &&
-	    (family == AF_INET || protocol != IPPROTO_PIM ||
-	     !socket_set(fd, IPPROTO_IPV6, IPV6_CHECKSUM, CHECKSUM_OFFSET)))
-		return fd;
-
-	error_set(EXIT_REFUSED, "cannot set up a socket: %m");
-	close(fd);
-	return -1;
 }
 
 int socket_join(int fd, int ifindex, const struct addr *group)
@@ -184,6 +155,22 @@ int socket_send(int fd, const struct datagram *datagram)
 	if (socket_tap)
 		socket_tap(fd, true, datagram);
 	return 0;
+}
+
+/* Sends by the routes of @vrf. The kernel may choose the source, and so must do PIM's
+ * IPv6 checksum.
+ */
+int socket_send_routed(int protocol, int vrf, const struct datagram *datagram)
+{
+	int family = datagram->destination.family, fd = socket_open(family, protocol, 0, vrf), err;
+
+	if (fd < 0)
+		return -1;
+	if (family == AF_INET6 && protocol == IPPROTO_PIM)
+		socket_set(fd, IPPROTO_IPV6, IPV6_CHECKSUM, CHECKSUM_OFFSET);
+	err = socket_send(fd, datagram);
+	close(fd);
+	return err;
 }
 
 static void read_control(const struct cmsghdr *control, struct datagram *datagram)

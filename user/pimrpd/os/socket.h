@@ -29,12 +29,11 @@ struct datagram {
 extern void (*socket_tap)(int fd, bool is_sent, const struct datagram *datagram);
 
 int socket_open(int family, int protocol, uint16_t port, int ifindex);
-int socket_open_routed(int family, int protocol, int vrf);
 int socket_join(int fd, int ifindex, const struct addr *group);
 int socket_set(int fd, int level, int name, int value);
-int socket_get(int fd, int name);
 int socket_filter(int fd, struct sock_filter *code, size_t len);
 int socket_send(int fd, const struct datagram *datagram);
+int socket_send_routed(int protocol, int vrf, const struct datagram *datagram);
 bool socket_receive(int fd, int protocol, struct datagram *datagram);
 
 #endif /* PIMRPD_OS_SOCKET_H */

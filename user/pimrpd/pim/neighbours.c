@@ -3,16 +3,6 @@
 
 #include "pim/neighbours.h"
 
-struct neighbour *neighbours_next(const struct neighbours *neighbours,
-				  const struct neighbour *previous, int ifindex, int family)
-{
-	for (size_t i = previous ? previous - neighbours->items + 1 : 0; i < neighbours->count; i++)
-		if (neighbours->items[i].ifindex == ifindex &&
-		    neighbours->items[i].addr.family == family)
-			return &neighbours->items[i];
-	return NULL;
-}
-
 /* The local daemon has one entry, whatever address it sends from. */
 static struct neighbour *entry_for(struct neighbours *neighbours, const struct neighbour *heard)
 {
@@ -26,7 +16,7 @@ static struct neighbour *entry_for(struct neighbours *neighbours, const struct n
 static enum neighbour_news compare(const struct neighbour *known, const struct neighbour *heard)
 {
 	if (!heard->hello.holdtime)
-		return NEIGHBOUR_CHANGED;
+		return NEIGHBOUR_KNOWN;
 	if (known->hello.generation != heard->hello.generation ||
 	    !addr_equal(&known->addr, &heard->addr))
 		return NEIGHBOUR_NEW;
@@ -73,12 +63,7 @@ enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neig
 /* Removes those that have timed out, and returns when the next one will. */
 msec_t neighbours_expire(struct neighbours *neighbours, msec_t now)
 {
-	msec_t next = NEVER;
-
-	vector_remove_if(neighbour, neighbours, neighbour->expires <= now);
-	vector_for_each(neighbour, neighbours)
-		next = MIN(next, neighbour->expires);
-	return next;
+	return vector_expire(neighbours, now);
 }
 
 static bool has_address(const struct neighbour *neighbour, const struct addr *addr)

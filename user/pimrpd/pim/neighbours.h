@@ -26,17 +26,15 @@ struct neighbours {
 enum neighbour_news {
 	NEIGHBOUR_KNOWN,
 	NEIGHBOUR_NEW,		/* or it has restarted */
-	NEIGHBOUR_CHANGED,	/* its priority, or it has said goodbye */
+	NEIGHBOUR_CHANGED,	/* its priority */
 	NEIGHBOUR_REFUSED,	/* the link has too many */
 };
 
 /* The routers of one link and family, this one included. */
-#define neighbours_for_each(each, neighbours, link, af)					\
-	for (struct neighbour *each = neighbours_next(neighbours, NULL, link, af); each;	\
-	     each = neighbours_next(neighbours, each, link, af))
+#define neighbours_for_each(each, neighbours, link, af)	\
+	vector_for_each(each, neighbours)		\
+		if (each->ifindex == (link) && each->addr.family == (af))
 
-struct neighbour *neighbours_next(const struct neighbours *neighbours,
-				  const struct neighbour *previous, int ifindex, int family);
 enum neighbour_news neighbours_update(struct neighbours *neighbours, struct neighbour *heard,
 				      msec_t now);
 msec_t neighbours_expire(struct neighbours *neighbours, msec_t now);

@@ -26,7 +26,7 @@ struct subscriber {
  * @ports: its sockets
  * @subscribers: by type of message
  * @neighbours: on all links
- * @on_neighbour: told of those that are new, or NULL
+ * @on_neighbour: see pim_watch_neighbours(), or NULL
  * @on_neighbour_context: for that
  * @settled_at: until then we may not have heard everybody; 0 afterwards
  * @fresh: the links whose first-hop role no earlier run of ours had set
@@ -43,19 +43,17 @@ struct state {
 	DECLARE_VECTOR(int, fresh);
 };
 
+#define state_of(router) container_of((router)->instances[PIM_SERVICE], struct state, instance)
+
 const struct neighbours *pim_neighbours(const struct router *router)
 {
-	const struct state *state = router_state_of(router, &pim_service);
-
-	return &state->neighbours;
+	return &state_of(router)->neighbours;
 }
 
 /* Sends on a link, or by the VRF's routes if @ifindex is 0. */
 int pim_send(struct router *router, int ifindex, const struct datagram *datagram)
 {
-	struct state *state = router_state_of(router, &pim_service);
-
-	return ports_send(&state->ports, ifindex, datagram);
+	return ports_send(&state_of(router)->ports, ifindex, datagram);
 }
 
 static bool is_fresh(struct state *state, int ifindex, bool role_was_set)
@@ -103,51 +101,46 @@ static void decide_roles(void *context, const struct router_link *link, struct r
 	}
 }
 
-/* With @changed, the election is held again even if no neighbour has timed out. */
-static msec_t review(struct state *state, bool changed, msec_t now)
+static msec_t run(void *context, msec_t now)
 {
+	struct state *state = context;
 	size_t before = state->neighbours.count;
 	msec_t next = neighbours_expire(&state->neighbours, now);
+	bool has_settled = state->settled_at && state->settled_at <= now;
 
-	if (state->settled_at && state->settled_at <= now) {
+	if (has_settled) {
 		state->settled_at = 0;
 		vector_free(&state->fresh);
-		changed = true;
 	}
-	if (changed || state->neighbours.count != before)
+	if (has_settled || state->neighbours.count != before)
 		sync_links(state->instance.router);
 	return MIN(next, state->settled_at ?: NEVER);
 }
 
-static msec_t run(void *context, msec_t now)
+static void receive_hello(struct state *state, struct neighbour *heard,
+			  const struct datagram *datagram)
 {
-	return review(context, false, now);
-}
-
-static void receive_hello(struct state *state, int ifindex, const struct datagram *datagram,
-			  bool is_local)
-{
-	struct neighbour heard = { ifindex, datagram->source, is_local };
 	struct addr all_routers = pim_all_routers(datagram->source.family);
 	struct pim_message message;
 	enum neighbour_news news;
 
 	if (!addr_equal(&datagram->destination, &all_routers) || addr_is_zero(&datagram->source))
 		return;
-	if (pim_decode(datagram, &message) || pim_decode_hello(&message, &heard.hello)) {
+	if (pim_decode(datagram, &message) || pim_decode_hello(&message, &heard->hello)) {
 		log_warning(state->instance.router->name, "refused a Hello from %s: %s",
 			    addr_str(&datagram->source), error_text());
 		return;
 	}
 
-	news = neighbours_update(&state->neighbours, &heard, clock_now());
+	news = neighbours_update(&state->neighbours, heard, clock_now());
 	if (news == NEIGHBOUR_REFUSED)
 		log_warning(state->instance.router->name, "no room for PIM neighbour %s",
-			    addr_str(&heard.addr));
-	timer_set(&state->instance.timer,
-		  review(state, news == NEIGHBOUR_NEW || news == NEIGHBOUR_CHANGED, clock_now()));
+			    addr_str(&heard->addr));
+	instance_run(&state->instance);
+	if (news == NEIGHBOUR_NEW || news == NEIGHBOUR_CHANGED)
+		sync_links(state->instance.router);
 	if (news == NEIGHBOUR_NEW && state->on_neighbour)
-		state->on_neighbour(state->on_neighbour_context, &heard);
+		state->on_neighbour(state->on_neighbour_context, heard, true);
 }
 
 /* The daemon may speak from a new address before we have listed it. */
@@ -177,7 +170,7 @@ static void receive(void *context, int ifindex, const struct datagram *datagram)
 	type = datagram->data[0] & PIM_TYPE_MASK;
 	subscriber = &state->subscribers[type];
 	if (type == PIM_HELLO)
-		receive_hello(state, ifindex, datagram, false);
+		receive_hello(state, &(struct neighbour){ ifindex, datagram->source }, datagram);
 	if (subscriber->handler)
 		subscriber->handler(subscriber->context, ifindex, datagram);
 }
@@ -212,24 +205,33 @@ static bool wants_link(void *context, const struct router_link *link)
 	return link->config->roles.elected;
 }
 
-static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
+static void event(void *context, uint8_t cmd, const struct nl_attrs *event)
 {
+	struct neighbour local = { .is_local = true };
 	struct state *state = context;
-	struct datagram datagram;
+	const struct nlattr *pim;
+	struct nl_attrs attrs;
 	struct port *port;
-	int ifindex;
 
 	if (cmd != PIMRP_CMD_HELLO_NTF)
 		return;
 
-	ifindex = datagram_from_event(&datagram, attrs);
-	port = ports_find(&state->ports, ifindex, datagram.source.family);
-	if (!port)
+	nl_parse_nest(&attrs, event->attr[PIMRP_A_MESSAGE]);
+	pim = attrs.attr[PIMRP_A_MESSAGE_PIM];
+	local.ifindex = (int)nl_number(&attrs, PIMRP_A_MESSAGE_IFINDEX);
+	local.addr = nl_addr(&attrs, PIMRP_A_MESSAGE_SOURCE);
+	port = ports_find(&state->ports, local.ifindex, local.addr.family);
+	if (!port || !pim)
 		return;
 
-	receive_hello(state, ifindex, &datagram, true);
+	receive_hello(state, &local, &(struct datagram){
+		local.addr, nl_addr(&attrs, PIMRP_A_MESSAGE_DESTINATION),
+		.data = mnl_attr_get_payload(pim), .len = mnl_attr_get_payload_len(pim)
+	});
 	/* It may answer one that we have not read yet, which the later services must know. */
 	ev_invoke(EV_DEFAULT, &port->io, EV_READ);
+	if (state->on_neighbour)
+		state->on_neighbour(state->on_neighbour_context, &local, false);
 }
 
 static void init(void *context)
@@ -273,19 +275,17 @@ static void update(void *context)
 void pim_subscribe(struct router *router, enum pim_type type, pim_handler_t *handler,
 		   void *context)
 {
-	struct state *state = router_state_of(router, &pim_service);
-
-	state->subscribers[type] = (struct subscriber){ handler, context };
-	update(state);
+	state_of(router)->subscribers[type] = (struct subscriber){ handler, context };
+	update(state_of(router));
 }
 
-/* @handler hears of each PIM router, maybe our own daemon, that is new or has restarted. */
+/* @handler hears of each PIM router, maybe our own daemon, that is new or has restarted.
+ * It also hears of our own daemon, as not new, after each of its Hellos.
+ */
 void pim_watch_neighbours(struct router *router, pim_neighbour_handler_t *handler, void *context)
 {
-	struct state *state = router_state_of(router, &pim_service);
-
-	state->on_neighbour = handler;
-	state->on_neighbour_context = context;
+	state_of(router)->on_neighbour = handler;
+	state_of(router)->on_neighbour_context = context;
 }
 
 static void show(void *context, json_object *rows)
@@ -323,7 +323,6 @@ static void destroy(void *context)
 {
 	struct state *state = context;
 
-	ports_close(&state->ports);
 	vector_free(&state->neighbours);
 	vector_free(&state->fresh);
 }

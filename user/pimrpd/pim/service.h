@@ -7,7 +7,10 @@
 #include "pim/neighbours.h"
 
 typedef void pim_handler_t(void *context, int ifindex, const struct datagram *datagram);
-typedef void pim_neighbour_handler_t(void *context, const struct neighbour *neighbour);
+typedef void pim_neighbour_handler_t(void *context, const struct neighbour *neighbour, bool is_new);
+
+/* Its place in services[], where the others rest on it. */
+#define PIM_SERVICE 0
 
 extern const struct service pim_service;
 
