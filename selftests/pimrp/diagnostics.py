@@ -136,7 +136,7 @@ def test_bootstraps_by_way_of_a_virtual_address():
 
     def send():
         inject(net.rp, packets.hello(neighbour),
-               bootstrap.message(neighbour, bsr, {IPV4.all_groups: [bsr]}))
+               bootstrap.bootstrap(neighbour, bsr, bootstrap.group_range(IPV4.all_groups, bsr)))
         return findings(net.dr, net.group)
     eventually(lambda: "problem bsr" in send())
     finds(net.dr, {"problem bsr": f"come from {neighbour} on rp"}, net.group)

@@ -20,12 +20,14 @@ int link_mode(struct translator *t)
 	if (!proxies && words_end(&t->words))
 		return -1;
 	link_of(t)->mode = t->line;
+	link_of(t)->proxies = proxies && !words_peek(&t->words);
 	t->vrf->runs_pim4 = true;
 	t->vrf->uses_autorp |= floods;
+	if (proxies && words_peek(&t->words))
+		emit_problem(t, "\"proxy-register\" is left out, as pimrp cannot limit it by a list");
 	if (floods)
-		emit_problem(t, "only Auto-RP is flooded; %s%s",
-			     "\"option dense-flood on\" adds dense groups, unpruned",
-			     proxies ? "; \"proxy-register\" is left out" : "");
+		emit_problem(t, "only Auto-RP is flooded; %s",
+			     "\"option dense-flood on\" adds dense groups, unpruned");
 	return 0;
 }
 
@@ -105,9 +107,10 @@ static void finish_link(struct translator *t, const struct ios_interface *interf
 			  "\"bsr-border on\" is set, but it holds for both IPv4 and IPv6");
 	}
 	if (is_link)
-		emit(t, "link %s first-hop%s auto%s%s%s  # %s: use the Linux name",
+		emit(t, "link %s first-hop%s auto%s%s%s%s  # %s: use the Linux name",
 		     linux_name(interface, taken), link->mode ? "" : "6",
 		     pim6_off ? " first-hop6 off" : "", floods ? " flood on" : "",
+		     link->proxies ? " proxy-register on" : "",
 		     link->border[0] || link->border[1] ? " bsr-border on" : "", interface->name);
 }
 

@@ -48,11 +48,14 @@ struct vrf {
 	size_t accept_rules;
 };
 
-/* The lines that an interface has, or NULL. @border is by family, IPv4 first. */
+/* The lines that an interface has, or NULL. @border is by family, IPv4 first. @proxies
+ * says that @mode has "proxy-register".
+ */
 struct link {
 	const struct ios_line *mode;
 	const struct ios_line *pim6;
 	const struct ios_line *border[2];
+	bool proxies;
 };
 
 /* One range of an "rp-address" line. IOS ranks it by its RP if it is @by_address. */

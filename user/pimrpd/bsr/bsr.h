@@ -121,6 +121,13 @@ struct bsr_forwarded {
 	msec_t until;
 };
 
+/* A message of a BSR that we do not follow, which came from another neighbour than the route's. */
+struct bsr_rpf_failure {
+	struct addr bsr;
+	struct addr from;
+	int ifindex;
+};
+
 /**
  * struct bsr - the state machine; its owner sets @port and @learned
  * @config: must outlive the next bsr_configure()
@@ -131,6 +138,7 @@ struct bsr_forwarded {
  * @schedules: one for each candidate RP of @config
  * @newcomers: see &struct bsr_newcomer
  * @forwarded: see &struct bsr_forwarded
+ * @rpf_failure: the last one, until a message of its BSR passes
  * @counters: by &enum bsr_counter
  */
 struct bsr {
@@ -143,6 +151,7 @@ struct bsr {
 	DECLARE_VECTOR(struct bsr_schedule, schedules);
 	DECLARE_VECTOR(struct bsr_newcomer, newcomers);
 	DECLARE_VECTOR(struct bsr_forwarded, forwarded);
+	struct bsr_rpf_failure rpf_failure;
 	uint64_t counters[BSR_COUNTERS];
 };
 

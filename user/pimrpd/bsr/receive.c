@@ -93,6 +93,19 @@ static enum bsr_counter check(const struct bsr *bsr, const struct bsr_link *link
 	return has_room_for(bsr, &header->scope) ? PASSED : BSR_OVER_LIMIT;
 }
 
+/* Downstream neighbours echo each message of the BSR that we follow, and those fail too. */
+static void note_rpf_check(struct bsr *bsr, const struct bsr_header *header,
+			   const struct bsr_link *link, const struct addr *from,
+			   enum bsr_counter failed)
+{
+	const struct bsr_zone *zone = bsr_zone_find(bsr, &header->scope);
+
+	if (failed == BSR_REFUSED_RPF && !(zone && addr_equal(&zone->current.addr, &header->addr)))
+		bsr->rpf_failure = (struct bsr_rpf_failure){ header->addr, *from, link->ifindex };
+	else if (failed == PASSED && addr_equal(&bsr->rpf_failure.bsr, &header->addr))
+		bsr->rpf_failure = (struct bsr_rpf_failure){};
+}
+
 static int receive_bootstrap(struct bsr *bsr, const struct bsr_link *link,
 			     const struct pim_message *message, msec_t now)
 {
@@ -108,6 +121,7 @@ static int receive_bootstrap(struct bsr *bsr, const struct bsr_link *link,
 	/* Unicast is the older way to say the same. */
 	bootstrap.no_forward |= !addr_is_multicast(&datagram->destination);
 	failed = check(bsr, link, datagram, &bootstrap, now);
+	note_rpf_check(bsr, &bootstrap.header, link, &datagram->source, failed);
 	if (failed != PASSED)
 		bsr->counters[failed]++;
 	else if (bsr_election_receive(bsr, bsr_zone_add(bsr, scope), &bootstrap, now) &&

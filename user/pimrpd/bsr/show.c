@@ -108,6 +108,13 @@ void bsr_show(const struct bsr *bsr, json_object *row, msec_t now)
 	}
 	vector_remove_if(offer, &offers, !offer->holdtime);
 
+	if (bsr->rpf_failure.ifindex) {
+		json_object *part = row_object(row, "rpf-failure");
+
+		row_addr(part, "bsr", &bsr->rpf_failure.bsr);
+		row_addr(part, "from", &bsr->rpf_failure.from);
+		row_link(part, "dev", bsr->rpf_failure.ifindex);
+	}
 	show_advertisements(bsr, row_list(row, "advertisements"), now);
 	adverts_show(row, "candidates", &offers, now, show_offer, NULL);
 	adverts_show(row, "mappings", &bsr->learned.set, now, show_mapping, NULL);

@@ -52,6 +52,14 @@ static void add_map_changes(struct mappings *changes, const struct mappings *in_
 	}
 }
 
+static bool has_idle_priority(const struct vrf_config *config)
+{
+	vector_for_each(line, &config->maps)
+		if (mapping_has_static_priority(&line->mapping))
+			return !options_number(&config->options, PIMRP_A_OPTION_RP_REACHABILITY, 0);
+	return false;
+}
+
 /* Sets a table's options and lists, and then its mappings as one change. @old is
  * the configuration that was synced last, which may be @new.
  */
@@ -64,6 +72,8 @@ int sync_table(struct router *router, const struct config *old, const struct con
 
 	if (!module->family)
 		return 0;
+	if (has_idle_priority(config))
+		log_warning(router->name, IDLE_PRIORITY);
 
 	err = options_apply(module, router->vrf, &config->options, true) ?:
 	      anycast_apply(module, router->vrf, &config->anycast, RECORDS_MANAGE) ?:
