@@ -38,7 +38,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 program_folder = $(patsubst %,-Iuser/%,$(filter pimrp pimrpd,$(word 2,$(subst /, ,$(1)))))
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
-.PHONY: all user objects module man install uninstall deb clean help FORCE
+.PHONY: all user objects module man html install uninstall deb clean help FORCE
 .PHONY: demo test test-debug test-kernels test-interop test-install bench fuzz lint
 
 all: user module
@@ -81,6 +81,9 @@ module:
 
 man: $(MAN_PAGES)
 
+html:
+	@scripts/build-html $(BUILD)/html
+
 # rst2man's boxed tables are half a page wide.
 $(BUILD)/man/%: Documentation/man/%.rst $(wildcard Documentation/*.rst)
 	@command -v rst2man >/dev/null || { \
@@ -120,6 +123,7 @@ help:
 	@echo 'make install       install the programs, the manual and the source for DKMS'
 	@echo '                   (under DESTDIR and PREFIX; make uninstall undoes it)'
 	@echo 'make deb           build the packages pimrp and pimrp-dkms into $(BUILD)/deb/'
+	@echo 'make html          build the manual into $(BUILD)/html/'
 	@echo 'make demo          watch pimrp at work in a guest'
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
 	@echo '                   (TESTS="rp flood:chain" picks some, KERNEL=6.12 a kernel)'

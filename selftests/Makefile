@@ -28,7 +28,8 @@ this_collection = $(MAKE) -s --no-print-directory COLLECTION=pimrp KSELFTEST=$(K
 # What the tests read from the top of the source tree goes with them.
 all:
 	$(MAKE) -C .. user bench-tools
-	mkdir -p $(OUTPUT)/top/build/bench $(OUTPUT)/top/include/uapi/linux
+	mkdir -p $(addprefix $(OUTPUT)/top/,build/bench include/uapi/linux Documentation)
+	cp ../Documentation/tutorial.rst $(OUTPUT)/top/Documentation
 	cp ../VERSION $(OUTPUT)/top
 	cp ../include/uapi/linux/pimrp.h $(OUTPUT)/top/include/uapi/linux
 	cp $(addprefix $(OUTPUT)/../,pimrp pimrpd) $(OUTPUT)/top/build

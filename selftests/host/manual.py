@@ -4,6 +4,8 @@
 
 import re
 
+import yaml
+
 from lib import ksft
 from lib.ksft import equal
 
@@ -25,7 +27,16 @@ def test_the_tests_that_cover_the_specifications():
 
 def test_the_readme_lists_each_page():
     equal(set(re.findall(r"\(Documentation/(\w+\.rst)\)", (ksft.TOP / "README.md").read_text())),
-          {page.name for page in PAGES.glob("*.rst")})
+          {page.name for page in PAGES.glob("*.rst")} - {"index.rst"})
+
+
+def test_the_reference_has_each_option_counter_and_role():
+    reference = (PAGES / "reference.rst").read_text()
+    spec = yaml.safe_load((PAGES / "pimrp.yaml").read_text())
+    names = [attribute["name"].removesuffix("4") for each in spec["attribute-sets"]
+             if each["name"] in ("option", "stat", "link") for attribute in each["attributes"]]
+    assert len(names) > 120
+    equal([name for name in names if f"``{name}``" not in reference], ["ifindex", "ifname", "pad"])
 
 
 ksft.run(globals())

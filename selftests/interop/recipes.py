@@ -44,6 +44,19 @@ def test_beside_an_frr_that_works():
     equal(delivered(net.src, net.join(net.rcv, net.rp, GROUP)), ALL_ONCE)
 
 
+def test_a_static_rp_behind_the_firewall():
+    net = Domain("src-r-rp-rcv", IPV4)
+    rp = net.rp.loopback(IPV4)
+    for node, hosts, other in ((net.r, "src", "rp"), (net.rp, "rcv", "r")):
+        Helper(node, recipe("A static RP", node, eth0=hosts, eth1=other, rp=rp))
+        wait_for_frr(node, rp)
+        node.nft("table inet filter { " + "".join(
+            f"chain {hook} {{ type filter hook {hook} priority 0; policy drop; }}; "
+            for hook in ("input", "forward")) + "}\n" +
+            "\n".join(re.findall(r"^  nft (.*)", PAGE, re.M)))
+    equal(delivered(net.src, net.join(net.rcv, net.rp, GROUP)), ALL_ONCE)
+
+
 def test_join_a_cisco_network():
     """The test sends the agent's message, and plain FRR is the RP."""
     net = Domain("src-r-rp-rcv", IPV4)
@@ -89,9 +102,9 @@ def test_from_autorp_to_bsr():
     Helper(net.rp, recipe(title, net.rp, 0, eth1="r", rp=rp))
     eventually(state, ("autorp", {("239.0.0.0/8", rp)}), deadline=peers.STARTUP)
 
-    helper.reload(recipe(title, net.r, 1, **links))
+    helper.reload(helper.config.read_text() + "bsr listen\n")
     eventually(state, ("bsr", {("239.0.0.0/8", rp)}), deadline=peers.STARTUP)
-    helper.reload(recipe(title, net.r, 2, **links))
+    helper.reload(helper.config.read_text().replace("autorp listen", ""))
     equal((net.r.show("map show origin autorp"), state()), ([], ("bsr", {("239.0.0.0/8", rp)})))
 
 

@@ -7,7 +7,7 @@ import time
 
 from lib import guest, peers
 from lib.domain import Domain, tally
-from lib.ksft import Variant, each, equal, eventually, has, note
+from lib.ksft import Variant, each, equal, eventually, note
 from lib.traffic import Source
 
 GAP = 0.02
@@ -15,7 +15,7 @@ GAP = 0.02
 
 @each(*(Variant((daemon, family)) for daemon in ("frr", "no_daemon") for family in peers.ROUTED))
 def test_a_source_behind_a_plain_router(variant):
-    """A container's host is the plain router. Only what it routes is static."""
+    """src plays that router too."""
     daemon, family = variant
     net = Domain("src-dr-rp-lhr-rcv", family, without_frr=["dr"] * (daemon != "frr"))
     rp, hidden, group = net.rp.loopback(family), family.addr(77, 1), family.group()
@@ -46,14 +46,15 @@ def test_the_first_hops_frr_dies_under_a_flow_on_its_source_tree(variant):
     source = Source(net.src, family)
     stop = source.stream(family.group(), gap=GAP)
     eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")], ["prune"])
+    time.sleep(6.5)  # until the RP has no use for Registers
 
     first = source.sent
     net.dr.frr.process.stop(signal.Signals[death])
-    time.sleep(1)
-    eventually(lambda: source.sent - 5 in receiver.numbers(), deadline=3)
+    eventually(lambda: net.dr.stats()["flows_resumed"], 1, deadline=2)
     resumed = source.sent
-    time.sleep(4)
-    has(net.dr.stats(), flows_resumed=1)
+    eventually(lambda: max(receiver.numbers()) > resumed, deadline=2)
+    resumed = source.sent
+    time.sleep(3)
 
     net.dr.frr.launch()
     net.dr.frr.set_up()

@@ -315,24 +315,28 @@ static void links_changed(void *context)
 	interest_update_sockets(&state->interest);
 }
 
-/* A stream of relocations must not hold up the export for ever. The group counts as
- * in use, so that a hashed RP that it returns to is listed before the Join comes.
- */
-static void note_relocation(struct state *state, const struct mapping *mapping)
+/* Whether the daemon has this router as the RP of some of @prefix. */
+static bool is_rp_within(struct state *state, const struct prefix *prefix)
 {
-	msec_t now = clock_now(), delay;
-	const struct addr *old_rp;
+	const struct frr_target *frr = configured_frr(state, prefix->addr.family);
+	const struct addr *rp = daemon_rp(state, &prefix->addr);
 
-	if (mapping->origin != PIMRP_ORIGIN_RELOCATED)
-		return;
+	vector_for_each(entry, frr ? frr_entries(frr) : &state->exec.entries)
+		if (prefix_contains(prefix, &entry->prefix) &&
+		    router_has_addr(state->instance.router, &entry->rp))
+			return true;
+	return rp && router_has_addr(state->instance.router, rp);
+}
 
-	old_rp = daemon_rp(state, &mapping->prefix.addr);
-	delay = old_rp && router_has_addr(state->instance.router, old_rp) ? OLD_RP_DELAY :
-									    RELOCATION_DELAY;
+/* Groups are leaving an RP that works. A stream of moves must not hold up the export for ever. */
+static void note_move(struct state *state, const struct prefix *groups)
+{
+	msec_t now = clock_now();
+	msec_t delay = is_rp_within(state, groups) ? OLD_RP_DELAY : RELOCATION_DELAY;
+
 	state->held_since = state->held_since ?: now;
 	state->held_until = MAX(state->held_until,
 				MIN(now, state->held_since + RELOCATION_DELAY) + delay);
-	interest_note(&state->interest, &mapping->prefix.addr);
 }
 
 static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
@@ -341,8 +345,13 @@ static void event(void *context, uint8_t cmd, const struct nl_attrs *attrs)
 
 	if (cmd == PIMRP_CMD_MAP_NTF) {
 		struct mapping mapping = mapping_from_event(attrs);
+		bool is_relocation = mapping.origin == PIMRP_ORIGIN_RELOCATED;
 
-		note_relocation(state, &mapping);
+		if (is_relocation || mapping_event_is_return(attrs))
+			note_move(state, &mapping.prefix);
+		/* So that a hashed RP that it returns to is listed before the Join comes. */
+		if (is_relocation)
+			interest_note(&state->interest, &mapping.prefix.addr);
 	}
 
 	if (cmd == PIMRP_CMD_FLOW_NTF)

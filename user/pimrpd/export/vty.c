@@ -16,6 +16,8 @@
 #include "export/vty.h"
 #include "util/error.h"
 
+/* FRR may have been installed since we gave up the privilege to join its groups. */
+#define NO_GROUPS "; pimrpd joins the groups frr and frrvty only as it starts, so restart it"
 #define REPLY_TIMEOUT	(60 * SECOND)
 #define MAX_REPLY	(64 << 20)
 #define TRAILER_SIZE	4
@@ -79,7 +81,7 @@ int vty_open(struct vty *vty, const char *path)
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s", path);
 	if (connect(fd, (struct sockaddr *)&address, sizeof(address))) {
 		error_set(EXIT_REFUSED, "%s: %m%s", path,
-			  errno == EACCES ? "; pimrpd needs the groups frr and frrvty" : "");
+			  errno == EACCES ? NO_GROUPS : "");
 		close(fd);
 		return -1;
 	}

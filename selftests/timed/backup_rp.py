@@ -1,0 +1,90 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""A backup RP under live traffic, among routers that run FRR's OSPF.
+
+              primary
+             /       \\
+    src -- dr         lhr -- rcv       lhr stays on the shared tree
+             \\       /
+               backup
+"""
+
+import re
+import socket
+import struct
+import time
+
+from lib import guest, ksft, peers
+from lib.domain import Domain, tally, wait_for_delivery
+from lib.family import IPV4
+from lib.ksft import equal, eventually, note
+from lib.traffic import Source, Tap, to
+
+GAP = 0.02
+RTMGRP_IPV4_ROUTE, RTM_DELROUTE = 0x40, 25
+
+
+def withdrawal(node, address):
+    """Returns a function that waits for the node to lose its route, and gives the time."""
+    events = node.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+    events.bind((0, RTMGRP_IPV4_ROUTE))
+    events.settimeout(peers.STARTUP)
+
+    def wait():
+        while True:
+            message = events.recv(8192)
+            if (struct.unpack_from("H", message, 4)[0] == RTM_DELROUTE and
+                    IPV4.pack(address) in message):
+                return time.monotonic()
+    return wait
+
+
+def recipe(net, primary, backup):
+    page = (ksft.TOP / "Documentation/recipes.rst").read_text().partition("A backup RP")[2]
+    block = re.search(r"code-block:: pimrpd\n\n((?:  .*\n)+)", page)[1]
+    lines = "".join(line for line in block.splitlines(True) if not re.match(" *(link|export)", line))
+    return (lines.replace("192.0.2.1", primary).replace("192.0.2.2", backup)
+            .replace("224.0.0.0/4", net.groups))
+
+
+def test_the_backup_takes_over_within_a_second_and_the_return_loses_nothing():
+    net, group = Domain("src-dr-primary-lhr-rcv dr-backup-lhr", IPV4), IPV4.group()
+    primary, backup = net.primary.loopback(IPV4), net.backup.loopback(IPV4)
+    net.lhr.frr.stay_on_shared_tree()
+    for node in net.routers():
+        node.ip("route flush proto boot")
+        node.frr.start_ospf()
+    for node in net.routers():
+        eventually(lambda node=node: node.ip("route show proto ospf").count("10.255.0."), 3,
+                   deadline=peers.STARTUP)
+        net.start_helper(node, recipe(net, primary, backup))
+    net.wait_for_rp(primary)
+    receiver, source = net.join(net.rcv, net.primary, group), Source(net.src, IPV4)
+    stop = source.stream(group, gap=GAP)
+    wait_for_delivery(receiver)
+    eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")], ["prune"])
+    time.sleep(6)
+
+    by_backup, wait = Tap(net.lhr, "backup", to(group)), withdrawal(net.lhr, primary)
+    net.primary.ip("link set dr down", "link set lhr down")
+    withdrawn = wait()
+    receiver.clear()
+    while not receiver.count():
+        assert time.monotonic() < withdrawn + 20
+        time.sleep(0.005)
+    outage = time.monotonic() - withdrawn
+    note(f"packets came {outage:.2f} s after the route had gone")
+    assert by_backup.count()
+
+    time.sleep(6)
+    first = source.sent
+    net.primary.ip("link set dr up", "link set lhr up")
+    net.wait_for_rp(primary)
+    eventually(lambda: by_backup.clear() is None or time.sleep(1) or not by_backup.count(),
+               deadline=peers.STARTUP)
+    stop()
+    equal(tally(receiver, range(first, source.sent)), (0, 0))
+    assert outage < 1
+
+
+guest.main(globals())
