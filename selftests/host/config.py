@@ -111,7 +111,7 @@ def test_a_link_without_an_address_is_a_warning_and_its_line_is_still_checked():
                  "option register-source nosuch0", "autorp announce rp nosuch0 source nosuch1",
                  "bsr candidate nosuch0 hashlen 32", "bsr candidate nosuch0/ipv6 hashlen 126",
                  "bsr candidate-rp nosuch0 group ff0e::/16"):
-        contains(check_config(line), "FILE:1: there is no link", "waits")
+        contains(check_config(line), 'FILE:1: "nosuch', "has to wait")
         contains(check_config(f"{line} oops", 1), '"oops"')
     for word in ("10.0.0", "10.0.0.l", "2001:db8::g", "7", "lo/8", "a-name-that-is-too-long"):
         contains(check_config(f"map 239.0.0.0/8 rp {word}", 1), f'"{word}"')

@@ -17,9 +17,12 @@ STORED = {
         "map add 239.0.0.0/8 rp 10.0.0.1 origin bsr priority 1 hashlen 3 mode bidir",
     "map dele 232.0.0.0/8 mod ss": "map del 232.0.0.0/8 mode ssm",
     "ac pe sou 10.0.0.0/8 gr 239.0.0.0/8": "accept permit source 10.0.0.0/8 group 239.0.0.0/8",
-    "op kee 5 sel dra neg lo em on": "option keepalive 5 selection draft negative longest embedded on",
-    "autorp ann rp 10.0.0.1 sc 3 in 5 ho 9": "autorp announce rp 10.0.0.1 scope 3 interval 5 holdtime 9",
-    "reloc gr 239.0.0.0/8 th 3 tra ud po 9": "relocate group 239.0.0.0/8 threshold 3 transport udp port 9",
+    "op kee 5 sel dra neg lo em on":
+        "option keepalive 5 selection draft negative longest embedded on",
+    "autorp ann rp 10.0.0.1 sc 3 in 5 ho 9":
+        "autorp announce rp 10.0.0.1 scope 3 interval 5 holdtime 9",
+    "reloc gr 239.0.0.0/8 th 3 tra ud po 9":
+        "relocate group 239.0.0.0/8 threshold 3 transport udp port 9",
     "exp fr pa r1": "export frr pathspace r1",
 }
 

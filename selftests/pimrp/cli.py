@@ -67,7 +67,7 @@ REFUSALS = {
     "map show vrf red": 'no VRF "red"',
     "map show vrf h": "no such VRF",
     "link set eth9 flood on": 'no link "eth9"',
-    "map add 239.0.0.0/8 rp eth9": 'no link "eth9"',
+    "map add 239.0.0.0/8 rp eth9": '"eth9" is not an address or a link',
     "link set lo first-hop on": "loopback",
     "option set embedded off register-probe 30": "less than half",
     "autorp show": "not running",
@@ -217,7 +217,12 @@ def test_a_line_waits_for_its_links_address_and_follows_it():
     node = Node()
     helper = Helper(node, "map 238.0.0.0/8 rp 1.1.1.1\nmap 239.0.0.0/8 rp d0\n"
                           "bsr candidate-rp d0/ipv6\n")
-    contains(helper.log(), 'pimrpd.conf:2: there is no link "d0"')
+    contains(helper.log(), 'pimrpd.conf:2: "d0" is not an address or a link')
+    equal(rps(node), ["1.1.1.1"])
+
+    waiting = helper.config.read_text()
+    helper.reload("map 238.0.0.0/8 rp d9\n", "a reload adds no line that must wait")
+    helper.reload(waiting)
     equal(rps(node), ["1.1.1.1"])
 
     helper.config.write_text("an edit that has not been reloaded\n")

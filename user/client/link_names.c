@@ -83,17 +83,17 @@ static int ask_kernel(struct nl *rtnl, struct link_name *name)
 
 	name->addr = (struct addr){};
 	if (!link.ifindex) {
-		snprintf(name->problem, sizeof(name->problem), "there is no link \"%s\"",
+		snprintf(name->problem, sizeof(name->problem), "\"%s\" is not an address or a link",
 			 name->link);
 		return 0;
 	}
 	if (link.vrf != vrf.ifindex || (*name->vrf && !vrf.ifindex)) {
-		snprintf(name->problem, sizeof(name->problem), "link \"%s\" is not in VRF %s",
+		snprintf(name->problem, sizeof(name->problem), "\"%s\" is not in VRF %s",
 			 name->link, *name->vrf ? name->vrf : "default");
 		return 0;
 	}
 	snprintf(name->problem, sizeof(name->problem),
-		 "link \"%s\" has no routable IPv%d address%s%s", name->link,
+		 "\"%s\" has no routable IPv%d address%s%s", name->link,
 		 name->family == AF_INET ? 4 : 6, name->except.family ? " other than " : "",
 		 name->except.family ? addr_str(&name->except) : "");
 	return find_addr(rtnl, &link);
@@ -109,11 +109,15 @@ static int look_up(struct link_name *name)
 	return err ? error_within("cannot look up link \"%s\"", name->link) : 0;
 }
 
+static bool is_same_name(const struct link_name *a, const struct link_name *b)
+{
+	return streq(a->link, b->link) && streq(a->vrf, b->vrf) && a->family == b->family;
+}
+
 static struct link_name *recall(const struct link_names *names, const struct link_name *key)
 {
 	vector_for_each(name, &names->used)
-		if (streq(name->link, key->link) && streq(name->vrf, key->vrf) &&
-		    name->family == key->family && addr_equal(&name->except, &key->except))
+		if (is_same_name(name, key) && addr_equal(&name->except, &key->except))
 			return name;
 	return NULL;
 }
@@ -128,6 +132,7 @@ static int resolve(struct link_names *names, struct link_name *key, struct addr 
 			return -1;
 		name = vector_add(&names->used);
 		*name = *key;
+		name->line = names->line;
 	}
 
 	*addr = name->addr;
@@ -191,6 +196,24 @@ int words_own_addr_except(struct words *words, int family, const struct addr *ex
 int words_own_addr(struct words *words, int family, struct addr *addr)
 {
 	return words_own_addr_except(words, family, &(struct addr){}, addr);
+}
+
+/* Fails for a name that has no address and that @old lacks. It may be a slip, which is
+ * not to take the place of a line that works.
+ */
+int link_names_check_new(const struct link_names *names, const struct link_names *old,
+			 const char *file)
+{
+	vector_for_each(name, &names->used) {
+		bool is_known = false;
+
+		vector_for_each(known, &old->used)
+			is_known |= is_same_name(known, name);
+		if (!name->addr.family && !is_known)
+			return refusal("%s:%u: %s, and a reload adds no line that must wait", file,
+				       name->line, name->problem);
+	}
+	return 0;
 }
 
 /* A name that cannot be looked up now keeps its address. */

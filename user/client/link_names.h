@@ -13,6 +13,7 @@
  * @except: an address that it may not stand for
  * @addr: the result, or "no address"
  * @problem: why there is none
+ * @line: where it was first used
  */
 struct link_name {
 	char link[IFNAMSIZ];
@@ -21,12 +22,14 @@ struct link_name {
 	struct addr except;
 	struct addr addr;
 	char problem[128];
+	unsigned int line;
 };
 
 /**
  * struct link_names - the names of a command or a file; each is looked up once
  * @used: so far
  * @vrf: that the next words are about; empty for the default one
+ * @line: that they are on
  * @may_wait: a link with no address is no error. It gets a stand-in, so that the
  *	rest of its line can be checked.
  * @missing: why the last stand-in was needed; the owner clears this
@@ -34,6 +37,7 @@ struct link_name {
 struct link_names {
 	DECLARE_VECTOR(struct link_name, used);
 	char vrf[IFNAMSIZ];
+	unsigned int line;
 	bool may_wait;
 	const char *missing;
 };
@@ -42,6 +46,8 @@ bool words_at_link_name(const struct words *words);
 int words_own_addr(struct words *words, int family, struct addr *addr);
 int words_own_addr_except(struct words *words, int family, const struct addr *except,
 			  struct addr *addr);
+int link_names_check_new(const struct link_names *names, const struct link_names *old,
+			 const char *file);
 bool link_names_have_changed(const struct link_names *names);
 
 #endif /* PIMRP_CLIENT_LINK_NAMES_H */

@@ -172,6 +172,7 @@ int spelling_parse(struct words *words, enum spelling spelling, int (*parse)(voi
 	const char *keyword;
 	int err;
 
+	/* cppcheck-suppress autoVariables ; it is cleared below */
 	words->tried = &tried;
 	for (;;) {
 		words->next = 0;

@@ -190,8 +190,9 @@ static int rehearse(void *context)
 
 static int parse_line(struct parser *parser)
 {
-	const struct link_names *names = parser->words.link_names;
+	struct link_names *names = parser->words.link_names;
 
+	names->line = parser->file->number;
 	words_split(&parser->words, parser->file->line);
 	if (!parser->words.count)
 		return 0;
@@ -200,7 +201,7 @@ static int parse_line(struct parser *parser)
 	if (!names->missing)
 		return parse_statement(parser, parser->config);
 
-	log_warning("", "%s:%u: %s; this line waits for the address", parser->file->name,
+	log_warning("", "%s:%u: %s; the line has to wait for that to change", parser->file->name,
 		    parser->file->number, names->missing);
 	return 0;
 }

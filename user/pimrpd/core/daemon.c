@@ -115,7 +115,7 @@ static int apply_config(struct daemon *daemon, struct config *config)
 
 static void follow_link_names(struct daemon *daemon)
 {
-	struct config config;
+	struct config config = {};
 
 	if (!link_names_have_changed(&daemon->config.link_names))
 		return;
@@ -284,6 +284,8 @@ int daemon_start(struct daemon *daemon)
 int daemon_reconfigure(struct daemon *daemon, struct config *config)
 {
 	relist_links(daemon);
+	if (link_names_check_new(&config->link_names, &daemon->config.link_names, config->name))
+		return -1;
 	return apply_config(daemon, config);
 }
 
