@@ -23,7 +23,7 @@ static bool is_unrouted(const struct pimrp_packet *packet, bool is_followed)
 	u32 link = pimrp_vif_bit(vifs, packet->dev->ifindex);
 	const struct pimrp_mroute *route;
 
-	if (!pimrp_mroutes_are_known(table->pn->mroutes) ||
+	if (!pimrp_mroutes_are_exact(table->pn->mroutes) ||
 	    !pimrp_mrules_lead_to(pimrp_routed_dev(packet), packet->af->nfproto,
 				  pimrp_mroute_table_id(table, ipv6)))
 		return false;
@@ -40,14 +40,13 @@ bool pimrp_bypass_allows(struct pimrp_bypass *bypass, const struct pimrp_packet 
 			 bool is_followed)
 {
 	u32 routes = pimrp_mroutes_generation(packet->table->pn->mroutes);
+	u32 gap = is_followed ? FOLLOWED_GAP : KEEPALIVE_GAP, now = jiffies;
+	u64 shown = atomic64_read(&bypass->shown);
 
-	/* The acquire pairs with the release below: an old stamp never meets new routes. */
-	if (likely(smp_load_acquire(&bypass->routes) == routes &&
-		   pimrp_within(READ_ONCE(bypass->shown),
-				is_followed ? FOLLOWED_GAP : KEEPALIVE_GAP)))
+	if (likely(shown && upper_32_bits(shown) == routes && now - lower_32_bits(shown) < gap))
 		return !packet->af->is_for_router(packet);
 
-	WRITE_ONCE(bypass->shown, is_unrouted(packet, is_followed) ? pimrp_stamp() : 0);
-	smp_store_release(&bypass->routes, routes); /* see above */
+	atomic64_set(&bypass->shown,
+		     is_unrouted(packet, is_followed) ? (u64)routes << 32 | now : 0);
 	return false;
 }

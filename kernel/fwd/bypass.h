@@ -5,14 +5,11 @@
 
 #include "inet/af.h"
 
-/**
- * struct pimrp_bypass - the state for one flow; needs no lock
- * @shown: a stamp of when ipmr last got a packet, or 0 if it has a use for each
- * @routes: the generation of ipmr's routes at that time
+/* The state for one flow. If ipmr had no use for the last packet that it got, @shown has the
+ * generation of its routes in the high half and the jiffies in the low. Otherwise it is 0.
  */
 struct pimrp_bypass {
-	unsigned long shown;
-	u32 routes;
+	atomic64_t shown;
 };
 
 /* Under RCU. */

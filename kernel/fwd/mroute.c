@@ -338,13 +338,16 @@ static int fib_event(struct notifier_block *block, unsigned long event, void *da
 	else if (event == FIB_EVENT_ENTRY_ADD || event == FIB_EVENT_ENTRY_REPLACE ||
 		 event == FIB_EVENT_ENTRY_DEL)
 		err = route_event(mroutes, ipv6, event == FIB_EVENT_ENTRY_DEL, data);
+	else if (pimrp_mroutes_are_known(mroutes))
+		pimrp_touch(&mroutes->rules_changed);
+	if (err)
+		WRITE_ONCE(mroutes->missed, true);
 	routes_changed(mroutes);
 	spin_unlock(&mroutes->lock);
 
 	/* An error would keep the event from the drivers after us. */
 	if (err) {
 		net_warn_ratelimited("pimrp: no memory to follow a multicast route\n");
-		WRITE_ONCE(mroutes->missed, true);
 		queue_delayed_work(system_long_wq, &mroutes->retry, RETRY_DELAY);
 	}
 	return NOTIFY_DONE;

@@ -11,6 +11,7 @@
 #include <linux/workqueue.h>
 
 #include "inet/af.h"
+#include "lib/stamp.h"
 
 /**
  * struct pimrp_mroutes - the copy, for one namespace; read under RCU
@@ -20,6 +21,7 @@
  * @generation: grows after each change
  * @watched: the number of routes that are so marked
  * @last_added: stamp of the newest (S,G) route
+ * @rules_changed: stamp of the last event about "ip mrule"
  * @vif_tables: one for each of ipmr's tables that has had an interface
  * @former_routes: oldest first
  * @routes: by key, the former ones included
@@ -38,6 +40,7 @@ struct pimrp_mroutes {
 	u32 generation;
 	unsigned int watched;
 	unsigned long last_added;
+	unsigned long rules_changed;
 	struct list_head vif_tables;
 	struct list_head former_routes;
 	struct rhashtable routes;
@@ -111,6 +114,13 @@ static inline bool pimrp_mroutes_are_known(const struct pimrp_mroutes *mroutes)
 {
 	/* Pairs with follow(). */
 	return smp_load_acquire(&mroutes->following);
+}
+
+/* Whether what the copy lacks, ipmr lacks too. A rule's event comes before the rule. */
+static inline bool pimrp_mroutes_are_exact(const struct pimrp_mroutes *mroutes)
+{
+	return pimrp_mroutes_are_known(mroutes) && !READ_ONCE(mroutes->missed) &&
+	       !pimrp_within(READ_ONCE(mroutes->rules_changed), HZ);
 }
 
 static inline u32 pimrp_mroutes_generation(const struct pimrp_mroutes *mroutes)

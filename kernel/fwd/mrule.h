@@ -64,8 +64,9 @@ static inline bool pimrp_mrules_lead_to(struct net_device *dev, u8 nfproto, u32 
 	const struct mr_table *table;
 	const struct fib_rule *rule;
 
+	/* Such a kernel has one table, for all VRFs. */
 	if (!ops)
-		return true;
+		return !netif_is_l3_master(dev);
 
 	list_for_each_entry_rcu(rule, &ops->rules_list, list)
 		if (rule->mark_mask)

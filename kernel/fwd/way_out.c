@@ -20,7 +20,8 @@ static struct dst_entry *share(const struct pimrp_packet *packet, struct dst_ent
 	struct dst_entry __rcu **slot;
 	struct dst_entry *shared;
 
-	if (!packet->af->routes_are_alike)
+	/* A link that keeps the dst would have each packet write its reference count. */
+	if (!packet->af->routes_are_alike || !(dst->dev->priv_flags & IFF_XMIT_DST_RELEASE))
 		return dst;
 
 	slot = &table->ways_out[dst->dev->ifindex % ARRAY_SIZE(table->ways_out)];

@@ -131,6 +131,7 @@ struct pimrp_location {
  * @looked_up: a stamp of when @dst was
  * @problem: 0 if Registers can be sent; if not, the counter that says why
  * @to_self: @rp is this router
+ * @is_proxy: the source need not be connected
  * @register_gap: nanoseconds between Registers at the rate limit, or 0
  * @rp: zero unless the group is sparse
  * @source: the Registers' source address
@@ -144,6 +145,7 @@ struct pimrp_path {
 	unsigned long looked_up;
 	enum pimrp_stat problem;
 	bool to_self;
+	bool is_proxy;
 	u32 register_gap;
 	union pimrp_addr rp;
 	union pimrp_addr source;

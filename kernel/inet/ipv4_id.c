@@ -10,7 +10,6 @@
 #include <net/ip.h>
 
 #include "inet/ipv4_id.h"
-#include "lib/compat.h"
 
 #define LONGEST_RUN 64
 
@@ -31,12 +30,12 @@ void pimrp_ipv4_select_id(struct net *net, struct iphdr *ip)
 {
 	struct id_run *run;
 
-	if (!in_softirq()) {
+	/* Only a softirq has its CPU to itself, and then not if it can be preempted. */
+	if (IS_ENABLED(CONFIG_PREEMPT_RT) || !in_softirq()) {
 		__ip_select_ident(net, ip, 1);
 		return;
 	}
 
-	preempt_disable_nested();
 	run = this_cpu_ptr(&id_run);
 	if (run->taken != jiffies || run->net != net || run->source != ip->saddr ||
 	    run->destination != ip->daddr)
@@ -50,5 +49,4 @@ void pimrp_ipv4_select_id(struct net *net, struct iphdr *ip)
 	}
 	ip->id = htons(run->next++);
 	run->left--;
-	preempt_enable_nested();
 }

@@ -3,6 +3,7 @@
 
 #include <net/l3mdev.h>
 
+#include "core/link.h"
 #include "core/memcg.h"
 #include "core/rpf.h"
 #include "core/table.h"
@@ -135,6 +136,7 @@ void pimrp_path_resolve(const struct pimrp_table *table, const struct pimrp_sg *
 	path->generation = pimrp_table_generation(table);
 	path->register_gap =
 		pimrp_rate_gap(pimrp_option(pimrp_table_options(table), REGISTER_RATE));
+	path->is_proxy = pimrp_link_roles(table->pn, at->ifindex) & PIMRP_LINK_PROXY_REGISTER;
 	path->problem = resolve(table, sg, at, path);
 }
 

@@ -6,6 +6,7 @@
 #include <net/dst.h>
 
 #include "inet/af.h"
+#include "lib/stamp.h"
 
 /**
  * struct pimrp_attachment - how a source's packets reach us
@@ -33,6 +34,9 @@ bool pimrp_path_outlasts_churn(const struct pimrp_path *path);
 static inline bool pimrp_path_is_current(const struct pimrp_path *path, u32 generation)
 {
 	if (path->generation != generation)
+		return false;
+	/* In IPv6, a change of the route to the source leaves the dst to the RP valid. */
+	if (unlikely(path->is_proxy) && path->dst && !pimrp_within(path->looked_up, HZ))
 		return false;
 	if (path->dst)
 		return dst_check(path->dst, path->cookie) || pimrp_path_outlasts_churn(path);

@@ -91,6 +91,11 @@ def test_a_router_is_the_first_hop_of_its_own_sources(family):
     equal([register.inner.data for register in net.registers.wait(3)], sent)
     has(net.dr.stats(), skip_not_dr=1)
 
+    net.dr.ip(f"route del {family.subnet(77)}")
+    eventually(lambda: send(behind) or net.dr.stats()["skip_not_connected"] > 2, deadline=3)
+    net.dr.ip(f"route add {family.subnet(77)} via {net.src.addr(family)}")
+    net.registers.clear()
+
 
 @both_families
 def test_the_rps_address_is_on_the_link_with_the_receivers(family):
