@@ -204,20 +204,31 @@ static void warn_of_disagreement(struct frr_target *frr, const struct export_ent
 /* An entry that we have withdrawn comes back with a new daemon, if "write memory" has saved
  * it. The operator may have put the same in the file, so it is ours only if it is in our way.
  */
-static void reclaim_saved_entries(struct frr_target *frr)
+static bool reclaim_saved_entries(struct frr_target *frr, const struct export_entries *clashes)
 {
-	struct frr_changes changes = frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
 	struct export_entries ours = export_entries_copy(&frr->ledger.ours);
+	size_t count;
 
-	vector_for_each(entry, &changes.clashes)
+	vector_for_each(entry, clashes)
 		if (ledger_has_withdrawn(&frr->ledger, entry) &&
 		    vector_search(&frr->config.entries, entry, export_entry_cmp))
 			*vector_add(&ours) = *entry;
-	if (ours.count > frr->ledger.ours.count)
+	count = ours.count - frr->ledger.ours.count;
+	if (count)
 		frr_warn(frr, "%zu of our old entries have come back from its saved configuration",
-			 ours.count - frr->ledger.ours.count);
+			 count);
 	set_ours(frr, &ours);
+	return count;
+}
+
+static struct frr_changes find_changes(struct frr_target *frr)
+{
+	struct frr_changes changes = frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
+
+	if (!reclaim_saved_entries(frr, &changes.clashes))
+		return changes;
 	frr_changes_free(&changes);
+	return frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
 }
 
 /* One that turns up while we watch has been typed. */
@@ -233,7 +244,6 @@ static void sort_out_withdrawn(struct frr_target *frr)
 			 !vector_search(&frr->booted_with, entry, export_entry_cmp));
 	if (withdrawn->count < count)
 		save_ledger(frr);
-	reclaim_saved_entries(frr);
 }
 
 /* FRR stores a line that it refuses, and then takes a repeat of it for no change. */
@@ -270,7 +280,7 @@ static void next_pass(struct frr_target *frr, enum pass pass, msec_t delay)
  */
 static void plan_changes(struct frr_target *frr)
 {
-	struct frr_changes changes = frr_changes(&frr->config, &frr->ledger.ours, &frr->wanted);
+	struct frr_changes changes = find_changes(frr);
 	struct export_entries ours = export_entries_copy(&frr->ledger.ours);
 	size_t count = 0;
 
