@@ -96,6 +96,7 @@ struct pimrp_flooded {
  * @switchovers: &struct pimrp_switchover; likewise
  * @quotas: the number of @flows, as a value, by ifindex; under its own lock
  * @member_paths: the routes that anycast copies last took; changed by xchg()
+ * @member_asked: when the member at each place in an anycast set last asked us to wait
  * @next_refusal: the state of the stop-rate limit
  * @next_wildcard: that of the limit on wildcard Register-Stops
  * @logged: a bit for each &enum pimrp_disagreement that has been
@@ -120,6 +121,7 @@ struct pimrp_table {
 	struct pimrp_sg_table switchovers;
 	struct xarray quotas;
 	struct pimrp_path __rcu *member_paths[PIMRP_MAX_MEMBERS];
+	unsigned long member_asked[PIMRP_MAX_MEMBERS];
 	atomic64_t next_refusal;
 	atomic64_t next_wildcard;
 	unsigned long logged;

@@ -2,6 +2,7 @@
 /* Anycast-RP by copying Registers: RFC 4610. Under RCU. */
 
 #include "core/table.h"
+#include "fwd/olist.h"
 #include "rp/anycast.h"
 #include "tunnel/tunnel.h"
 
@@ -110,4 +111,42 @@ void pimrp_anycast_copy(const struct pimrp_register *reg, const struct pimrp_any
 	for (i = 0; i < set->count; i++)
 		if (peers & BIT_ULL(i))
 			pimrp_count(reg->table, copy_to(reg, self, &set->members[i]));
+}
+
+/* For a copy that we do not stop. To its sender, our silence would look like that of a
+ * dead member, and a first hop with no daemon would be stopped with no source tree to
+ * take over. So we send a Register-Stop for a source that cannot register: the anycast
+ * address. Section 3 has other members take no action on it.
+ */
+void pimrp_anycast_ask_to_wait(const struct pimrp_register *reg)
+{
+	struct pimrp_olist olist = pimrp_olist_at_rp(reg->table, &reg->sg, U8_MAX);
+	struct pimrp_sg sg = { .source = reg->rp, .group = reg->sg.group };
+
+	if (pimrp_olist_onward(&olist) &&
+	    pimrp_option(pimrp_table_options(reg->table), ANYCAST_TIMEOUT))
+		pimrp_tunnel_send_stop(reg->table, &sg, &reg->message->destination,
+				       &reg->message->source, false);
+}
+
+/* Sets share the stamps. At worst, a DR then goes on registering for a dead member. */
+void pimrp_anycast_note_asked(struct pimrp_table *table, u64 member)
+{
+	pimrp_touch(&table->member_asked[__ffs64(member)]);
+}
+
+/* Whether any of @members has shown from the stamp @since on that it is alive. It can do
+ * so only in answer to a copy, and those may be as rare as a flow's packets.
+ */
+bool pimrp_anycast_has_asked(const struct pimrp_table *table, u64 members, unsigned long since)
+{
+	unsigned long span = pimrp_option(pimrp_table_options(table), KEEPALIVE) * HZ;
+
+	for (; members; members &= members - 1) {
+		unsigned long asked = READ_ONCE(table->member_asked[__ffs64(members)]);
+
+		if (pimrp_within(asked, span) && time_after_eq(asked, since))
+			return true;
+	}
+	return false;
 }

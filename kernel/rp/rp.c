@@ -135,6 +135,8 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 	}
 
 	if (verdict.tell_daemon) {
+		if (from_member && pimrp_rp_sg_state(rp_sg) == PIMRP_SOURCE_REGISTERING)
+			pimrp_anycast_ask_to_wait(reg);
 		if (!reg->is_null)
 			pimrp_decap(reg, skb_clone(skb, GFP_ATOMIC), &delivery);
 		return pass_to_daemon(reg, has_daemon);
@@ -307,6 +309,8 @@ bool pimrp_rp_member_stop(struct pimrp_table *table, const struct pimrp_sg *sg,
 	u64 member = pimrp_anycast_bit(&set, sender);
 	struct pimrp_rp_sg *rp_sg = member ? pimrp_rp_sg_find(table, sg) : NULL;
 
+	if (member && pimrp_addr_equal(&sg->source, rp))
+		pimrp_anycast_note_asked(table, member);
 	if (rp_sg)
 		pimrp_rp_sg_member_stop(rp_sg, member);
 	return member;

@@ -73,6 +73,8 @@ static bool members_are_done(const struct pimrp_rp_sg *rp_sg)
 {
 	u32 timeout = pimrp_option(options_of(rp_sg), ANYCAST_TIMEOUT);
 
+	if (pimrp_anycast_has_asked(rp_sg->entry.table, rp_sg->waiting, rp_sg->round_start))
+		return false;
 	return !rp_sg->waiting || (timeout && !pimrp_within(rp_sg->round_start, timeout * HZ));
 }
 

@@ -103,6 +103,7 @@ def test_the_drs_stop_waits_for_every_member(family):
 def test_a_dead_member_delays_the_stop_only_for_the_timeout(family):
     net = anycast_network(family, "option set anycast-timeout 2")
     dr = net.sender
+    net.rp2.ip("link set rp1 down")
     for send in (lambda: dr.register(0), dr.probe):
         start = time.monotonic()
         send()
@@ -110,6 +111,67 @@ def test_a_dead_member_delays_the_stop_only_for_the_timeout(family):
         has_no_receivers(net, net.rp1, dr.address)
         dr.stops.next()
         assert 1.9 < time.monotonic() - start < 4
+
+
+class Gateway:
+    """A first hop with no daemon. It registers to rp1, which has no receivers, and rp2's
+    Join would go by another way. The members have the default options.
+    """
+
+    def __init__(self, family):
+        self.net = net = anycast_network(family, topology="src-gw-rp1-rp2-rcv gw-rp2 rp1-rp3")
+        self.family, self.group, self.address = family, family.group(), net.src.addr(family)
+        net.gw.ip(f"route add {net.address} via {net.rp1.addr(family, 'gw')}")
+        net.gw.pimrp(f"map add {family.all_groups} rp {net.address}", "link set src first-hop on",
+                     "option set register-suppress 11")
+        self.source = Source(net.src, family)
+        self.stops = Tap(net.gw, "rp1", of_type(packets.REGISTER_STOP))
+
+    def answer(self, *members):
+        """As FRR does for each Register while it has no receivers."""
+        net = self.net
+        for rp in members:
+            sender = net.gw.addr(self.family, "rp1") if rp is net.rp1 else \
+                net.rp1.loopback(self.family)
+            if rp.daemon.registers.clear():
+                rp.daemon.route(self.address, self.group, next(iter(rp.subnets)))
+                rp.daemon.stop(net.address, sender, self.address, self.group)
+
+    def stops_while_idle(self, *members):
+        self.answer(*members)
+        return self.stops.count()
+
+
+@both_families
+def test_a_first_hop_with_no_daemon_goes_on_while_another_member_has_receivers(family):
+    gateway = Gateway(family)
+    net = gateway.net
+    net.rp2.daemon.route(gateway.address, gateway.group, "gw", "rcv")
+    stop = gateway.source.stream(gateway.group)
+    stays(lambda: gateway.stops_while_idle(net.rp1, net.rp3), 0, 4)
+    stop()
+    eventually(net.receiver.numbers, list(range(gateway.source.sent)))
+
+    # The last receiver leaves.
+    net.rp2.daemon.delete(family.any, gateway.group, "lo")
+    gateway.source.stream(gateway.group)
+    eventually(lambda: gateway.stops_while_idle(*members_of(net)))
+
+
+def test_a_first_hop_with_no_daemon_resumes_for_a_late_receiver_at_another_member():
+    gateway = Gateway(IPV4)
+    net = gateway.net
+    net.rp2.daemon.delete(IPV4.any, gateway.group, "lo")
+    gateway.source.stream(gateway.group)
+    eventually(lambda: gateway.stops_while_idle(*members_of(net)))
+    equal(net.receiver.all(), [])
+
+    net.rp2.daemon.route(gateway.address, gateway.group, "gw", "rcv")
+
+    def delivered():
+        gateway.answer(net.rp1, net.rp3)
+        return net.receiver.count()
+    eventually(delivered, deadline=25)
 
 
 @both_families
