@@ -137,6 +137,7 @@ attribute-sets:
       - {name: max-held, type: u32}
       - {name: follow, type: u32}
       - {name: rp-reachability, type: u32}
+      - {name: sparse-dense, type: u32}
   - name: flow
     name-prefix: pimrp-a-flow-
     attributes:
@@ -285,6 +286,7 @@ attribute-sets:
       - {name: daemon-mode-differs, type: u64}
       - {name: rp-watch-limit, type: u64}
       - {name: flows-resumed, type: u64}
+      - {name: flood-skip-daemon, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

@@ -35,6 +35,7 @@ const struct nla_policy pimrp_option_policy[PIMRP_A_OPTION_MAX + 1] = {
 	[PIMRP_A_OPTION_MAX_HELD] = NLA_POLICY_FULL_RANGE(NLA_U32, &bytes_range),
 	[PIMRP_A_OPTION_FOLLOW] = NLA_POLICY_MAX(NLA_U32, 1),
 	[PIMRP_A_OPTION_RP_REACHABILITY] = NLA_POLICY_MAX(NLA_U32, 1),
+	[PIMRP_A_OPTION_SPARSE_DENSE] = NLA_POLICY_MAX(NLA_U32, 1),
 };
 
 /* Where in &struct pimrp_options an attribute's payload is kept. */

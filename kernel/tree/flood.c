@@ -16,6 +16,7 @@
 #include "core/link.h"
 #include "core/rpf.h"
 #include "fwd/forward.h"
+#include "fwd/mroute.h"
 #include "inet/fingerprint.h"
 #include "tree/flood.h"
 
@@ -90,6 +91,15 @@ static bool history_admit(const struct pimrp_packet *packet)
 	return true;
 }
 
+/* So that ipmr's copies of the packet are not stopped. */
+static void history_forget(const struct pimrp_packet *packet)
+{
+	u64 print = fingerprint_of(packet);
+
+	if (history_recall(packet, print))
+		atomic64_set(&history_slot(packet, print)->fingerprint, 0);
+}
+
 /* Whether the packet's group is one that flood links carry. */
 bool pimrp_flood_covers(const struct pimrp_packet *packet)
 {
@@ -123,6 +133,31 @@ static bool link_takes(const struct pimrp_packet *packet, const struct net_devic
 	return l3mdev_master_ifindex_rcu(out) == packet->table->vrf;
 }
 
+/* A daemon with no dense mode makes no route for a group with no RP. One that has it
+ * makes one at the first packet, and keeps it while it is pruned. Auto-RP's groups
+ * must not depend on the daemon, and pim6d's dense mode does not serve MLD members.
+ *
+ * When any RP changes, FRR 10.7.0 takes its dense flows for sparse. A first hop then
+ * sends them to the register interface alone, for as long as they last.
+ */
+static bool is_left_to_daemon(const struct pimrp_packet *packet)
+{
+	const struct pimrp_table *table = packet->table;
+	const struct pimrp_mroute *route;
+	const struct pimrp_vifs *vifs;
+
+	if (!pimrp_option(pimrp_table_options(table), SPARSE_DENSE) ||
+	    pimrp_group_is_autorp(&packet->sg.group) || pimrp_group_is_ipv6(&packet->sg.group))
+		return false;
+
+	vifs = pimrp_vifs_of(table, false);
+	if (!vifs)
+		return false;
+
+	route = pimrp_mroute_find(table->pn->mroutes, vifs, &packet->sg, PIMRP_MROUTE_SOURCE);
+	return route && !(READ_ONCE(route->outgoing) & READ_ONCE(vifs->register_mask));
+}
+
 static enum pimrp_stat flood_refusal(const struct pimrp_packet *packet)
 {
 	if (packet->ttl <= 1)
@@ -134,12 +169,19 @@ static enum pimrp_stat flood_refusal(const struct pimrp_packet *packet)
 /* A packet of a flooded group came in on a flood link. */
 void pimrp_flood(const struct pimrp_packet *packet)
 {
-	enum pimrp_stat refusal = flood_refusal(packet);
 	struct pimrp_net *pn = packet->table->pn;
+	enum pimrp_stat refusal;
 	unsigned long ifindex;
 	bool has_left = false;
 	void *roles;
 
+	if (is_left_to_daemon(packet)) {
+		pimrp_count(packet->table, PIMRP_A_STAT_FLOOD_SKIP_DAEMON);
+		history_forget(packet);
+		return;
+	}
+
+	refusal = flood_refusal(packet);
 	if (refusal) {
 		pimrp_count(packet->table, refusal);
 		return;
@@ -157,7 +199,7 @@ void pimrp_flood(const struct pimrp_packet *packet)
 		has_left |= sent;
 	}
 
-	/* ipmr may do better, so its copies are not to be stopped. */
+	/* ipmr may do better. */
 	if (!has_left)
-		atomic64_set(&history_slot(packet, fingerprint_of(packet))->fingerprint, 0);
+		history_forget(packet);
 }

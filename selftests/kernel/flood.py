@@ -5,7 +5,7 @@
 from lib import guest, packets
 from lib.family import IPV4, both_families
 from lib.ksft import equal, eventually, has
-from lib.mroute import Ipmr
+from lib.mroute import REGISTER_LINK, Ipmr
 from lib.net import Network
 from lib.packets import ANNOUNCE, DISCOVERY, MAPPING
 from lib.peers import frr_on
@@ -117,6 +117,43 @@ def test_what_ipmr_forwards_leaves_each_link_once(family):
     Source(net.h, family).send(group, 5)
     net.r.wait_for_stats(flood_sent=10, flood_drop_duplicate=5)
     equal([receiver.numbers() for receiver in receivers], [list(range(5))] * 3)
+
+
+def test_sparse_dense_leaves_a_flow_to_the_daemon_while_that_has_a_route():
+    group, sender = IPV4.group(), IPV4.addr(1, 1)
+    net = flooding("h-r-h2 r-h3", f"map add {group} mode dense",
+                   "option set dense-flood on sparse-dense on")
+    daemon, taps = Ipmr(net.r, IPV4), [Tap(h, keep=to(group)) for h in (net.h2, net.h3)]
+
+    def copies(**stats):
+        """It is the same packet each time, which must not pass for a duplicate."""
+        inject(net.h, packets.udp(sender, group, b"data"))
+        net.r.wait_for_stats(**stats)
+        return [len(tap.clear()) for tap in taps]
+
+    equal(copies(flood_sent=2), [1, 1])
+    daemon.route(sender, group, "h", "h2")
+    for tap in taps:
+        tap.clear()
+    equal(copies(flood_skip_daemon=1), [1, 0])
+    daemon.route(sender, group, "h")
+    equal(copies(flood_skip_daemon=2), [0, 0])
+    # A daemon that registers the flow takes it for sparse.
+    daemon.route(sender, group, "h", REGISTER_LINK)
+    equal(copies(flood_sent=4), [1, 1])
+    daemon.route(sender, group, "h")
+    daemon.sock.close()
+    equal(copies(flood_sent=6), [1, 1])
+
+
+@both_families
+def test_sparse_dense_never_leaves_autorp_or_ipv6_to_the_daemon(family):
+    group = family.pick(DISCOVERY, family.group())
+    net = flooding("h-r-h2", "option set sparse-dense on dense-fallback on")
+    Ipmr(net.r, family).route(net.h.addr(family), group, "h")
+    tap = Tap(net.h2, keep=to(group))
+    Source(net.h, family).send(group)
+    tap.wait()
 
 
 def test_a_boundary_stops_autorp_both_ways():

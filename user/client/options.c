@@ -112,6 +112,10 @@ const struct option_kind option_kinds[PIMRP_A_OPTION_MAX + 1] = {
 		"rp-reachability", "pass over an RP that has no route",
 		.names = &switch_names
 	},
+	[PIMRP_A_OPTION_SPARSE_DENSE] = {
+		"sparse-dense", "leave dense groups to an FRR that has dense mode",
+		.names = &switch_names
+	},
 };
 
 static int give(struct options *options, int type, const char *keyword, struct option_value value)

@@ -102,6 +102,7 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_DAEMON_MODE_DIFFERS] = "daemon-mode-differs",
 	[PIMRP_A_STAT_RP_WATCH_LIMIT] = "rp-watch-limit",
 	[PIMRP_A_STAT_FLOWS_RESUMED] = "flows-resumed",
+	[PIMRP_A_STAT_FLOOD_SKIP_DAEMON] = "flood-skip-daemon",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };
