@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -184,6 +185,21 @@ class Frr:
         return {(entry.get("group") or entry["prefixList"], rp)
                 for rp, entries in self.show(f"pim {vrf} rp-info").items()
                 for entry in entries if entry["source"] == "Static"}
+
+    def has_dense_mode(self):
+        version = re.search(r"FRRouting (\d+)\.(\d+)", self.command("show version"))
+        return tuple(map(int, version.groups())) >= (10, 4)
+
+    def group_list(self, vrf=""):
+        """What the VRF's "dm prefix-list" permits, or in IPv6 its "ssm prefix-list"."""
+        config = self.command("show running-config")
+        section = re.search(rf"^router pim6?{vrf and ' vrf ' + vrf}\n( .*\n)*", config, re.M)
+        name = section and re.search(r" (?:dm|ssm) prefix-list (\S+)", section[0])
+        return set(re.findall(rf"prefix-list {name[1]} seq \d+ permit (\S+)", config)
+                   if name else ())
+
+    def has_member(self, group):
+        return group in self.command(f"show {self.ip} {self.family.pick('igmp', 'mld')} groups")
 
     def joined_groups(self, source="*", vrf=""):
         """The groups for which ipmr has a route that leads somewhere."""

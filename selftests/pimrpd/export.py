@@ -9,8 +9,9 @@ from pathlib import Path
 
 from lib import guest, packets, peers
 from lib.domain import Domain, hashed_to, tally, wait_for_delivery
-from lib.family import IPV4, both_families
+from lib.family import IPV4, IPV6, both_families
 from lib.ksft import contains, each, equal, eventually, has, stays
+from lib.mock_frr import PATHSPACE, MockFrr
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
 from lib.traffic import Receiver, Source, Tap, of_type
@@ -176,6 +177,62 @@ def test_warns_when_frrs_own_bsr_is_on_and_survives_a_daemon_that_hangs():
     net.r.frr.process.popen.send_signal(signal.SIGCONT)
     eventually(net.r.frr.static_rps, {("239.0.0.0/8", "2.2.2.2")})
     contains(net.r.helper.log(), "its own BSR is on")
+
+
+SPARSE_DENSE = f"export frr pathspace {PATHSPACE}\noption sparse-dense on\n"
+AUTORP_GROUPS = {"224.0.1.39/32", "224.0.1.40/32"}
+
+
+def test_frrs_list_of_dense_groups_follows_selection_and_heals():
+    node, frr = Node(), MockFrr(IPV4)
+    node.ip("link add red up type vrf table 10")
+    Helper(node, f"{SPARSE_DENSE}map 239.0.0.0/8 rp 1.1.1.1\nmap 238.0.0.0/8 mode dense\n"
+                 f"vrf red\n{SPARSE_DENSE}map 224.0.0.0/4 rp 1.1.1.1\n")
+    eventually(frr.permitted, AUTORP_GROUPS | {"238.0.0.0/8"})
+    eventually(lambda: frr.permitted("red"), {"224.0.0.0/32"})
+
+    node.pimrp("map add 239.9.0.0/16 rp 1.1.1.1 origin autorp negative",
+               "map add 225.0.0.0/8 mode dense vrf red")
+    eventually(frr.permitted, AUTORP_GROUPS | {"238.0.0.0/8", "239.9.0.0/16"})
+    eventually(lambda: frr.permitted("red"), {"225.0.0.0/8"})
+
+    node.pimrp("map add 233.0.0.0/8 rp 1.1.1.1 mode bidir", "option set dense-fallback on")
+    wanted = {"224.0.0.0/5", "234.0.0.0/7", "236.0.0.0/7", "238.0.0.0/8", "239.9.0.0/16"}
+    eventually(frr.permitted, wanted)
+    with frr.lock:
+        frr.attached.clear()
+        frr.lists["pimrp-dm"] = {1: "deny 234.0.0.0/7", 2: "permit 233.0.0.0/8"}
+    eventually(frr.permitted, wanted, deadline=5)
+    eventually(lambda: export_state(node)["pimd"], "in-step")
+    assert not frr.was_open
+
+
+@both_families
+def test_the_list_needs_the_option_and_a_dense_link(family):
+    node, frr = Node(), MockFrr(family, mode="")
+    lines = f"map {family.group()} rp {family.loopback(1)} mode bidir\n"
+    helper = Helper(node, SPARSE_DENSE + lines)
+    eventually(lambda: frr.reads >= 3)
+    equal(frr.list_names(), set())
+    frr.mode = "sm-dm"
+    eventually(frr.permitted)
+
+    # There is no entry, so only the ledger can tell the next run to look.
+    helper.stop(signal.SIGKILL)
+    Helper(node, f"export frr pathspace {PATHSPACE}\n{lines}")
+    eventually(lambda: (frr.list_names(), frr.attached), (set(), family.pick({"": "pimrp-dm"}, {})))
+    eventually(lambda: list(Path("/var/lib/pimrp").iterdir()), [])
+
+
+def test_ipv6_bidir_ranges_are_listed_as_ssm_unless_the_operator_has_a_list():
+    node, frr = Node(), MockFrr(IPV6)
+    helper = Helper(node, SPARSE_DENSE + "map ff05::/16 rp 2001:db8::1 mode bidir\n")
+    eventually(frr.permitted, {"ff05::/16", *(f"ff3{scope:x}::/32" for scope in range(3, 16))})
+    with frr.lock:
+        frr.lists["theirs"][5], frr.attached[""] = "permit ff3e::/32", "theirs"
+    helper.wait_for_log('rule out our "ssm prefix-list"')
+    eventually(lambda: export_state(node)["pim6d"], "overruled")
+    equal((frr.list_names(), frr.permitted()), ({"theirs"}, {"ff3e::/32"}))
 
 
 class Program:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Export plans, FRR's configuration, and the messages that show interest. */
 
-#include "export/frr_config.h"
+#include "export/frr_list.h"
 #include "helper.h"
 #include "wire/interest.h"
 
@@ -49,9 +49,9 @@ static struct mappings random_mappings(uint64_t *seed)
 	return mappings;
 }
 
-static bool is_by_use(const struct export_plan *plan, const struct addr *group)
+static bool is_in(const struct prefixes *ranges, const struct addr *group)
 {
-	vector_for_each(range, &plan->by_use)
+	vector_for_each(range, ranges)
 		if (prefix_has(range, group))
 			return true;
 	return false;
@@ -82,7 +82,7 @@ static bool check_plan(struct mappings *mappings, size_t limit)
 			assert_true(wanted.mode == PIMRP_MODE_SPARSE &&
 				    addr_equal(&entry->rp, &wanted.rp));
 		else if (wanted.mode == PIMRP_MODE_SPARSE)
-			assert_true(is_by_use(&plan, &group) && n % 17);
+			assert_true(is_in(&plan.by_use, &group) && n % 17);
 	}
 	over_limit = plan.over_limit;
 	export_plan_free(&plan);
@@ -102,6 +102,50 @@ static void a_longest_match_in_the_plan_agrees_with_selection(void **state)
 		vector_free(&mappings);
 	}
 	assert_true(over_limit > 10);
+}
+
+static void check_list(struct mappings *mappings, bool fallback)
+{
+	struct export_request request = {
+		AF_INET, mappings, NULL, 0, 4 * GROUPS, select_naively, mappings, true, fallback
+	};
+	struct addr autorp = addr_from_ipv4(GROUP_AUTORP_DISCOVERY);
+	struct export_plan plan = {};
+
+	assert_int_equal(export_plan_make(&plan, &request), 0);
+	assert_true(is_in(&plan.list, &autorp) && !plan.list_is_cut);
+	for (uint32_t n = 0; n <= GROUPS; n++) {
+		struct addr group = addr_from_ipv4(BASE + n);
+		struct selection wanted;
+
+		select_naively(mappings, &group, &wanted);
+		assert_int_equal(is_in(&plan.list, &group),
+				 wanted.mode == PIMRP_MODE_DENSE ||
+				 (fallback && wanted.mode == PIMRP_MODE_NONE));
+	}
+
+	request.limit = 1;
+	assert_int_equal(export_plan_make(&plan, &request), 0);
+	assert_true(plan.list_is_cut && plan.list.count == 1);
+	request.sparse_dense = false;
+	assert_int_equal(export_plan_make(&plan, &request), 0);
+	assert_true(!plan.list_is_cut && !plan.list.count);
+	export_plan_free(&plan);
+}
+
+static void the_list_has_the_dense_groups_and_no_others(void **state)
+{
+	for (uint64_t round = 1; round <= 200; round++) {
+		uint64_t seed = round;
+		struct mappings mappings = random_mappings(&seed);
+
+		/* As in the module, no hash picks between a dense mapping and another. */
+		vector_for_each(mapping, &mappings)
+			if ((mapping->prefix.len + round) % 3 == 0)
+				mapping->mode = PIMRP_MODE_DENSE;
+		check_list(&mappings, round % 2);
+		vector_free(&mappings);
+	}
 }
 
 static const char *text_of_entries(const struct export_entries *entries)
@@ -150,6 +194,74 @@ static void reads_both_of_frrs_syntaxes(void **state)
 	check_read(old, "red", "238.0.0.0/8>2.2.2.2", false);
 	check_read(new, "", "224.0.0.0/4>1.1.1.1", true);
 	check_read(new, "red", "238.0.0.0/8>2.2.2.2", true);
+}
+
+static void an_interface_takes_bootstrap_in_any_mode(void **state)
+{
+	static const char *const modes[] = { "sm", "ssm", "dm", "sm-dm" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(modes); i++) {
+		char text[80];
+
+		snprintf(text, sizeof(text), "interface eth0\n ip pim %s\n", modes[i]);
+		check_read(text, "", "", true);
+		snprintf(text, sizeof(text), "interface eth0\n ip pim %s\n no ip pim bsm", modes[i]);
+		check_read(text, "", "", false);
+	}
+}
+
+/* In the VRF red, with one range wanted. @wanted has the sequence numbers of the lines. */
+static void check_list_changes(const char *text, const char *range, int len, const char *wanted)
+{
+	struct prefix prefix = { addr_of(range), len };
+	char *copy = must(strdup(text)), got[80] = "";
+	FILE *out = fmemopen(got, sizeof(got), "w");
+	struct frr_list_changes changes;
+	struct frr_config config;
+
+	frr_config_parse(&config, copy, prefix.addr.family, "red");
+	changes = frr_list_changes(&config, prefix.addr.family, &(struct export_entries){},
+				   &(struct prefixes){ &prefix, 1 });
+	vector_for_each(line, &changes.add)
+		fprintf(out, "+%u ", line->sequence);
+	vector_for_each(line, &changes.delete)
+		fprintf(out, "-%u ", line->sequence);
+	fprintf(out, "%s%s%s", changes.attach ? "attach" : "", changes.detach ? "detach " : "",
+		changes.is_overruled ? "overruled" : "");
+	fclose(out);
+	assert_string_equal(got, wanted);
+	frr_list_changes_free(&changes);
+	frr_config_free(&config);
+	free(copy);
+}
+
+#define LINK4	"interface eth0\n ip pim sm-dm\nexit\n"
+#define LINK6	"interface eth0\n ipv6 pim sm-dm\nexit\n"
+#define LINE4	"ip prefix-list pimrp-dm-red seq 1 permit 239.0.0.0/8"
+#define RED4	"\nrouter pim vrf red\n dm prefix-list "
+#define RED6	"\nrouter pim6 vrf red\n "
+
+static void the_list_changes_only_where_it_differs(void **state)
+{
+	check_list_changes("interface eth0\n ip pim\n", "239.0.0.0", 8, "");
+	check_list_changes(LINK4, "239.0.0.0", 8, "+1 attach");
+	check_list_changes(LINK4 LINE4 RED4 "pimrp-dm-red", "239.0.0.0", 8, "");
+	check_list_changes(LINK4 LINE4 RED4 "pimrp-dm-red", "238.0.0.0", 8, "+2 -1 ");
+	check_list_changes(LINK4 LINE4 " le 9" RED4 "pimrp-dm-red", "239.0.0.0", 8, "+2 -1 ");
+	check_list_changes(LINE4 RED4 "pimrp-dm-red", "239.0.0.0", 8, "-1 ");
+	check_list_changes(RED6 "ssm prefix-list pimrp-ssm-red", "ff05::", 16, "detach ");
+}
+
+static void the_list_spares_the_operators_lines(void **state)
+{
+	check_list_changes(LINK4 LINE4 RED4 "theirs", "239.0.0.0", 8, "-1 overruled");
+	check_list_changes(LINK4 "ip prefix-list pimrp-dm seq 1 deny any\n"
+			   "router pim\n dm prefix-list theirs\n"
+			   "router pim vrf red\n ssm prefix-list theirs\n rp 1.1.1.1 239.0.0.0/8",
+			   "239.0.0.0", 8, "+1 attach");
+	check_list_changes(LINK6 RED6 "rp 2001:db8::1 ff0e::/16", "ff05::", 16, "+1 attach");
+	check_list_changes(LINK6 RED6 "rp 2001:db8::1 ff05::/32", "ff05::", 16, "overruled");
+	check_list_changes(LINK6 RED6 "rp 2001:db8::1 prefix-list L", "ff05::", 16, "overruled");
 }
 
 static void changes_spare_the_operators_entries(void **state)
@@ -223,7 +335,11 @@ int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_longest_match_in_the_plan_agrees_with_selection),
+		cmocka_unit_test(the_list_has_the_dense_groups_and_no_others),
 		cmocka_unit_test(reads_both_of_frrs_syntaxes),
+		cmocka_unit_test(an_interface_takes_bootstrap_in_any_mode),
+		cmocka_unit_test(the_list_changes_only_where_it_differs),
+		cmocka_unit_test(the_list_spares_the_operators_lines),
 		cmocka_unit_test(changes_spare_the_operators_entries),
 		cmocka_unit_test(a_join_decodes_whole_or_not_at_all),
 		cmocka_unit_test(only_reports_for_any_source_count),

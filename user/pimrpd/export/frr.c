@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeping the static RP entries of one of FRR's PIM daemons equal to a plan.
+ * Keeping the static RPs and our prefix list in one of FRR's PIM daemons equal to a plan.
  *
  * Each pass reads the running configuration and sends the difference, and passes
  * repeat until there is none. So neither side's restart is a special case. FRR
@@ -13,7 +13,7 @@
 
 #include "export/config.h"
 #include "export/frr.h"
-#include "export/frr_config.h"
+#include "export/frr_list.h"
 #include "export/ledger.h"
 #include "export/vty.h"
 #include "os/log.h"
@@ -61,16 +61,18 @@ struct step {
  * @asked_at: when the last command was sent
  * @script: the commands of this pass
  * @next_step: the one that is under way, while there is a script
- * @wanted: the plan
+ * @wanted: the plan's entries
+ * @wanted_list: and its list
  * @ledger: the entries that we have made
  * @booted_with: the entries that the daemon had when we connected, and has had since
  * @config: as it was last read, less what we are deleting; empty while we are not
  *	connected
  * @clashes: the number that the last pass found
+ * @list_is_overruled: as of the last pass
  * @has_failed: the last changes did not take, or the configuration cannot be read
  * @is_probed: @has_router_pim is known, on this connection
  * @has_router_pim: the daemon has the syntax of FRR 10.1 and later
- * @may_grow: the plan will have more entries when more groups are in use
+ * @may_grow: the plan will have more for it when more groups are in use, or a link is dense
  * @uses_bsr: some of our mappings are from BSR
  * @warned_of_bsr: on this connection
  * @warned_of_absence: since the last connection
@@ -86,10 +88,12 @@ struct frr_target {
 	DECLARE_VECTOR(struct step, script);
 	size_t next_step;
 	struct export_entries wanted;
+	struct prefixes wanted_list;
 	struct ledger ledger;
 	struct export_entries booted_with;
 	struct frr_config config;
 	size_t clashes;
+	bool list_is_overruled;
 	bool has_failed;
 	bool is_probed;
 	bool has_router_pim;
@@ -187,6 +191,49 @@ static void add_batch(struct frr_target *frr, const struct export_entries *entri
 	add_step(frr, STEP_DO, "end");
 }
 
+static void add_list_changes(struct frr_target *frr, const struct frr_list_changes *changes)
+{
+	const char *ip = frr->family == AF_INET ? "ip" : "ipv6", *vrf = frr->owner.vrf_name;
+
+	if (!frr_list_changes_count(changes))
+		return;
+
+	add_step(frr, STEP_DO, "configure terminal");
+	add_step(frr, STEP_DO, "XFRR_start_configuration");
+	vector_for_each(line, &changes->add)
+		add_step(frr, STEP_DO, "%s prefix-list " FRR_LIST_NAME_FORMAT " seq %u permit %s",
+			 ip, FRR_LIST_NAME(frr->family, vrf), line->sequence,
+			 prefix_str(&line->permits));
+	if (changes->attach || changes->detach) {
+		add_router_pim(frr, STEP_ENTER);
+		add_step(frr, STEP_INSIDE, "%s%s prefix-list " FRR_LIST_NAME_FORMAT,
+			 changes->detach ? "no " : "", frr_list_kind(frr->family),
+			 FRR_LIST_NAME(frr->family, vrf));
+		add_step(frr, STEP_INSIDE, "exit");
+	}
+	vector_for_each(line, &changes->delete)
+		add_step(frr, STEP_DO, "no %s prefix-list " FRR_LIST_NAME_FORMAT " seq %u", ip,
+			 FRR_LIST_NAME(frr->family, vrf), line->sequence);
+	add_step(frr, STEP_DO, "XFRR_end_configuration");
+	add_step(frr, STEP_DO, "end");
+}
+
+/* The ledger tells a later run, which may have nothing to export, to look for the list. */
+static void note_list(struct frr_target *frr, const struct frr_list_changes *changes)
+{
+	bool has_list = frr->config.list.count || frr_list_changes_count(changes);
+
+	if (changes->is_overruled && !frr->list_is_overruled)
+		frr_warn(frr, "the operator's lines rule out our \"%s prefix-list\"; %s",
+			 frr_list_kind(frr->family), "BIDIR groups may go dense");
+	frr->list_is_overruled = changes->is_overruled;
+
+	if (has_list != frr->ledger.has_list) {
+		frr->ledger.has_list = has_list;
+		save_ledger(frr);
+	}
+}
+
 static void warn_of_disagreement(struct frr_target *frr, const struct export_entries *clashes)
 {
 	if (clashes->count && clashes->count != frr->clashes)
@@ -282,10 +329,13 @@ static void plan_changes(struct frr_target *frr)
 {
 	struct frr_changes changes = find_changes(frr);
 	struct export_entries ours = export_entries_copy(&frr->ledger.ours);
-	size_t count = 0;
+	struct frr_list_changes list =
+		frr_list_changes(&frr->config, frr->family, &ours, &frr->wanted_list);
+	size_t count = frr_list_changes_count(&list);
 
 	for (int i = 0; i < FRR_BATCHES; i++)
 		count += changes.batch[i].count;
+	note_list(frr, &list);
 	warn_of_disagreement(frr, &changes.clashes);
 	vector_remove_if(entry, &ours,
 			 !vector_search(&frr->config.entries, entry, export_entry_cmp) &&
@@ -303,9 +353,11 @@ static void plan_changes(struct frr_target *frr)
 		frr->has_failed = true;
 		next_pass(frr, PASS_CHANGE, RETRY_DELAY);
 	} else {
+		add_list_changes(frr, &list);
 		add_changes(frr, &changes, &ours);
 	}
 	set_ours(frr, &ours);
+	frr_list_changes_free(&list);
 	frr_changes_free(&changes);
 }
 
@@ -385,7 +437,7 @@ static void on_reply(void *context, char *output, bool worked)
 
 static bool has_entries(const struct frr_target *frr)
 {
-	return frr->wanted.count || frr->ledger.ours.count;
+	return frr->wanted.count || frr_has_ours(frr);
 }
 
 /* With nothing to say, we do not complain of a daemon that may never run. */
@@ -425,6 +477,7 @@ static int connect_to_daemon(struct frr_target *frr)
 	frr->warned_of_absence = false;
 	frr->warned_of_bsr = false;
 	frr->clashes = 0;
+	frr->list_is_overruled = false;
 	frr->is_probed = false;
 	add_step(frr, STEP_DO, "enable");
 	return 0;
@@ -441,6 +494,7 @@ static void start_pass(struct frr_target *frr)
 	if (!has_entries(frr) && !frr->may_grow) {
 		frr->has_failed = false;
 		frr->clashes = 0;
+		frr->list_is_overruled = false;
 		return;
 	}
 
@@ -481,6 +535,7 @@ void frr_destroy(struct frr_target *frr)
 	clear_script(frr);
 	frr_config_free(&frr->config);
 	vector_free(&frr->wanted);
+	vector_free(&frr->wanted_list);
 	vector_free(&frr->booted_with);
 	ledger_free(&frr->ledger);
 	free(frr);
@@ -493,10 +548,13 @@ bool frr_is(const struct frr_target *frr, const char *pathspace, int family)
 
 void frr_want(struct frr_target *frr, const struct export_plan *plan, bool uses_bsr)
 {
-	frr->may_grow = plan->by_use.count;
+	frr->may_grow = plan->by_use.count || plan->list.count;
 	frr->uses_bsr = uses_bsr;
 	vector_free(&frr->wanted);
 	frr->wanted = export_entries_copy(&plan->entries);
+	vector_free(&frr->wanted_list);
+	vector_for_each(range, &plan->list)
+		*vector_add(&frr->wanted_list) = *range;
 	frr->pass = PASS_CHANGE;
 	start_pass(frr);
 }
@@ -512,6 +570,12 @@ const struct export_entries *frr_ours(const struct frr_target *frr)
 	return &frr->ledger.ours;
 }
 
+/* Whether the daemon may have anything of ours. */
+bool frr_has_ours(const struct frr_target *frr)
+{
+	return frr->ledger.ours.count || frr->ledger.has_list;
+}
+
 /* A daemon that has not answered a mere look for long is not known to be in step. */
 static const char *state_of(const struct frr_target *frr)
 {
@@ -523,7 +587,7 @@ static const char *state_of(const struct frr_target *frr)
 		return "failed";
 	if (frr->script.count ? !is_watching : frr->pass != PASS_WATCH && has_entries(frr))
 		return "updating";
-	return frr->clashes ? "overruled" : "in-step";
+	return frr->clashes || frr->list_is_overruled ? "overruled" : "in-step";
 }
 
 void frr_show(const struct frr_target *frr, json_object *row)
@@ -531,5 +595,7 @@ void frr_show(const struct frr_target *frr, json_object *row)
 	row_string(row, "target", daemon_name(frr));
 	row_string(row, "state", state_of(frr));
 	row_number(row, "entries", frr->ledger.ours.count);
-	row_number(row, "clashes", frr->clashes);
+	row_number(row, "clashes", frr->clashes + frr->list_is_overruled);
+	if (frr->wanted_list.count)
+		row_number(row, "list-entries", frr->config.list.count);
 }

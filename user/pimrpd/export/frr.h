@@ -28,6 +28,7 @@ bool frr_is(const struct frr_target *frr, const char *pathspace, int family);
 void frr_want(struct frr_target *frr, const struct export_plan *plan, bool uses_bsr);
 const struct export_entries *frr_entries(const struct frr_target *frr);
 const struct export_entries *frr_ours(const struct frr_target *frr);
+bool frr_has_ours(const struct frr_target *frr);
 void frr_show(const struct frr_target *frr, json_object *row);
 
 #endif /* PIMRPD_EXPORT_FRR_H */

@@ -4,6 +4,8 @@
  * top or under "vrf NAME". Later they read "rp ADDR PREFIX" under "router pim".
  */
 
+#include <stdio.h>
+
 #include "export/frr_config.h"
 
 struct parser {
@@ -13,7 +15,14 @@ struct parser {
 	bool in_our_vrf;
 	bool in_interface;
 	int bootstrap_interfaces;
+	char list_name[sizeof("pimrp-ssm-") + IFNAMSIZ];
 };
+
+/* Compares two things that start with a prefix. */
+static int by_prefix(const void *a, const void *b)
+{
+	return prefix_cmp(a, b);
+}
 
 static void parse_entry(struct parser *parser, struct words *words)
 {
@@ -25,6 +34,31 @@ static void parse_entry(struct parser *parser, struct words *words)
 		*vector_add(&parser->config->listed_rps) = entry.rp;
 	else if (!words_peek(words) || !words_prefix(words, parser->family, &entry.prefix))
 		*vector_add(&parser->config->entries) = entry;
+}
+
+/* For what follows "ip prefix-list". */
+static void parse_list_line(struct parser *parser, struct words *words)
+{
+	struct frr_list_line line;
+
+	if (!words_accept(words, parser->list_name) || !words_accept(words, "seq") ||
+	    words_number(words, 1, UINT32_MAX, &line.sequence))
+		return;
+	if (!words_accept(words, "permit") || words_prefix(words, parser->family, &line.permits) ||
+	    words_peek(words))
+		line.permits = (struct prefix){};
+	*vector_add(&parser->config->list) = line;
+}
+
+/* For a line of our VRF, after any "ip pim". */
+static void parse_setting(struct parser *parser, struct words *words)
+{
+	if (words_accept(words, "rp"))
+		parse_entry(parser, words);
+	else if (words_accept(words, frr_list_kind(parser->family)) &&
+		 words_accept(words, "prefix-list") && words_peek(words))
+		parser->config->list_use = words_accept(words, parser->list_name) ?
+					   FRR_USES_OUR_LIST : FRR_USES_OTHER_LIST;
 }
 
 /* Returns whether the line, which is not indented, starts a section. */
@@ -44,28 +78,33 @@ static bool parse_section(struct parser *parser, struct words *words)
 }
 
 /* For what follows "ip pim" in an interface's section. From FRR 10.4 on, a mode may. */
-static bool has_pim_on(struct words *words)
+static void parse_interface(struct parser *parser, struct words *words)
 {
-	return !words_peek(words) || words_accept(words, "sm") || words_accept(words, "sm-dm") ||
-	       words_accept(words, "dm") || words_accept(words, "ssm");
+	bool is_dense = words_accept(words, "sm-dm") || words_accept(words, "dm");
+
+	parser->config->is_loaded = true;
+	parser->config->has_dense_link |= is_dense;
+	parser->bootstrap_interfaces += is_dense || !words_peek(words) ||
+					words_accept(words, "sm") || words_accept(words, "ssm");
 }
 
 static void parse_line(struct parser *parser, struct words *words, bool is_indented)
 {
-	bool negated, is_pim;
+	bool negated, is_ip, is_pim;
 
 	if (!words->count || (!is_indented && parse_section(parser, words)))
 		return;
 
 	negated = words_accept(words, "no");
-	is_pim = (words_accept(words, "ip") || words_accept(words, "ipv6")) &&
-		 words_accept(words, "pim");
-	if (!parser->in_interface) {
-		if (parser->in_our_vrf && !negated && words_accept(words, "rp"))
-			parse_entry(parser, words);
+	is_ip = words_accept(words, parser->family == AF_INET ? "ip" : "ipv6");
+	is_pim = is_ip && words_accept(words, "pim");
+	if (is_ip && !is_pim && !negated && words_accept(words, "prefix-list")) {
+		parse_list_line(parser, words);
+	} else if (!parser->in_interface) {
+		if (parser->in_our_vrf && !negated)
+			parse_setting(parser, words);
 	} else if (is_pim && !negated) {
-		parser->config->is_loaded = true;
-		parser->bootstrap_interfaces += has_pim_on(words);
+		parse_interface(parser, words);
 	} else if (is_pim && negated && words_accept(words, "bsm")) {
 		parser->bootstrap_interfaces--;
 	}
@@ -79,6 +118,8 @@ void frr_config_parse(struct frr_config *config, char *text, int family, const c
 	char *line;
 
 	*config = (struct frr_config){};
+	snprintf(parser.list_name, sizeof(parser.list_name), FRR_LIST_NAME_FORMAT,
+		 FRR_LIST_NAME(family, vrf));
 	while ((line = strsep(&text, "\r\n"))) {
 		bool is_indented = *line == ' ';
 
@@ -87,6 +128,7 @@ void frr_config_parse(struct frr_config *config, char *text, int family, const c
 	}
 	vector_free(&words);
 	vector_sort(&config->entries, export_entry_cmp);
+	vector_sort(&config->list, by_prefix);
 	config->is_loaded |= config->entries.count || config->listed_rps.count;
 	config->takes_bootstrap = parser.bootstrap_interfaces > 0;
 }
@@ -95,17 +137,13 @@ void frr_config_free(struct frr_config *config)
 {
 	vector_free(&config->entries);
 	vector_free(&config->listed_rps);
+	vector_free(&config->list);
 	config->is_loaded = false;
 }
 
 static bool holds(const struct export_entries *entries, const struct export_entry *entry)
 {
 	return vector_search(entries, entry, export_entry_cmp);
-}
-
-static int by_prefix(const void *a, const void *b)
-{
-	return prefix_cmp(a, b);
 }
 
 /* An entry for an RP makes FRR forget that RP's prefix list. */

@@ -3,6 +3,7 @@
  * The file that says which of a daemon's entries are ours: "PREFIX RP" on each
  * line. It outlasts a reboot, since "write memory" saves our entries too. A line that
  * ends in "withdrawn" is for an entry that was ours, which FRR may have saved.
+ * The line "prefix-list" is last, since earlier releases stop reading there.
  */
 
 #include <errno.h>
@@ -14,6 +15,7 @@
 #include "util/textfile.h"
 
 #define WITHDRAWN	"withdrawn"
+#define HAS_LIST	"prefix-list"
 #define MAX_WITHDRAWN	1024
 
 /* A file that is not there is an empty one. An error keeps the lines before it. */
@@ -32,6 +34,10 @@ int ledger_read(const char *path, struct ledger *ledger)
 		struct export_entry entry;
 
 		words_split(&words, file.line);
+		if (words_accept(&words, HAS_LIST)) {
+			ledger->has_list = true;
+			continue;
+		}
 		if (words_groups(&words, AF_UNSPEC, &entry.prefix) ||
 		    words_unicast(&words, entry.prefix.addr.family, &entry.rp)) {
 			result = textfile_error(&file);
@@ -62,7 +68,7 @@ int ledger_write(const char *path, const struct ledger *ledger)
 	FILE *file;
 	bool failed;
 
-	if (!ledger->ours.count && !ledger->withdrawn.count)
+	if (!ledger->ours.count && !ledger->withdrawn.count && !ledger->has_list)
 		return unlink(path) && errno != ENOENT ? refusal("cannot remove %s: %m", path) : 0;
 
 	mkdir(LEDGER_DIR, 0755);
@@ -74,6 +80,8 @@ int ledger_write(const char *path, const struct ledger *ledger)
 
 	write_entries(file, &ledger->ours, "");
 	write_entries(file, &ledger->withdrawn, " " WITHDRAWN);
+	if (ledger->has_list)
+		fputs(HAS_LIST "\n", file);
 	/* After a power cut, the name must not have come without the contents. */
 	failed = fflush(file) || ferror(file) || fsync(fileno(file));
 	if (fclose(file) || failed || rename(draft, path))

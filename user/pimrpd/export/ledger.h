@@ -7,10 +7,13 @@
 
 #define LEDGER_DIR "/var/lib/pimrp"
 
-/* @ours are sorted, and the last few that are @withdrawn are in the order of their going. */
+/* @ours are sorted, and the last few that are @withdrawn are in the order of their going.
+ * @has_list says that the daemon may have our prefix list.
+ */
 struct ledger {
 	struct export_entries ours;
 	struct export_entries withdrawn;
+	bool has_list;
 };
 
 int ledger_read(const char *path, struct ledger *ledger);

@@ -16,12 +16,14 @@
  * @rp: or "no address" for a hole, in which the daemon must find no RP
  * @hash_len: the longest among the mappings of this prefix
  * @block_len: if it is not 0, the RP is the same only in blocks of this length
+ * @is_listed: it belongs in &export_plan.list
  */
 struct region {
 	struct prefix prefix;
 	struct addr rp;
 	uint8_t hash_len;
 	uint8_t block_len;
+	bool is_listed;
 };
 
 struct regions {
@@ -189,6 +191,20 @@ static int ask_rp(const struct export_request *request, const struct addr *group
 	return 0;
 }
 
+/* Auto-RP's groups are dense unless they have an RP, whatever the fallback. */
+static bool is_listed(const struct export_request *request, const struct addr *group, uint8_t mode)
+{
+	struct addr announce = addr_from_ipv4(GROUP_AUTORP_ANNOUNCE);
+	struct addr discovery = addr_from_ipv4(GROUP_AUTORP_DISCOVERY);
+
+	if (request->family == AF_INET6)
+		return mode == PIMRP_MODE_BIDIR || mode == PIMRP_MODE_SSM;
+	if (mode != PIMRP_MODE_NONE)
+		return mode == PIMRP_MODE_DENSE;
+	return request->dense_fallback || addr_equal(group, &announce) ||
+	       addr_equal(group, &discovery);
+}
+
 static int resolve(struct region *region, const struct regions *regions,
 		   const struct export_request *request, bool embedded)
 {
@@ -207,6 +223,7 @@ static int resolve(struct region *region, const struct regions *regions,
 	if (ask_rp(request, &sample, &selection, &region->rp))
 		return -1;
 
+	region->is_listed = is_listed(request, &sample, selection.mode);
 	winner = vector_search(regions, &selection.prefix, by_prefix);
 	if (selection.step == PIMRP_STEP_HASH && winner && winner->hash_len > region->prefix.len) {
 		region->rp = (struct addr){};
@@ -296,6 +313,49 @@ static int plan_regions(struct export_plan *plan, const struct regions *regions,
 	return err;
 }
 
+/* The listed regions are covered as if they had one RP, and the others none. */
+static void list_regions(struct prefixes *list, struct regions *regions, int family)
+{
+	struct span all = { regions->items, regions->items + regions->count };
+	const struct addr none = {}, some = { family };
+	struct prefix root = prefix_all_groups(family);
+	struct export_entries entries = {};
+
+	vector_for_each(region, regions)
+		region->rp = region->is_listed ? some : none;
+	cover(&entries, &root, all, &none, &none);
+	vector_for_each(entry, &entries)
+		*vector_add(list) = entry->prefix;
+	vector_free(&entries);
+}
+
+static bool is_default_ssm(const struct prefixes *ranges)
+{
+	vector_for_each(range, ranges)
+		if (!prefix_is_default_ssm(range))
+			return false;
+	return true;
+}
+
+/* FRR takes an empty list of dense groups for all, so that gets a group that is never
+ * routed. A list of SSM groups replaces the default ranges, so it is whole or not there.
+ */
+static void plan_list(struct export_plan *plan, struct regions *regions,
+		      const struct export_request *request)
+{
+	struct prefix root = prefix_all_groups(request->family);
+
+	list_regions(&plan->list, regions, request->family);
+	if (request->family == AF_INET && !plan->list.count)
+		*vector_add(&plan->list) = prefix_of_host(&root.addr);
+	if (request->family == AF_INET6 && is_default_ssm(&plan->list))
+		vector_free(&plan->list);
+
+	plan->list_is_cut = plan->list.count > request->limit;
+	if (plan->list_is_cut)
+		plan->list.count = request->family == AF_INET ? request->limit : 0;
+}
+
 /* @plan is zeroed or an earlier one, and is to be freed whatever this returns. */
 int export_plan_make(struct export_plan *plan, const struct export_request *request)
 {
@@ -311,6 +371,8 @@ int export_plan_make(struct export_plan *plan, const struct export_request *requ
 		err = plan_regions(plan, &regions, request);
 		plan->over_limit = true;
 	}
+	if (!err && request->sparse_dense)
+		plan_list(plan, &regions, request);
 	vector_free(&regions);
 	return err;
 }
@@ -319,5 +381,7 @@ void export_plan_free(struct export_plan *plan)
 {
 	vector_free(&plan->entries);
 	vector_free(&plan->by_use);
+	vector_free(&plan->list);
 	plan->over_limit = false;
+	plan->list_is_cut = false;
 }

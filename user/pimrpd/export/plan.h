@@ -27,6 +27,8 @@ struct export_entries {
  * @limit: the most entries that the plan may have
  * @select: asks the module; returns 0 or -1
  * @context: for @select
+ * @sparse_dense: the module's option
+ * @dense_fallback: likewise
  */
 struct export_request {
 	int family;
@@ -36,6 +38,8 @@ struct export_request {
 	size_t limit;
 	int (*select)(void *context, const struct addr *group, struct selection *result);
 	void *context;
+	bool sparse_dense;
+	bool dense_fallback;
 };
 
 /**
@@ -44,11 +48,16 @@ struct export_request {
  *	in @by_use that is not in use, none
  * @by_use: ranges whose groups are listed only while they are in use
  * @over_limit: the whole result did not fit, so that is all of them
+ * @list: sorted; in IPv4 the dense ranges, and in IPv6 the BIDIR and SSM ones. It is
+ *	empty if the daemon is to have no list: see frr_list.c
+ * @list_is_cut: that did not fit
  */
 struct export_plan {
 	struct export_entries entries;
 	struct prefixes by_use;
 	bool over_limit;
+	struct prefixes list;
+	bool list_is_cut;
 };
 
 int export_entry_cmp(const void *a, const void *b);

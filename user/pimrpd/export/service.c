@@ -4,6 +4,7 @@
 #include <grp.h>
 #include <unistd.h>
 
+#include "client/options.h"
 #include "export/config.h"
 #include "export/early_sources.h"
 #include "export/exec.h"
@@ -142,19 +143,28 @@ static int make_plans(struct state *state, const struct mappings *mappings)
 {
 	struct groups groups = interest_groups(&state->interest);
 	size_t limit = config_of(state)->limit ?: EXPORT_DEFAULT_LIMIT;
-	int err = 0;
+	struct router *router = state->instance.router;
+	struct options options;
+	int err = options_get(&router->host->module, router->vrf, &options);
 
 	for (size_t i = 0; i < ARRAY_SIZE(families) && !err; i++) {
-		struct export_request request = { families[i],	mappings, groups.items,
-						  groups.count, limit,	  ask_module,
-						  state->instance.router };
-		bool was_over = state->plans[i].over_limit;
+		struct export_request request = {
+			families[i], mappings, groups.items, groups.count, limit, ask_module, router,
+			options_number(&options, PIMRP_A_OPTION_SPARSE_DENSE, false),
+			options_number(&options, PIMRP_A_OPTION_DENSE_FALLBACK, false),
+		};
+		struct export_plan *plan = &state->plans[i];
+		bool was_over = plan->over_limit, was_cut = plan->list_is_cut;
 
-		err = export_plan_make(&state->plans[i], &request);
-		if (state->plans[i].over_limit && !was_over)
-			log_warning(state->instance.router->name,
+		err = export_plan_make(plan, &request);
+		if (plan->over_limit && !was_over)
+			log_warning(router->name,
 				    "export: more than %zu entries; listing only the groups in use",
 				    limit);
+		if (plan->list_is_cut && !was_cut)
+			log_warning(router->name, "export: more than %zu %s", limit,
+				    i ? "BIDIR and SSM ranges; listing none" :
+					"dense ranges; leaving out the highest");
 	}
 	vector_free(&groups);
 	return err;
@@ -281,7 +291,7 @@ static bool retire(struct state *state, struct frr_target *frr)
 {
 	if (frr == configured_frr(state, AF_INET) || frr == configured_frr(state, AF_INET6))
 		return false;
-	if (frr_ours(frr)->count) {
+	if (frr_has_ours(frr)) {
 		frr_want(frr, &(struct export_plan){}, false);
 		return false;
 	}
