@@ -62,6 +62,7 @@ def test_one_member_announces_every_source_of_the_domain(peering):
     stops = [source.stream(group, gap=0.1) for source in sources.values()]
     eventually(lambda: active_sources(net.ext, group), set(sources))
     equal(announced(member, group), set(sources))
+    equal({entry["rp"] for entry in net.ext.frr.show("msdp sa")[group].values()}, {ANYCAST})
     for address in sources:
         wait_for_delivery(abroad, address)
     for stop in stops:
