@@ -455,6 +455,32 @@ static void a_replay_is_refused_at_once_and_later_and_after_a_restart(void **sta
 	assert_all_use(FAR);
 }
 
+/* NEAR has one address on two links to TRANSIT, which reads the later copy first. */
+static void floods_on_parallel_links_are_not_replays(void **state)
+{
+	struct packet first, second;
+
+	move_to_near(SIGNED);
+	*vector_add(&net.node[NEAR].reloc.port.links) =
+		(struct reloc_link){ LINK_TO(SIDE), nth_address(NEAR, 100 + TRANSIT) };
+	net.node[SIDE].is_dead = true;
+	net.loss = (struct loss){ TRANSIT, RELOC_NEW_RP, 1 };
+	run_for(REFRESH);
+	first = last_packet(NEAR, TRANSIT, RELOC_NEW_RP);
+	second = last_packet(NEAR, SIDE, RELOC_NEW_RP);
+	second.to = TRANSIT;
+	second.ifindex = LINK_TO(ROUTERS);
+
+	deliver(second);
+	deliver(first);
+	assert_int_equal(counter(TRANSIT, REPLAYED), 0);
+	assert_int_equal(net.node[TRANSIT].expires, net.now + HOLDTIME);
+
+	second.ifindex = first.ifindex;
+	deliver(second);
+	assert_int_equal(counter(TRANSIT, REPLAYED), 1);
+}
+
 /* As on a router whose clock is set only after the helper has started. */
 static void a_step_of_the_clock_does_not_move_the_start(void **state)
 {
@@ -488,6 +514,23 @@ static void transport_pim_is_for_the_drafts_three_messages(void **state)
 	inject(LHR, FAR, true, RELOC_NEW_RP, FAR, FAR);
 	assert_int_equal(counter(LHR, MALFORMED), 1);
 	assert_all_use(NEAR);
+}
+
+/* FRR's pim_staterefresh_recv() reads an encoded group and then an encoded source. It gives up,
+ * before it looks at any state, if the source's encoding type is not 0.
+ */
+static void new_rp_is_never_a_valid_state_refresh(void **state)
+{
+	size_t source = PIM_HEADER_SIZE + 4 + family_addr_len(net.family), checked = 0;
+
+	move_to_near(SIGNED "relocate transport pim\n");
+	vector_for_each(packet, &net.packets) {
+		if (type_of(packet) != RELOC_NEW_RP)
+			continue;
+		assert_int_equal(packet->bytes[source + 1], 8 * family_addr_len(net.family));
+		checked++;
+	}
+	assert_true(checked);
 }
 
 static void a_message_of_any_other_length_is_refused(void **state)
@@ -558,8 +601,10 @@ int main(int argc, char **argv)
 		in_both_families(forgeries_are_refused_even_without_a_key),
 		in_both_families(a_key_stops_what_is_unsigned_or_altered),
 		in_both_families(a_replay_is_refused_at_once_and_later_and_after_a_restart),
+		in_both_families(floods_on_parallel_links_are_not_replays),
 		in_both_families(a_step_of_the_clock_does_not_move_the_start),
 		in_both_families(transport_pim_is_for_the_drafts_three_messages),
+		in_both_families(new_rp_is_never_a_valid_state_refresh),
 		in_both_families(a_message_of_any_other_length_is_refused),
 		in_both_families(a_full_table_refuses_the_newcomer),
 	};

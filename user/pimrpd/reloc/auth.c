@@ -77,11 +77,16 @@ static struct reloc_seen read_signature(const struct datagram *datagram)
 	return seen;
 }
 
-/* For a datagram whose signature is good, so only those with the key cost memory. */
-int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now,
-		       msec_t monotonic)
+/* For a datagram whose signature is good, so only those with the key cost memory.
+ * A sender may have one address on parallel links, but never uses a stamp twice.
+ */
+int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, int ifindex,
+		       stamp_t now, msec_t monotonic)
 {
-	struct reloc_seen news = read_signature(datagram);
+	struct reloc_seen news = read_signature(datagram), *last = NULL;
+
+	if (!addr_is_routable(&datagram->destination))
+		news.ifindex = ifindex;
 
 	if (!is_near(news.stamp, now))
 		return refusal("it is old, or our clocks are too far apart");
@@ -94,11 +99,11 @@ int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram,
 		if (seen->signer != news.signer || seen->type != news.type ||
 		    !addr_equal(&seen->source, &news.source))
 			continue;
-		if (news.stamp <= seen->stamp)
+		if (seen->ifindex == news.ifindex)
+			last = seen;
+		if (news.stamp == seen->stamp || (last == seen && news.stamp < seen->stamp))
 			return refusal("we have had it, or a later one");
-		*seen = news;
-		return 0;
 	}
-	*vector_add(&auth->seen) = news;
+	*(last ?: vector_add(&auth->seen)) = news;
 	return 0;
 }

@@ -15,11 +15,14 @@ typedef int64_t stamp_t;
 /* How far two routers' clocks may be apart. */
 #define RELOC_CLOCK_SKEW	((stamp_t)30 * 1000 * 1000)
 
-/* The newest message of one kind. Different kinds can overtake each other. */
+/* The newest message of one kind. Different kinds can overtake each other, and so can
+ * those on different links. @ifindex is 0 for what has come by the routes.
+ */
 struct reloc_seen {
 	uint32_t signer;
 	struct addr source;
 	uint8_t type;
+	int ifindex;
 	stamp_t stamp;
 };
 
@@ -45,7 +48,7 @@ void reloc_sign(struct reloc_auth *auth, struct writer *writer, const struct add
 		const struct addr *destination, stamp_t now);
 int reloc_check_signature(const struct reloc_auth *auth, const struct datagram *datagram,
 			  size_t len);
-int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, stamp_t now,
-		       msec_t monotonic);
+int reloc_check_replay(struct reloc_auth *auth, const struct datagram *datagram, int ifindex,
+		       stamp_t now, msec_t monotonic);
 
 #endif /* PIMRPD_RELOC_AUTH_H */

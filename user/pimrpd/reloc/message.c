@@ -84,7 +84,7 @@ static void dispatch(struct reloc *reloc, struct reloc_input *input)
 
 /* Returns the counter for why not, or RELOC_RECEIVED. */
 static enum reloc_counter authenticate(struct reloc *reloc, const struct datagram *datagram,
-				       size_t len, msec_t now)
+				       int ifindex, size_t len, msec_t now)
 {
 	if (!*reloc->auth.key) {
 		if (datagram->len == len)
@@ -94,8 +94,8 @@ static enum reloc_counter authenticate(struct reloc *reloc, const struct datagra
 	}
 	if (reloc_check_signature(&reloc->auth, datagram, len))
 		return RELOC_BAD_SIGNATURE;
-	if (reloc_check_replay(&reloc->auth, datagram, reloc->port.wall_clock(reloc->port.context),
-			       now))
+	if (reloc_check_replay(&reloc->auth, datagram, ifindex,
+			       reloc->port.wall_clock(reloc->port.context), now))
 		return RELOC_REPLAYED;
 	return RELOC_RECEIVED;
 }
@@ -115,7 +115,7 @@ void reloc_receive(struct reloc *reloc, int protocol, int ifindex, const struct 
 
 	if (!reloc_decode(datagram, &input.message, &len)) {
 		if (protocol == protocol_of(reloc, input.message.type))
-			outcome = authenticate(reloc, datagram, len, now);
+			outcome = authenticate(reloc, datagram, ifindex, len, now);
 		else
 			error_set(EXIT_REFUSED, "it came by the other transport");
 	}

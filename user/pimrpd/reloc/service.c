@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "core/ports.h"
+#include "os/log.h"
 #include "pim/service.h"
 #include "reloc/reloc.h"
 #include "wire/interest.h"
@@ -290,6 +291,9 @@ static void configure(void *context)
 
 	if (is_enabled(state))
 		router_expect_links(&state->instance);
+	if (over_pim)
+		log_warning(router->name, "relocate: with \"transport pim\", %s",
+			    "FRR 10.4 and later log each NEW_RP as a malformed State Refresh");
 
 	if (state->ports.udp_port != reloc_config_port(config))
 		ports_close(&state->ports);
