@@ -90,3 +90,43 @@ struct pimrp_olist pimrp_olist_at_rp(const struct pimrp_table *table, const stru
 {
 	return find_olist(table, sg, ttl, true);
 }
+
+/* The route that a flow had when its group was relocated, until the handover time is over. */
+struct pimrp_mroute *pimrp_former_route(const struct pimrp_table *table, const struct pimrp_sg *sg)
+{
+	struct pimrp_mroutes *mroutes = table->pn->mroutes;
+	const struct pimrp_vifs *vifs;
+	enum pimrp_mroute_kind kind;
+	struct pimrp_mroute *route;
+
+	vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(&sg->group));
+	if (!vifs || list_empty(&mroutes->former_routes))
+		return NULL;
+
+	for (kind = PIMRP_MROUTE_FORMER_SOURCE; kind <= PIMRP_MROUTE_FORMER_SHARED; kind++) {
+		route = pimrp_mroute_find(mroutes, vifs, sg, kind);
+		if (route && pimrp_within(route->created, route->lifetime))
+			return route;
+	}
+	return NULL;
+}
+
+/* For a packet out of a Register, by that route. The result names no route, and has no
+ * @vifs if there is none.
+ */
+struct pimrp_olist pimrp_olist_at_former_rp(const struct pimrp_table *table,
+					    const struct pimrp_sg *sg, u8 ttl)
+{
+	const struct pimrp_vifs *vifs = pimrp_vifs_of(table, pimrp_group_is_ipv6(&sg->group));
+	const struct pimrp_mroute *route = pimrp_former_route(table, sg), *shared;
+	struct pimrp_olist olist = {};
+
+	if (!vifs || !route)
+		return olist;
+
+	shared = pimrp_mroute_find(table->pn->mroutes, vifs, sg, PIMRP_MROUTE_FORMER_SHARED);
+	olist.vifs = vifs;
+	olist.listed = pimrp_olist_of_route(vifs, route, ttl);
+	olist.back = pimrp_olist_of_route(vifs, shared, ttl) & pimrp_mroute_incoming(route);
+	return olist;
+}

@@ -59,6 +59,9 @@ static inline bool pimrp_olist_may_loop(const struct pimrp_olist *olist)
 struct pimrp_olist pimrp_olist(const struct pimrp_table *table, const struct pimrp_sg *sg, u8 ttl);
 struct pimrp_olist pimrp_olist_at_rp(const struct pimrp_table *table, const struct pimrp_sg *sg,
 				     u8 ttl);
+struct pimrp_olist pimrp_olist_at_former_rp(const struct pimrp_table *table,
+					    const struct pimrp_sg *sg, u8 ttl);
+struct pimrp_mroute *pimrp_former_route(const struct pimrp_table *table, const struct pimrp_sg *sg);
 u32 pimrp_olist_of_route(const struct pimrp_vifs *vifs, const struct pimrp_mroute *route, u8 ttl);
 
 #endif /* _PIMRP_FWD_OLIST_H */

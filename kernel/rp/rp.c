@@ -100,6 +100,12 @@ static unsigned int pass_to_daemon(const struct pimrp_register *reg, bool emptie
 	return pimrp_pim_rewrite_register(reg, &reg->rp, rewrite) ? NF_DROP : NF_ACCEPT;
 }
 
+static u32 way_of(const struct pimrp_register *reg)
+{
+	return PIMRP_WAY_REGISTER |
+	       pimrp_hash(&reg->message->source, sizeof(reg->message->source), 0);
+}
+
 /* @rp_sg is NULL if this is its first Register. */
 static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg,
 			  const struct pimrp_anycast_set *set, bool from_member)
@@ -121,8 +127,7 @@ static unsigned int serve(const struct pimrp_register *reg, struct pimrp_rp_sg *
 	delivery.course = NULL;
 	delivery.olist = pimrp_olist_at_rp(reg->table, &reg->sg, reg->inner_ttl);
 	delivery.ttl = reg->inner_ttl;
-	delivery.way = PIMRP_WAY_REGISTER |
-		       pimrp_hash(&reg->message->source, sizeof(reg->message->source), 0);
+	delivery.way = way_of(reg);
 	problem = reg->is_null || !has_daemon ? 0 : reason_to_leave(&delivery.olist);
 
 	verdict = pimrp_rp_sg_register(rp_sg, reg, set, problem ? NULL : &delivery.olist,
@@ -242,6 +247,28 @@ static unsigned int follow(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg
 	return serve(reg, rp_sg, &(struct pimrp_anycast_set){}, false);
 }
 
+/* A first hop with no daemon goes on registering with us while the tree of its group's new
+ * RP grows. Our daemon would stop it. Returns whether the Register has been consumed.
+ */
+static bool serve_former_tree(const struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
+{
+	const union pimrp_addr *asked = &reg->message->destination;
+	struct pimrp_delivery delivery = { .rp_sg = rp_sg, .ttl = reg->inner_ttl };
+
+	if (reg->is_null || pimrp_addr_equal(asked, &reg->rp) ||
+	    !pimrp_addr_equal(asked, &rp_sg->rp) ||
+	    pimrp_rp_sg_state(rp_sg) != PIMRP_SOURCE_REGISTERING)
+		return false;
+
+	delivery.olist = pimrp_olist_at_former_rp(reg->table, &reg->sg, reg->inner_ttl);
+	if (!delivery.olist.vifs || !is_accepted(reg, is_own(reg)))
+		return false;
+
+	delivery.way = way_of(reg);
+	pimrp_decap(reg, reg->message->skb, &delivery);
+	return true;
+}
+
 static noinline unsigned int select_and_serve(struct pimrp_register *reg, struct pimrp_rp_sg *rp_sg)
 {
 	struct pimrp_table *table = reg->table;
@@ -265,7 +292,7 @@ static noinline unsigned int select_and_serve(struct pimrp_register *reg, struct
 		return disagree(reg, rp_sg);
 
 	reg->rp = selection.rp;
-	return check_and_serve(reg, rp_sg);
+	return rp_sg && serve_former_tree(reg, rp_sg) ? NF_STOLEN : check_and_serve(reg, rp_sg);
 }
 
 /* Returns the verdict for the input hook. */

@@ -98,6 +98,14 @@ static bool is_long_native(const struct pimrp_rp_sg *rp_sg)
 	return first && !pimrp_within(first, OVERLAP_TIME);
 }
 
+/* Just after a move, what seems to be the source tree may be the old RP's decapsulation,
+ * which ends as the Registers turn to us. Only what comes beside them, and lasts, counts.
+ */
+static bool has_just_moved(const struct pimrp_rp_sg *rp_sg)
+{
+	return pimrp_former_route(rp_sg->entry.table, &rp_sg->entry.sg);
+}
+
 /* Under the source's lock. */
 void pimrp_rp_sg_refuse(struct pimrp_rp_sg *rp_sg)
 {
@@ -119,7 +127,8 @@ static bool we_are_done(struct pimrp_rp_sg *rp_sg)
 	if (rp_sg->is_over_time || is_long_native(rp_sg))
 		return true;
 	if (rp_sg->first_native)
-		return pimrp_switchover_is_done(rp_sg->entry.table, &rp_sg->entry.sg);
+		return !has_just_moved(rp_sg) &&
+		       pimrp_switchover_is_done(rp_sg->entry.table, &rp_sg->entry.sg);
 	if (!rp_sg->daemon_stopped || !pimrp_mroutes_are_known(rp_sg->entry.table->pn->mroutes))
 		return false;
 
@@ -335,7 +344,8 @@ static void age_native(struct pimrp_rp_sg *rp_sg, const struct pimrp_register *r
 
 	if (reg->is_null)
 		span = 2 * pimrp_option(options_of(rp_sg), REGISTER_SUPPRESS) * HZ;
-	if (!pimrp_within(READ_ONCE(rp_sg->last_native), span))
+	if (!pimrp_within(READ_ONCE(rp_sg->last_native), span) ||
+	    (unlikely(rp_sg->generation != reg->generation) && has_just_moved(rp_sg)))
 		WRITE_ONCE(rp_sg->first_native, 0);
 }
 
@@ -348,7 +358,7 @@ static void find_source_tree(struct pimrp_rp_sg *rp_sg, const struct pimrp_olist
 
 	if (rp_sg->first_native || !pimrp_is_settled(route) ||
 	    pimrp_takes_registers(olist->vifs, route) ||
-	    !pimrp_mroute_is_in_use(route, PIMRP_MAX_LEAD))
+	    !pimrp_mroute_is_in_use(route, PIMRP_MAX_LEAD) || has_just_moved(rp_sg))
 		return;
 
 	WRITE_ONCE(rp_sg->first_native, pimrp_stamp());

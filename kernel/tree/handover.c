@@ -39,24 +39,6 @@ struct handover {
 	struct pimrp_arrival arrival;
 };
 
-static struct pimrp_mroute *former_route(const struct pimrp_packet *packet,
-					 const struct pimrp_vifs *vifs)
-{
-	struct pimrp_mroutes *mroutes = packet->table->pn->mroutes;
-	enum pimrp_mroute_kind kind;
-	struct pimrp_mroute *route;
-
-	if (list_empty(&mroutes->former_routes))
-		return NULL;
-
-	for (kind = PIMRP_MROUTE_FORMER_SOURCE; kind <= PIMRP_MROUTE_FORMER_SHARED; kind++) {
-		route = pimrp_mroute_find(mroutes, vifs, &packet->sg, kind);
-		if (route && pimrp_within(route->created, route->lifetime))
-			return route;
-	}
-	return NULL;
-}
-
 /* Whether the flow is leaving the shared tree. A last hop that shows the daemon
  * its packets is about to, and we hear of a route only after ipmr has it.
  */
@@ -262,7 +244,7 @@ bool pimrp_handover(const struct pimrp_packet *packet)
 
 	handover.vifs = pimrp_vifs_of(packet->table, packet->af->nfproto == NFPROTO_IPV6);
 	handover.olist = pimrp_olist(packet->table, &packet->sg, packet->ttl);
-	handover.former = handover.vifs ? former_route(packet, handover.vifs) : NULL;
+	handover.former = pimrp_former_route(packet->table, &packet->sg);
 	handover.rp_sg = rp_sg;
 	handover.sw = pimrp_switchover_find(packet->table, &packet->sg);
 	is_due = handover.former || (!rp_sg && is_switching(&handover.olist));
