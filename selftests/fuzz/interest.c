@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The messages that the export listens to: Join/Prune, and IGMP and MLD reports. */
+/* The messages that show a group to be wanted: Join/Prune, Register, and IGMP and MLD reports. */
 
 #include "input.h"
 #include "util/util.h"
@@ -56,6 +56,43 @@ static void run_report(const uint8_t *data, size_t len)
 	}
 }
 
+/* What we would replay must name the same source and group. */
+static void run_register(const uint8_t *data, size_t len)
+{
+	struct arrivals arrivals = { { data, len }, .is_pim = true };
+
+	while (arrivals_next(&arrivals)) {
+		struct datagram replay = arrivals.datagram;
+		size_t header = replay.source.family == AF_INET ? 20 : 40;
+		struct registration registration, again;
+
+		if (!register_decode(&arrivals.datagram, &registration))
+			continue;
+		null_register_encode(&writer, &registration);
+		replay.data = writer.data + header;
+		replay.len = writer.len - header;
+		assert(register_decode(&replay, &again));
+		assert(!memcmp(&again, &registration, sizeof(again)));
+	}
+}
+
+static void seed_registers(void)
+{
+	for (int family = AF_INET; family; family = family == AF_INET ? AF_INET6 : 0) {
+		size_t header = family == AF_INET ? 20 : 40;
+		struct registration registration = {
+			host_addr(family, 9), some_groups(family, 1).addr, host_addr(family, 1),
+			host_addr(family, OUR_HOST)
+		};
+
+		null_register_encode(&writer, &registration);
+		writer.len -= header;
+		memmove(writer.data, writer.data + header, writer.len);
+		seed_arrival(&writer, family, 1, 0);
+		seed_end();
+	}
+}
+
 static void seed_joins(void)
 {
 	for (int family = AF_INET; family; family = family == AF_INET ? AF_INET6 : 0) {
@@ -100,4 +137,5 @@ static void seed_reports(void)
 }
 
 FUZZER(join_prune, run_join_prune, seed_joins)
+FUZZER(register_heard, run_register, seed_registers)
 FUZZER(report, run_report, seed_reports)

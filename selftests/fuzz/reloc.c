@@ -48,13 +48,15 @@ static void start_network(unsigned int settings)
 	int family = settings & IS_IPV6 ? AF_INET6 : AF_INET;
 	char text[256];
 
-	snprintf(text, sizeof(text), "relocate group %s interval 5\n%s%s",
+	snprintf(text, sizeof(text), "relocate group %s interval 5 join-prune-interval 5\n%s%s",
 		 settings & IS_IPV6 ? "ff0e::/16" : "239.0.0.0/8",
 		 settings & HAS_KEY ? "relocate key " KEY "\n" : "",
 		 settings & USES_PIM ? "relocate transport pim\n" : "");
 	set_up(&(void *){ &family });
 	log_threshold = -1;
 	start_all(text);
+	net.node[MID].has_receiver = true;
+	net.node[DR2].has_no_daemon = true;
 	for (struct node *node = net.node; node < net.node + ROUTERS; node++) {
 		node->reloc.port.send = check_and_send;
 		node->reloc.port.route = route_on_map;
@@ -133,6 +135,8 @@ static void make_seeds(void)
 
 		start_network(settings);
 		run_for(10 * SECOND);
+		configure(MID, "");
+		run_for(4 * SECOND);
 		seed_add(&settings, 1);
 		vector_for_each(packet, &net.packets) {
 			if (!(seen & 1U << type_of(packet)))

@@ -7,6 +7,7 @@ import signal
 from lib import guest, ksft, packets
 from lib.family import FAMILIES, IPV4, both_families
 from lib.ksft import contains, equal, eventually, has
+from lib.mroute import Ipmr
 from lib.net import Network, Node
 from lib.process import Helper
 from lib.traffic import Source, Tap, inject
@@ -27,6 +28,12 @@ def counter(node, name):
     return node.show("reloc show")[0]["counters"][name]
 
 
+def put_in_vrf(node):
+    node.sysctl("ipv6/conf/all/keep_addr_on_down", 1)
+    node.ip("link add red up type vrf table 10",
+            *(f"link set dev {link} master red" for link in node.subnets))
+
+
 class Chain(Network):
     """The highest address, which is far's, is the hashed RP. Refreshes are rare."""
 
@@ -42,7 +49,7 @@ class Chain(Network):
         return "".join([*(f"link {link} first-hop auto\n" for link in node.subnets),
                         *(f"map {groups} rp {rp}\n" for rp in rps or (self.near_rp, self.far_rp)),
                         f"relocate group {groups} interval 1 threshold 1 holdtime 600\n",
-                        f"relocate {self.settings}\n"])
+                        f"relocate join-prune-interval 1 {self.settings}\n"])
 
     def start_helper(self, node):
         node.helper = Helper(node, self.config(node))
@@ -129,11 +136,9 @@ def test_with_a_key_forgeries_and_replays_fail_and_latecomers_follow(family):
 def test_a_group_moves_to_its_first_hop_in_a_vrf(family):
     net, group = Network("src-dr-far"), family.group()
     near, far = net.dr.addr(family, "far"), net.far.addr(family)
-    net.dr.sysctl("ipv6/conf/all/keep_addr_on_down", 1)
-    net.dr.ip("link add red up type vrf table 10", "link set dev src master red",
-              "link set dev far master red")
+    put_in_vrf(net.dr)
     lines = (f"map {group} rp {near}\nmap {group} rp {far}\n"
-             f"relocate group {group} interval 1 threshold 0\n")
+             f"relocate group {group} interval 1 threshold 0 join-prune-interval 1\n")
     Helper(net.dr, f"vrf red\nlink src first-hop on\nlink far\n{lines}")
     helper = Helper(net.far, f"link dr\n{lines}")
 
@@ -141,6 +146,36 @@ def test_a_group_moves_to_its_first_hop_in_a_vrf(family):
     helper.wait_for_log(f"moves to RP {near}")
     has(net.dr.show(f"map get {group} vrf red")[0], rp=near, origin="relocated")
     eventually(lambda: net.dr.show("reloc show vrf red")[0]["groups"][0]["confirmed"])
+
+
+@both_families
+def test_a_plain_router_brings_groups_back_in_a_vrf(family):
+    net, groups = Network("src-dr-far-plain"), (family.group(1), family.group(2))
+    near, far = net.dr.addr(family, "far"), net.far.addr(family, "dr")
+    plain, its_source = net.plain.addr(family), family.addr(77, 1)
+    prefix = family.pick("239.0.0.0/8", "ff0e::/16")
+    put_in_vrf(net.far)
+    Ipmr(net.far, family, table=10)
+    lines = (f"map {prefix} rp {near}\nmap {prefix} rp {far}\n"
+             f"relocate group {prefix} interval 1 threshold 0 join-prune-interval 1\n")
+    Helper(net.dr, f"link src first-hop on\nlink far\n{lines}")
+    helper = Helper(net.far, f"vrf red\nlink dr\nlink plain\n{lines}")
+    for group in groups:
+        Source(net.src, family).stream(group, gap=0.2)
+    for group in groups:
+        helper.wait_for_log(f"{group} moves to RP {near}")
+
+    upstream = net.far.addr(family, "plain")
+    inject(net.plain, packets.shared_tree_join(plain, upstream, groups[0], far))
+    inject(net.plain, packets.register(plain, far, packets.udp(its_source, groups[1], b"data")))
+    for group in groups:
+        eventually(lambda group=group: net.dr.rp_of(group), far)
+    shown = net.far.show("reloc show vrf red")[0]
+    equal([(row["held_by"], row["reason"]) for row in shown["groups"]],
+          [(plain, "join"), (plain, "register")])
+    has(shown["counters"], recalled=2)
+    contains([flow["source"] for flow in net.far.show("flow show vrf red")], its_source)
+    contains(net.far.cli("reloc show vrf red").stdout, f"held-by {plain} reason join")
 
 
 def test_a_relocation_holds_only_within_the_set_and_never_against_an_override():

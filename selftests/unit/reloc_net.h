@@ -25,7 +25,16 @@ static const int wires[][2] = {
 	{ DR1, NEAR }, { DR2, NEAR }, { NEAR, TRANSIT }, { TRANSIT, LHR },
 };
 
-/* @relocation and @expires are its module's; @moved_at is when that last changed. */
+/* What a PIM daemon has told its upstream neighbour. It has joined if @rp is an address. */
+struct join {
+	int upstream;
+	struct addr rp;
+	msec_t repeat_at;
+};
+
+/* @relocation and @expires are its module's; @moved_at is when that last changed. A router
+ * that @is_released refuses the messages that the first release did not have.
+ */
 struct node {
 	struct reloc reloc;
 	struct config config;
@@ -34,6 +43,11 @@ struct node {
 	struct addr relocation;
 	msec_t expires;
 	msec_t moved_at;
+	bool is_released;
+	bool has_no_daemon;
+	bool has_receiver;
+	struct join join;
+	unsigned int registers_replayed;
 };
 
 struct packet {
@@ -211,6 +225,28 @@ static stamp_t net_wall_clock(void *context)
 	return (1700000000 * SECOND + net.now + net.clock_error) * 1000;
 }
 
+static struct addr net_address_toward(void *context, const struct addr *destination)
+{
+	return nth_address(index_of(context), 2);
+}
+
+static bool net_can_join(void *context, int ifindex, int family)
+{
+	return ifindex && !((struct node *)context)->has_no_daemon &&
+	       !net.node[ifindex - 1].has_no_daemon;
+}
+
+static bool net_relies_on_registers(void *context, const struct addr *group)
+{
+	return ((struct node *)context)->has_no_daemon;
+}
+
+static void net_register_again(void *context, const struct registration *registration)
+{
+	assert_int_equal(module_rp(index_of(context)), owner(&registration->rp));
+	((struct node *)context)->registers_replayed++;
+}
+
 static inline void configure(int router, const char *text)
 {
 	struct node *node = &net.node[router];
@@ -230,7 +266,8 @@ static inline void start(int router, const char *text)
 	reloc_free(&node->reloc);
 	node->reloc = (struct reloc){
 		.port = { net_send, net_is_local, net_route, net_degree, net_rp_set, net_sources,
-			  net_apply, net_wall_clock, node, "" }
+			  net_apply, net_wall_clock, net_address_toward, net_can_join,
+			  net_relies_on_registers, net_register_again, node, "" }
 	};
 	for (int other = 0; other < ROUTERS; other++)
 		if (are_wired(router, other))
@@ -254,6 +291,66 @@ static inline enum reloc_type type_of(const struct packet *packet)
 	return packet->bytes[0] & PIM_TYPE_MASK;
 }
 
+static inline void send_join_prune(int from, int to, const struct addr *rp, bool is_join)
+{
+	struct shared_tree_entry entry = { address(to), the_group(), *rp, 210, is_join };
+	struct addr sender = nth_address(from, 100 + to);
+
+	reloc_join_heard(&net.node[to].reloc, LINK_TO(from), &sender, &entry, net.now);
+	net.node[to].due = net.now;
+}
+
+/* A daemon drops a Join that names another RP than its own. */
+static inline bool is_joined_by(int router, int other)
+{
+	const struct join *join = &net.node[other].join;
+
+	return join->rp.family && join->upstream == router && owner(&join->rp) == module_rp(router);
+}
+
+/* Returns whether the daemon has changed its mind. It has the RP that its module has. */
+static inline bool run_daemon(int router)
+{
+	struct join *join = &net.node[router].join, wanted = { NOBODY };
+	bool is_wanted = net.node[router].has_receiver, is_news;
+
+	for (int other = 0; other < ROUTERS; other++)
+		is_wanted |= is_joined_by(router, other);
+	if (is_wanted && path(router, module_rp(router), &wanted.upstream))
+		wanted.rp = address(module_rp(router));
+
+	is_news = !addr_equal(&wanted.rp, &join->rp);
+	if (is_news && join->rp.family)
+		send_join_prune(router, join->upstream, &join->rp, false);
+	if (is_news || join->repeat_at <= net.now) {
+		*join = (struct join){ wanted.upstream, wanted.rp, net.now + 60 * SECOND };
+		if (join->rp.family)
+			send_join_prune(router, join->upstream, &join->rp, true);
+	}
+	return is_news;
+}
+
+static inline void run_daemons(void)
+{
+	for (int router = 0; router < ROUTERS; router++)
+		if (run_daemon(router))
+			router = -1;
+}
+
+/* Whether the router is on a whole shared tree, with whose RP all first hops register. */
+static inline bool gets_the_group(int router)
+{
+	int rp = module_rp(router);
+
+	for (; router != rp; router = net.node[router].join.upstream)
+		if (!is_joined_by(net.node[router].join.upstream, router))
+			return false;
+	vector_for_each(first_hop, &net.first_hops)
+		if (module_rp(owner(first_hop)) != rp)
+			return false;
+	return true;
+}
+
 static inline void run_for(msec_t span)
 {
 	for (msec_t end = net.now + span, next; net.now < end; net.now = next) {
@@ -265,9 +362,12 @@ static inline void run_for(msec_t span)
 			if (net.loss.count && net.loss.to == packet.to &&
 			    net.loss.type == type_of(&packet))
 				net.loss.count--;
-			else if (!net.node[packet.to].is_dead)
+			else if (!net.node[packet.to].is_dead &&
+				 !(net.node[packet.to].is_released &&
+				   type_of(&packet) < RELOC_NEW_RP))
 				deliver(packet);
 		}
+		run_daemons();
 		for (struct node *node = net.node; node < net.node + ROUTERS; node++) {
 			if (!node->is_dead && node->due <= net.now)
 				node->due = reloc_run(&node->reloc, net.now);

@@ -30,6 +30,17 @@ static struct reloc_group *row_at(int router)
 	return reloc_find(&net.node[router].reloc, &group);
 }
 
+/* As FAR shows it. */
+static void assert_held(int router, enum reloc_reason reason, int reporter)
+{
+	const struct reloc_hold *hold = &row_at(FAR)->hold;
+
+	assert_true(net.now < hold->until);
+	assert_int_equal(owner(&hold->router), router);
+	assert_int_equal(hold->reason, reason);
+	assert_int_equal(hold->reporter.family ? owner(&hold->reporter) : NOBODY, reporter);
+}
+
 /* Returns -1 for a candidate that did not answer. */
 static int twice_the_cost(int asker, int rp)
 {
@@ -73,6 +84,11 @@ static void reboot(int router)
 	start(router, PLAIN);
 }
 
+static void stop_relocating(int router)
+{
+	configure(router, "");
+}
+
 /* Hands @to an unsigned message: from @source, or multicast on the link to it. */
 static void inject(int to, int source, bool multicast, enum reloc_type type, int upstream, int rp)
 {
@@ -96,6 +112,8 @@ static void the_group_moves_when_the_timer_fires_and_stays(void **state)
 	run_for(1);
 	assert_int_equal(row_at(FAR)->state, RELOC_SELECTION);
 	run_for(3 * LATENCY);
+	assert_int_equal(row_at(FAR)->state, RELOC_CHECKING);
+	run_for(4 * LATENCY);
 	assert_int_equal(row_at(FAR)->state, RELOC_TRANSITION);
 	assert_int_equal(twice_the_cost(FAR, FAR), 4 + 7);
 	assert_int_equal(twice_the_cost(FAR, MID), 2 + 3);
@@ -168,6 +186,7 @@ static void a_silent_first_hop_keeps_the_group_until_it_answers(void **state)
 	run_for(INTERVAL + 4 * SECOND);
 	assert_all_use(FAR);
 	assert_int_equal(counter(FAR, UNANSWERED), 1);
+	assert_held(DR2, RELOC_REGISTERS, NOBODY);
 
 	configure(DR2, PLAIN);
 	run_for(INTERVAL);
@@ -234,9 +253,9 @@ static void a_lost_rp_confirm_repeats_i_am_rp(void **state)
 
 static void join_toward_far(int from, int to)
 {
-	struct addr group = the_group(), rp = address(FAR);
+	struct addr rp = address(FAR);
 
-	reloc_join_heard(&net.node[to].reloc, LINK_TO(from), &group, &rp, net.now);
+	send_join_prune(from, to, &rp, true);
 	run_for(MOMENT);
 }
 
@@ -244,6 +263,9 @@ static void register_with_far(int router)
 {
 	struct addr group = the_group(), rp = address(FAR), own = nth_address(router, 1);
 
+	reloc_register_heard(&net.node[FAR].reloc, &(struct registration){ own, group, own, rp },
+			     net.now);
+	net.node[FAR].due = net.now;
 	reloc_register_stopped(&net.node[router].reloc, &group, &rp, &own, net.now);
 	run_for(MOMENT);
 }
@@ -258,6 +280,8 @@ static void a_late_member_and_a_late_source_are_redirected(void **state)
 	assert_int_equal(module_rp(DR2), FAR);
 	register_with_far(DR2);
 	assert_all_use(NEAR);
+	run_for(INTERVAL);
+	assert_int_equal(counter(FAR, MOVES), 1);
 }
 
 /* DR1 is DR2's next hop toward FAR. */
@@ -299,7 +323,9 @@ static void the_group_returns_when_the_new_rp_dies(void **state)
 	assert_all_use(FAR);
 	assert_int_equal(counter(LHR, EXPIRED), 1);
 	assert_false(net.node[LHR].relocation.family);
-	run_for(INTERVAL);
+
+	/* At the first interval, SIDE has not yet listened for long enough. */
+	run_for(2 * INTERVAL);
 	assert_all_use(MID);
 }
 
@@ -373,6 +399,288 @@ static void a_restarted_rp_keeps_its_group_unless_its_rule_is_gone(void **state)
 	assert_int_equal(module_rp(SIDE), FAR);
 	configure(LHR, "");
 	assert_int_equal(module_rp(LHR), FAR);
+}
+
+static void a_group_with_receivers_everywhere_moves(void **state)
+{
+	for (int router = 0; router < ROUTERS; router++)
+		net.node[router].has_receiver = true;
+	move_to_near(SIGNED);
+	run_for(5 * INTERVAL);
+	for (int router = 0; router < ROUTERS; router++) {
+		assert_true(gets_the_group(router));
+		assert_int_equal(counter(router, MOVES), 1);
+		assert_int_equal(counter(router, REPLAYED), 0);
+	}
+}
+
+/* DR1 joins by way of MID and SIDE. */
+static void a_plain_router_that_has_joined_holds_the_group(void **state)
+{
+	start_all(PLAIN);
+	stop_relocating(DR1);
+	net.first_hops.count = 0;
+	add_source_at(NEAR, 1);
+	net.node[DR1].has_receiver = true;
+	run_for(5 * INTERVAL + 4 * SECOND);
+	assert_int_equal(counter(FAR, MOVES), 0);
+	assert_int_equal(counter(FAR, HELD), 5);
+	assert_held(DR1, RELOC_JOINS, MID);
+}
+
+static void a_plain_router_that_joins_late_brings_the_group_back(void **state)
+{
+	move_to_near(PLAIN);
+	stop_relocating(MID);
+	net.node[MID].has_receiver = true;
+	run_for(3 * SECOND + MOMENT);
+	assert_all_use(FAR);
+	assert_held(MID, RELOC_JOINS, SIDE);
+	assert_true(gets_the_group(MID));
+
+	run_for(5 * INTERVAL);
+	assert_int_equal(counter(FAR, MOVES), 2);
+	net.node[MID].has_receiver = false;
+	run_for(INTERVAL);
+	assert_int_equal(module_rp(FAR), NEAR);
+	assert_int_equal(row_at(FAR)->hold.until, 0);
+}
+
+/* The module has no state for a first hop that was stopped, until that probes. */
+static void a_plain_first_hop_that_starts_late_brings_the_group_back(void **state)
+{
+	move_to_near(PLAIN);
+	stop_relocating(MID);
+	register_with_far(MID);
+	register_with_far(MID);
+	register_with_far(DR1);
+	run_for(3 * SECOND);
+	assert_all_use(FAR);
+	assert_held(MID, RELOC_REGISTERS, NOBODY);
+	assert_int_equal(net.node[FAR].registers_replayed, 1);
+
+	run_for(3 * INTERVAL);
+	assert_int_equal(counter(FAR, MOVES), 2);
+	run_for(INTERVAL);
+	assert_int_equal(module_rp(FAR), NEAR);
+}
+
+static void a_plain_first_hop_that_starts_during_the_survey_holds_the_group(void **state)
+{
+	start_all(PLAIN);
+	stop_relocating(MID);
+	run_for(INTERVAL + 1);
+	register_with_far(MID);
+	run_for(INTERVAL - SECOND);
+	assert_int_equal(counter(FAR, MOVES), 0);
+	assert_held(MID, RELOC_REGISTERS, NOBODY);
+}
+
+/* MID would join NEAR by way of DR1, which is not on its way to FAR. */
+static void a_plain_router_on_the_way_to_the_new_rp_holds_the_group(void **state)
+{
+	start_all(PLAIN);
+	stop_relocating(DR1);
+	net.first_hops.count = 0;
+	add_source_at(NEAR, 1);
+	net.node[MID].has_receiver = true;
+	run_for(INTERVAL + 7 * SECOND);
+	assert_int_equal(counter(FAR, MOVES), 0);
+	assert_held(MID, RELOC_JOINS, SIDE);
+
+	net.node[MID].has_receiver = false;
+	run_for(INTERVAL);
+	assert_int_equal(module_rp(FAR), NEAR);
+	net.node[MID].has_receiver = true;
+	run_for(3 * SECOND + MOMENT);
+	assert_all_use(FAR);
+	assert_int_equal(counter(MID, MOVES), 0);
+}
+
+static void a_plain_router_between_the_rps_holds_the_group(void **state)
+{
+	start_all(PLAIN);
+	stop_relocating(TRANSIT);
+	run_for(INTERVAL + 4 * SECOND);
+	assert_all_use(FAR);
+	assert_held(FAR, RELOC_IS_RP, NOBODY);
+}
+
+static void a_rule_for_other_groups_or_another_key_counts_as_none(void **state)
+{
+	static const char *const configs[] = {
+		"relocate group 238.0.0.0/8\nrelocate group ff05::/16\n", SIGNED
+	};
+
+	start_all(PLAIN);
+	net.node[MID].has_receiver = true;
+	run_for(10 * SECOND);
+	for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
+		configure(MID, configs[i]);
+		run_for(INTERVAL);
+		assert_all_use(FAR);
+		assert_held(MID, RELOC_JOINS, SIDE);
+	}
+}
+
+static void a_router_that_may_have_missed_a_join_holds_the_group(void **state)
+{
+	start_all(PLAIN);
+	net.node[MID].has_receiver = true;
+	run_for(SECOND);
+	reboot(MID);
+	run_for(INTERVAL + 4 * SECOND);
+	assert_all_use(FAR);
+	assert_held(MID, RELOC_UNSURE, MID);
+	run_for(INTERVAL);
+	assert_all_use(NEAR);
+}
+
+static void a_router_with_no_room_for_a_join_holds_the_group(void **state)
+{
+	struct shared_tree_entry join = { address(FAR), the_group(), address(FAR), 100, true };
+	struct addr sender = address(LHR);
+
+	start_all(PLAIN);
+	for (int i = 0; i <= RELOC_MAX_DEPENDENTS; i++) {
+		join.group.bytes[2] = 2 + (i >> 8);
+		join.group.bytes[3] = i;
+		reloc_join_heard(&net.node[FAR].reloc, LINK_TO(LHR), &sender, &join, net.now);
+	}
+	assert_int_equal(counter(FAR, OVER_LIMIT), 1);
+	run_for(INTERVAL + 4 * SECOND);
+	assert_held(FAR, RELOC_UNSURE, NOBODY);
+	assert_all_use(FAR);
+	run_for(INTERVAL);
+	assert_all_use(NEAR);
+}
+
+static void a_lost_check_is_sent_again(void **state)
+{
+	net.loss = (struct loss){ MID, RELOC_CHECK, 2 };
+	net.node[MID].has_receiver = true;
+	start_all(PLAIN);
+	run_for(INTERVAL + 2 * SECOND);
+	assert_all_use(FAR);
+	run_for(MOMENT);
+	assert_all_use(NEAR);
+}
+
+static void a_lost_objection_does_not_let_the_group_move(void **state)
+{
+	net.loss = (struct loss){ FAR, RELOC_OBJECTION, 100 };
+	net.node[MID].has_receiver = true;
+	start_all(PLAIN);
+	stop_relocating(MID);
+	run_for(INTERVAL + 7 * SECOND);
+	assert_int_equal(counter(FAR, MOVES), 0);
+	assert_held(SIDE, RELOC_JOINS, NOBODY);
+}
+
+/* It cannot say what has joined through it. */
+static void a_released_helper_follows_a_move_but_holds_what_it_joins(void **state)
+{
+	net.node[MID].is_released = true;
+	move_to_near(PLAIN);
+	net.node[MID].has_receiver = true;
+	run_for(10 * SECOND);
+	assert_true(gets_the_group(MID));
+	assert_all_use(NEAR);
+
+	net.first_hops.count = 0;
+	run_for(INTERVAL);
+	add_source_at(DR1, 1);
+	add_source_at(DR2, 1);
+	run_for(INTERVAL);
+	assert_all_use(FAR);
+	assert_held(MID, RELOC_JOINS, SIDE);
+}
+
+static void a_group_comes_back_if_one_rp_is_released(int rp)
+{
+	move_to_near(PLAIN);
+	net.node[rp].is_released = true;
+	stop_relocating(MID);
+	net.node[MID].has_receiver = true;
+	run_for(3 * SECOND + MOMENT);
+	assert_all_use(FAR);
+	run_for(HOLDTIME);
+	assert_all_use(FAR);
+}
+
+static void a_group_comes_back_from_a_released_rp(void **state)
+{
+	a_group_comes_back_if_one_rp_is_released(NEAR);
+}
+
+static void a_group_comes_back_to_a_released_rp(void **state)
+{
+	a_group_comes_back_if_one_rp_is_released(FAR);
+}
+
+static void a_first_hop_with_no_daemon_changes_rp_after_the_others(void **state)
+{
+	net.node[DR2].has_no_daemon = true;
+	start_all(RULES("holdtime 4"));
+	run_for(INTERVAL + 5 * SECOND);
+	assert_int_equal(module_rp(LHR), NEAR);
+	assert_int_equal(module_rp(DR2), FAR);
+	run_for(MOMENT);
+	assert_all_use(NEAR);
+
+	stop_relocating(MID);
+	net.node[MID].has_receiver = true;
+	run_for(8 * SECOND);
+	assert_int_equal(module_rp(LHR), FAR);
+	assert_int_equal(module_rp(DR2), NEAR);
+	run_for(MOMENT);
+	assert_all_use(FAR);
+}
+
+static void a_first_hop_with_no_daemon_changes_rp_at_once_if_it_is_stopped(void **state)
+{
+	net.node[DR2].has_no_daemon = true;
+	start_all(PLAIN);
+	run_for(INTERVAL + SECOND);
+	assert_int_equal(module_rp(DR2), FAR);
+	register_with_far(DR2);
+	assert_all_use(NEAR);
+}
+
+/* FAR and NEAR relocate, and NEAR has the source. The others may be plain, in each of the 64
+ * ways, and one of all eight gets a receiver, before the move or after it.
+ */
+static void no_mix_of_routers_leaves_a_receiver_without_its_group(void **state)
+{
+	static const int others[] = { DR1, DR2, MID, SIDE, TRANSIT, LHR };
+	unsigned int moved = 0, recalled = 0;
+
+	for (unsigned int trial = 0; trial < 64 * ROUTERS * 2; trial++) {
+		int last_hop = trial / 64 % ROUTERS;
+		bool is_late = trial >= 64 * ROUTERS;
+
+		tear_down(state);
+		set_up(state);
+		net.is_candidate[MID] = false;
+		start_all(PLAIN);
+		net.first_hops.count = 0;
+		add_source_at(NEAR, 1);
+		for (size_t i = 0; i < ARRAY_SIZE(others); i++)
+			if (trial & 1U << i)
+				stop_relocating(others[i]);
+
+		run_for(is_late ? INTERVAL + 10 * SECOND : 10 * SECOND);
+		net.node[last_hop].has_receiver = true;
+		run_for(3 * SECOND + MOMENT);
+		for (int i = 0; i < 70; i++) {
+			assert_true(gets_the_group(last_hop));
+			run_for(2 * SECOND);
+		}
+		assert_true(counter(FAR, MOVES) <= 1U + is_late);
+		moved += counter(FAR, MOVES) == 1;
+		recalled += counter(FAR, RECALLED);
+	}
+	assert_true(moved > 100 && recalled > 10);
 }
 
 static void forgeries_are_refused_even_without_a_key(void **state)
@@ -506,7 +814,7 @@ static void transport_pim_is_for_the_drafts_three_messages(void **state)
 {
 	move_to_near(PLAIN "relocate transport pim port 999\n");
 	vector_for_each(packet, &net.packets) {
-		bool is_drafts = type_of(packet) <= 11;
+		bool is_drafts = type_of(packet) >= 9 && type_of(packet) <= 11;
 
 		assert_int_equal(packet->protocol, is_drafts ? IPPROTO_PIM : IPPROTO_UDP);
 		assert_int_equal(packet->datagram.port, is_drafts ? 0 : 999);
@@ -538,6 +846,9 @@ static void a_message_of_any_other_length_is_refused(void **state)
 	static struct writer writer;
 
 	move_to_near(PLAIN);
+	stop_relocating(MID);
+	join_toward_far(MID, SIDE);
+	run_for(3 * SECOND);
 	for (size_t n = 0, count = net.packets.count; n < count; n++) {
 		struct packet packet = net.packets.items[n];
 		size_t whole = packet.datagram.len;
@@ -598,6 +909,24 @@ int main(int argc, char **argv)
 		in_both_families(a_refresh_that_crosses_a_move_does_not_undo_it),
 		in_both_families(a_group_with_no_source_goes_home_and_is_forgotten),
 		in_both_families(a_restarted_rp_keeps_its_group_unless_its_rule_is_gone),
+		in_both_families(a_group_with_receivers_everywhere_moves),
+		in_both_families(a_plain_router_that_has_joined_holds_the_group),
+		in_both_families(a_plain_router_that_joins_late_brings_the_group_back),
+		in_both_families(a_plain_first_hop_that_starts_late_brings_the_group_back),
+		in_both_families(a_plain_first_hop_that_starts_during_the_survey_holds_the_group),
+		in_both_families(a_plain_router_on_the_way_to_the_new_rp_holds_the_group),
+		in_both_families(a_plain_router_between_the_rps_holds_the_group),
+		in_both_families(a_rule_for_other_groups_or_another_key_counts_as_none),
+		in_both_families(a_router_that_may_have_missed_a_join_holds_the_group),
+		in_both_families(a_router_with_no_room_for_a_join_holds_the_group),
+		in_both_families(a_lost_check_is_sent_again),
+		in_both_families(a_lost_objection_does_not_let_the_group_move),
+		in_both_families(a_released_helper_follows_a_move_but_holds_what_it_joins),
+		in_both_families(a_group_comes_back_from_a_released_rp),
+		in_both_families(a_group_comes_back_to_a_released_rp),
+		in_both_families(a_first_hop_with_no_daemon_changes_rp_after_the_others),
+		in_both_families(a_first_hop_with_no_daemon_changes_rp_at_once_if_it_is_stopped),
+		in_both_families(no_mix_of_routers_leaves_a_receiver_without_its_group),
 		in_both_families(forgeries_are_refused_even_without_a_key),
 		in_both_families(a_key_stops_what_is_unsigned_or_altered),
 		in_both_families(a_replay_is_refused_at_once_and_later_and_after_a_restart),

@@ -64,6 +64,9 @@ static int parse_word(struct words *words, struct reloc_config *config, struct r
 	if (words_accept(words, "port"))
 		return words_number(words, 1, UINT16_MAX, &value) ?:
 		       set_once(words, &config->port, value);
+	if (words_accept(words, "join-prune-interval"))
+		return words_number(words, 1, UINT16_MAX, &value) ?:
+		       set_once(words, &config->join_prune_interval, value);
 
 	*needs_group = keyword;
 	if (words_accept(words, "interval"))

@@ -23,7 +23,7 @@ void reloc_refuse(struct reloc *reloc, const struct reloc_input *input, enum rel
 	count_refusal(reloc, &input->source, counter, why);
 }
 
-/* Each unicast message names the address that it must come from. */
+/* Most unicast messages name the address that they must come from. */
 static bool is_from_its_sender(const struct reloc_input *input)
 {
 	const struct reloc_message *message = &input->message;
@@ -33,6 +33,12 @@ static bool is_from_its_sender(const struct reloc_input *input)
 	case RELOC_PROBE_REPORT:
 		return addr_equal(&input->source, &message->rp) &&
 		       addr_equal(&input->destination, &message->upstream);
+	case RELOC_CHECK:
+	case RELOC_TRACE:
+		return true;
+	case RELOC_READY:
+		return addr_equal(&input->destination, &message->query.router);
+	case RELOC_OBJECTION:
 	case RELOC_WHO_IS_RP:
 		return addr_is_routable(&input->source) &&
 		       addr_equal(&input->destination, &message->upstream);
@@ -49,7 +55,7 @@ static bool is_addressed_well(const struct reloc *reloc, const struct reloc_inpu
 	struct addr all_routers = pim_all_routers(input->destination.family);
 
 	if (addr_equal(&input->destination, &all_routers))
-		return input->message.type == RELOC_NEW_RP;
+		return input->message.type == RELOC_NEW_RP || input->message.type == RELOC_TRACE;
 	return reloc_is_local(reloc, &input->destination) && is_from_its_sender(input);
 }
 
@@ -57,6 +63,10 @@ static bool is_addressed_well(const struct reloc *reloc, const struct reloc_inpu
 static void dispatch(struct reloc *reloc, struct reloc_input *input)
 {
 	static void (*const handlers[])(struct reloc *reloc, const struct reloc_input *input) = {
+		[RELOC_CHECK] = reloc_on_check,
+		[RELOC_TRACE] = reloc_on_trace,
+		[RELOC_READY] = reloc_on_ready,
+		[RELOC_OBJECTION] = reloc_on_objection,
 		[RELOC_NEW_RP] = reloc_on_new_rp,
 		[RELOC_I_AM_RP] = reloc_on_i_am_rp,
 		[RELOC_RP_CONFIRM] = reloc_on_rp_confirm,
@@ -156,6 +166,15 @@ void reloc_send(struct reloc *reloc, const struct reloc_message *message,
 		dispatch(reloc, &input);
 	else
 		transmit(reloc, message, 0, source, destination);
+}
+
+/* @neighbour may be ALL-PIM-ROUTERS. Does nothing if the link is not one of ours. */
+void reloc_send_next_door(struct reloc *reloc, const struct reloc_message *message, int ifindex,
+			  const struct addr *neighbour)
+{
+	vector_for_each(link, &reloc->port.links)
+		if (link->ifindex == ifindex && link->addr.family == neighbour->family)
+			transmit(reloc, message, ifindex, &link->addr, neighbour);
 }
 
 /* Does nothing if the link is of the other family. */

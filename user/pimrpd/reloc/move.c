@@ -55,6 +55,15 @@ void reloc_start_announcing(struct reloc_group *group, msec_t now)
 	group->announce_at = now;
 }
 
+/* A router that does not relocate stops the hashed RP's flood. So the RP that gives a group
+ * back floods that too, and reaches all who heard that it had the group.
+ */
+static bool is_farewell(const struct reloc_group *group, const struct reloc_message *message)
+{
+	return addr_equal(&message->rp, &group->hashed) &&
+	       !addr_equal(&message->upstream, &group->hashed);
+}
+
 /* Follows what an RP says of itself. If we were handing the group to it, the first
  * hops are told too, since routers with no relocation may lie before them.
  */
@@ -62,6 +71,7 @@ static void follow(struct reloc *reloc, struct reloc_group *group, const struct 
 		   msec_t now)
 {
 	struct reloc_message news = message_of(RELOC_NEW_RP, group, &group->current.rp, rp);
+	bool gives_back = is_farewell(group, &news) && reloc_is_local(reloc, &news.upstream);
 	typeof(group->survey.first_hops) first_hops = {};
 
 	if (group->state == RELOC_TRANSITION && addr_equal(rp, &group->target))
@@ -69,8 +79,11 @@ static void follow(struct reloc *reloc, struct reloc_group *group, const struct 
 			if (!reloc_is_local(reloc, first_hop))
 				*vector_add(&first_hops) = *first_hop;
 
+	reloc_linger(reloc, group, rp, now);
 	if (reloc_set_rp(reloc, group, rp, now)) {
 		mark_fresh(group, now);
+		if (gives_back)
+			reloc_start_announcing(group, now);
 		vector_for_each(first_hop, &first_hops)
 			reloc_send(reloc, &news, &news.upstream, first_hop, now);
 	}
@@ -109,6 +122,10 @@ static void on_referral(struct reloc *reloc, struct reloc_group *group,
 	bool is_unicast = !addr_is_multicast(&input->destination);
 	bool is_ours = reloc_is_local(reloc, &message->rp);
 
+	if (!is_unicast && is_farewell(group, message) && input->now >= group->farewell_after) {
+		group->farewell_after = input->now + FIRST_GAP / 2;
+		flood(reloc, message, input->ifindex);
+	}
 	if (!is_news && is_ours) {
 		/* The sender has missed our answer. */
 		group->announce_at = input->now;
@@ -120,13 +137,15 @@ static void on_referral(struct reloc *reloc, struct reloc_group *group,
 			reloc_refuse(reloc, input, RELOC_WRONG_SENDER, "it is not from the RP");
 		return;
 	}
+	if (addr_equal(&message->upstream, &group->current.rp))
+		reloc_linger(reloc, group, &message->rp, input->now);
 	if (!reloc_set_rp(reloc, group, &message->rp, input->now))
 		return;
 
 	if (is_ours) {
 		reloc_start_announcing(group, input->now);
 	} else if (!is_unicast) {
-		if (is_news)
+		if (is_news && !is_farewell(group, message))
 			flood(reloc, message, input->ifindex);
 	} else if (group->is_relocated && !is_fresh(group, input->now)) {
 		group->asker = input->destination;
@@ -225,8 +244,10 @@ void reloc_register_stopped(struct reloc *reloc, const struct addr *group, const
 			    const struct addr *first_hop, msec_t now)
 {
 	struct reloc_message question = { RELOC_WHO_IS_RP, *rp, *group, *rp };
-	const struct reloc_group *known = reloc_find(reloc, group);
+	struct reloc_group *known = reloc_find(reloc, group);
 
+	if (known)
+		reloc_stop_lingering(reloc, known);
 	if (reloc_config_rule(reloc->config, group) && !(known && known->is_relocated) &&
 	    !reloc_is_local(reloc, rp))
 		reloc_send(reloc, &question, first_hop, rp, now);
@@ -235,22 +256,17 @@ void reloc_register_stopped(struct reloc *reloc, const struct addr *group, const
 /* A Join toward the hashed RP dies at the first router that knows better, so that
  * router answers in the hashed RP's name.
  */
-void reloc_join_heard(struct reloc *reloc, int ifindex, const struct addr *addr,
-		      const struct addr *rp, msec_t now)
+void reloc_redirect(struct reloc *reloc, const struct reloc_group *group, int ifindex, msec_t now)
 {
-	struct reloc_group *group = reloc_find(reloc, addr);
-	struct reloc_message news;
+	struct reloc_message news =
+		message_of(RELOC_NEW_RP, group, &group->hashed, &group->current.rp);
+	struct addr all_routers = pim_all_routers(group->group.family);
 
-	if (!group || !is_fresh(group, now) || !addr_equal(rp, &group->hashed) ||
-	    now < group->redirect_after)
+	if (!is_fresh(group, now))
 		return;
 
 	reloc->counters[RELOC_REDIRECTS]++;
-	group->redirect_after = now + FIRST_GAP / 2;
-	news = message_of(RELOC_NEW_RP, group, &group->hashed, &group->current.rp);
-	vector_for_each(link, &reloc->port.links)
-		if (link->ifindex == ifindex)
-			reloc_send_on(reloc, &news, link);
+	reloc_send_next_door(reloc, &news, ifindex, &all_routers);
 }
 
 /* The new RP's announcement is the answer. */
@@ -281,13 +297,17 @@ static void announce(struct reloc *reloc, struct reloc_group *group, msec_t now)
 		group->announce_at = now + (FIRST_GAP << group->announcements);
 	else
 		group->announce_at = group->is_relocated ? now + reloc_refresh_time(group) : NEVER;
-	if (!reloc_is_local(reloc, &rp) || !reloc_set_rp(reloc, group, &rp, now))
+
+	if (reloc_is_local(reloc, &rp) && reloc_set_rp(reloc, group, &rp, now))
+		mark_fresh(group, now);
+	else if (!group->is_relocated && reloc_is_local(reloc, &group->old.rp))
+		news.upstream = group->old.rp;
+	else
 		return;
 
 	if (group->is_relocated && (is_refresh || !group->announcements))
 		group->claim_at = now;
 	group->announcements = MIN(group->announcements + 1, FIRST_ANNOUNCEMENTS);
-	mark_fresh(group, now);
 	flood(reloc, &news, 0);
 }
 
@@ -320,6 +340,8 @@ void reloc_run_move(struct reloc *reloc, struct reloc_group *group, msec_t now)
 		claim(reloc, group, now);
 	if (group->ask_at <= now)
 		ask(reloc, group, now);
+	if (group->lingers_until <= now)
+		reloc_stop_lingering(reloc, group);
 
 	if (group->expires <= now) {
 		reloc_log(reloc, &group->group, "has lost RP %s", addr_str(&group->current.rp));

@@ -18,10 +18,13 @@ static void set_timers(struct reloc *reloc, msec_t now)
 	vector_for_each(rule, &reloc->config->rules) {
 		struct reloc_timer *timer = vector_add(&timers);
 
-		*timer = (struct reloc_timer){ *rule, now + rule->interval * SECOND };
-		vector_for_each(old, &reloc->timers)
+		*timer = (struct reloc_timer){ *rule, now + rule->interval * SECOND, now };
+		vector_for_each(old, &reloc->timers) {
 			if (rules_equal(&old->rule, rule))
 				timer->due = old->due;
+			if (prefix_contains(&old->rule.groups, &rule->groups))
+				timer->since = MIN(timer->since, old->since);
+		}
 	}
 	vector_free(&reloc->timers);
 	reloc->timers = timers;
@@ -33,6 +36,7 @@ static bool apply_rule(struct reloc *reloc, struct reloc_group *group, msec_t no
 	const struct reloc_rule *rule = reloc_config_rule(reloc->config, &group->group);
 
 	if (!rule) {
+		reloc_stop_lingering(reloc, group);
 		reloc_set_rp(reloc, group, &group->hashed, now);
 		reloc_group_free(group);
 		return true;
@@ -151,13 +155,15 @@ static msec_t next_event(const struct reloc_group *group)
 
 	next = MIN(next, group->announce_at);
 	next = MIN(next, group->claim_at);
+	next = MIN(next, group->check_at);
+	next = MIN(next, group->lingers_until);
 	return MIN(next, group->ask_at);
 }
 
 static bool free_if_idle(struct reloc_group *group, msec_t now)
 {
 	if (next_event(group) != NEVER || group->survey.first_hops.count ||
-	    now < group->settled_at || now < group->relay_after)
+	    now < group->settled_at || now < group->relay_after || now < group->hold.until)
 		return false;
 	reloc_group_free(group);
 	return true;
@@ -168,8 +174,10 @@ msec_t reloc_run(struct reloc *reloc, msec_t now)
 {
 	msec_t next = run_timers(reloc, now);
 
+	reloc_forget_dependents(reloc, now);
 	vector_for_each(group, &reloc->groups) {
 		reloc_run_survey(reloc, *group, now);
+		reloc_run_check(reloc, *group, now);
 		reloc_run_move(reloc, *group, now);
 		next = MIN(next, next_event(*group));
 	}
@@ -183,6 +191,7 @@ void reloc_free(struct reloc *reloc)
 		reloc_group_free(*group);
 	vector_free(&reloc->groups);
 	vector_free(&reloc->timers);
+	vector_free(&reloc->dependents);
 	vector_free(&reloc->auth.seen);
 	vector_free(&reloc->port.links);
 }

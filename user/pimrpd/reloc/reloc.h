@@ -11,9 +11,11 @@
 #include "reloc/wire.h"
 #include "util/row.h"
 #include "util/tree_cost.h"
+#include "wire/interest.h"
 
 #define RELOC_MAX_GROUPS	4096
 #define RELOC_MAX_FIRST_HOPS	256
+#define RELOC_MAX_DEPENDENTS	16384
 
 /* @members includes @hashed, and is empty for a group that cannot move. */
 struct rp_set {
@@ -52,6 +54,10 @@ struct reloc_link {
  * @sources: likewise, with the sources of all groups
  * @apply: hands one operation to the module
  * @wall_clock: for signatures
+ * @address_toward: the one of ours that the routes choose for a destination, or none
+ * @can_join: whether our PIM daemon has a neighbour on a link
+ * @relies_on_registers: whether we are registering a group, with no PIM daemon
+ * @register_again: hands the module a Null-Register, as if from its sender
  * @context: for all those
  * @vrf_name: for the log
  * @links: where news is spread
@@ -65,14 +71,24 @@ struct reloc_port {
 	int (*sources)(void *context, struct reloc_sources *sources);
 	int (*apply)(void *context, struct mapping *change);
 	stamp_t (*wall_clock)(void *context);
+	struct addr (*address_toward)(void *context, const struct addr *destination);
+	bool (*can_join)(void *context, int ifindex, int family);
+	bool (*relies_on_registers)(void *context, const struct addr *group);
+	void (*register_again)(void *context, const struct registration *registration);
 	void *context;
 	const char *vrf_name;
 
 	DECLARE_VECTOR(struct reloc_link, links);
 };
 
-/* The draft's figure 3. Only a group's current RP is ever in the last two. */
-enum reloc_state { RELOC_HASHING, RELOC_RELOCATION, RELOC_SELECTION, RELOC_TRANSITION };
+/* The draft's figure 3, and our check. Only a group's current RP is ever in the last three. */
+enum reloc_state {
+	RELOC_HASHING,
+	RELOC_RELOCATION,
+	RELOC_SELECTION,
+	RELOC_CHECKING,
+	RELOC_TRANSITION,
+};
 
 /* One half of a row of the draft's table 2. */
 struct reloc_root {
@@ -114,6 +130,54 @@ struct reloc_survey {
 };
 
 /**
+ * struct reloc_dependent - a router that loses a group unless it follows a move
+ * @group: the first part of its key
+ * @router: the second
+ * @ifindex: the third: the link of its Join, or 0 if it is reached by the routes
+ * @reason: why it depends on the group's RP
+ * @expires: when it is forgotten
+ * @named: the RP in its last Join or Register
+ * @follows: that one, or the one for which it has been found ready since
+ * @asked_for: the RP that the last CHECK was about
+ * @ticket: which the READY must repeat
+ * @tries: the CHECKs that it has left unanswered
+ * @ask_at: there is no other before this
+ */
+struct reloc_dependent {
+	struct addr group;
+	struct addr router;
+	int ifindex;
+	enum reloc_reason reason;
+	msec_t expires;
+	struct addr named;
+	struct addr follows;
+	struct addr asked_for;
+	uint32_t ticket;
+	unsigned int tries;
+	msec_t ask_at;
+};
+
+/**
+ * struct reloc_check - the question whether our dependents can follow to an RP
+ * @question: the CHECK that we have had, or that we as the RP have made up
+ * @until: it is open until then
+ * @owes_answer: the asker waits for our dependents
+ */
+struct reloc_check {
+	struct reloc_message question;
+	msec_t until;
+	bool owes_answer;
+};
+
+/* Why a group does not move, or has returned. @reporter is none if we found it ourselves. */
+struct reloc_hold {
+	enum reloc_reason reason;
+	struct addr router;
+	struct addr reporter;
+	msec_t until;
+};
+
+/**
  * struct reloc_group - a row of the relocation table, and its timers
  * @group: its key
  * @rule: in the running configuration
@@ -126,8 +190,8 @@ struct reloc_survey {
  * @fresh_until: while we have the RP's own word, and so may pass it on
  * @settled_at: the last move is over; until then the group stays, and is remembered
  * @relay_after: we have just passed on a NEW_RP; another before this is a copy
- * @redirect_after: limits our answers to Joins
- * @announce_at: for our next NEW_RP, if we are the RP
+ * @farewell_after: likewise for the NEW_RP of an RP that has given the group back
+ * @announce_at: for our next NEW_RP, if we are the RP or have just given the group back
  * @announcements: those sent since we became the RP
  * @claim_at: for our next I_AM_RP
  * @is_confirmed: the hashed RP has answered the last one
@@ -137,6 +201,12 @@ struct reloc_survey {
  * @target: the RP that we are handing the group to
  * @retry_at: for the next step of the survey or the handover
  * @tries: the steps so far
+ * @check: the last one, or the one in hand
+ * @check_at: for our next look at the dependents
+ * @hold: for the operator
+ * @refused: the sources whose Registers have come to us, the hashed RP, since it left
+ * @in_module: the RP of the module's relocation, or none
+ * @lingers_until: the module keeps that until then, or NEVER: see reloc_linger()
  */
 struct reloc_group {
 	struct addr group;
@@ -150,7 +220,7 @@ struct reloc_group {
 	msec_t fresh_until;
 	msec_t settled_at;
 	msec_t relay_after;
-	msec_t redirect_after;
+	msec_t farewell_after;
 	msec_t announce_at;
 	unsigned int announcements;
 	msec_t claim_at;
@@ -161,6 +231,13 @@ struct reloc_group {
 	struct addr target;
 	msec_t retry_at;
 	unsigned int tries;
+	struct reloc_check check;
+	msec_t check_at;
+	struct reloc_hold hold;
+
+	DECLARE_VECTOR(struct registration, refused);
+	struct addr in_module;
+	msec_t lingers_until;
 };
 
 enum reloc_counter {
@@ -180,13 +257,16 @@ enum reloc_counter {
 	RELOC_MOVES,
 	RELOC_EXPIRED,
 	RELOC_REDIRECTS,
+	RELOC_HELD,
+	RELOC_RECALLED,
 	RELOC_COUNTERS
 };
 
-/* The draft's tr for one rule. */
+/* The draft's tr for one rule. We have heard the Joins for its groups @since then. */
 struct reloc_timer {
 	struct reloc_rule rule;
 	msec_t due;
+	msec_t since;
 };
 
 /**
@@ -196,6 +276,9 @@ struct reloc_timer {
  * @auth: its ID also names us in probes
  * @groups: sorted. They are freed only in reloc_run() and reloc_configure().
  * @timers: one for each rule
+ * @dependents: sorted
+ * @forget_at: none of those expires before this
+ * @unsure_until: one for which we had no room may last until then
  * @counters: by &enum reloc_counter
  */
 struct reloc {
@@ -205,6 +288,9 @@ struct reloc {
 
 	DECLARE_VECTOR(struct reloc_group *, groups);
 	DECLARE_VECTOR(struct reloc_timer, timers);
+	DECLARE_VECTOR(struct reloc_dependent, dependents);
+	msec_t forget_at;
+	msec_t unsure_until;
 	uint64_t counters[RELOC_COUNTERS];
 };
 
@@ -214,13 +300,15 @@ void reloc_adopt(struct reloc *reloc, const struct mapping *relocation, msec_t n
 void reloc_sets_changed(struct reloc *reloc, msec_t now);
 void reloc_receive(struct reloc *reloc, int protocol, int ifindex, const struct datagram *datagram,
 		   msec_t now);
-void reloc_join_heard(struct reloc *reloc, int ifindex, const struct addr *group,
-		      const struct addr *rp, msec_t now);
+void reloc_join_heard(struct reloc *reloc, int ifindex, const struct addr *sender,
+		      const struct shared_tree_entry *entry, msec_t now);
+bool reloc_register_heard(struct reloc *reloc, const struct registration *registration, msec_t now);
 void reloc_register_stopped(struct reloc *reloc, const struct addr *group, const struct addr *rp,
 			    const struct addr *first_hop, msec_t now);
 
 msec_t reloc_run(struct reloc *reloc, msec_t now);
 struct reloc_group *reloc_find(const struct reloc *reloc, const struct addr *group);
+bool reloc_has_groups_away(const struct reloc *reloc);
 void reloc_show(const struct reloc *reloc, json_object *row, msec_t now);
 void reloc_free(struct reloc *reloc);
 

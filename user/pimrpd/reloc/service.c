@@ -2,18 +2,21 @@
 /* Connects RP relocation to its sockets, the routes and the module. */
 
 #include <time.h>
+#include <unistd.h>
 
 #include "core/ports.h"
 #include "os/log.h"
 #include "pim/service.h"
+#include "reloc/registers.h"
 #include "reloc/reloc.h"
-#include "wire/interest.h"
 
 /**
  * struct state - the service
  * @instance: its router and its lines
  * @reloc: the protocol
  * @ports: UDP sockets
+ * @registers: sockets for the Registers of the groups that have left us
+ * @moves: the protocol's count of them, when we last saw to those sockets
  * @found: the module's relocations, from a resync until the configuration comes
  * @sets_changed: since the protocol last ran
  */
@@ -21,6 +24,8 @@ struct state {
 	struct instance instance;
 	struct reloc reloc;
 	struct ports ports;
+	struct register_watch registers;
+	uint64_t moves;
 	struct mappings found;
 	bool sets_changed;
 };
@@ -28,11 +33,17 @@ struct state {
 static msec_t run(void *context, msec_t now)
 {
 	struct state *state = context;
+	msec_t next;
 
 	if (state->sets_changed)
 		reloc_sets_changed(&state->reloc, now);
+	next = reloc_run(&state->reloc, clock_now());
+
+	if (state->sets_changed || state->moves != state->reloc.counters[RELOC_MOVES])
+		register_watch_set(&state->registers, reloc_has_groups_away(&state->reloc));
+	state->moves = state->reloc.counters[RELOC_MOVES];
 	state->sets_changed = false;
-	return reloc_run(&state->reloc, clock_now());
+	return next;
 }
 
 static bool is_enabled(const struct state *state)
@@ -68,6 +79,37 @@ static struct next_hops route(void *context, const struct addr *addr)
 	struct router *router = ((struct instance *)context)->router;
 
 	return route_next_hops(&router->host->rtnl, router->vrf, addr);
+}
+
+/* Connecting a UDP socket looks up the route, and sends nothing. */
+static struct addr address_toward(void *context, const struct addr *destination)
+{
+	const struct router *router = ((struct instance *)context)->router;
+	int fd = socket_open(destination->family, IPPROTO_UDP, 0, router->vrf);
+	struct sockaddr_in6 in6 = { .sin6_family = AF_INET6 };
+	struct sockaddr_in in4 = { .sin_family = AF_INET };
+	bool ipv4 = destination->family == AF_INET;
+	struct sockaddr *name = ipv4 ? (void *)&in4 : (void *)&in6;
+	void *bytes = ipv4 ? (void *)&in4.sin_addr : (void *)&in6.sin6_addr;
+	socklen_t len = ipv4 ? sizeof(in4) : sizeof(in6);
+	struct addr own = {};
+
+	if (fd < 0)
+		return own;
+
+	memcpy(bytes, destination->bytes, addr_len(destination));
+	if (!connect(fd, name, len) && !getsockname(fd, name, &len))
+		own = addr_from_bytes(bytes, addr_len(destination));
+	close(fd);
+	return addr_is_routable(&own) ? own : (struct addr){};
+}
+
+static bool can_join(void *context, int ifindex, int family)
+{
+	const struct neighbours *neighbours = pim_neighbours(((struct instance *)context)->router);
+
+	return neighbours_local(neighbours, ifindex, family) &&
+	       neighbours_others(neighbours, ifindex, family);
 }
 
 static unsigned int degree(void *context, int family)
@@ -166,6 +208,39 @@ static int get_sources(void *context, struct reloc_sources *sources)
 	return -1;
 }
 
+struct flow_search {
+	const struct addr *group;
+	bool is_registering;
+};
+
+static void look_at_flow(const struct nlmsghdr *message, void *context)
+{
+	struct flow_search *search = context;
+	struct nl_attrs flow;
+	struct addr group;
+
+	family_parse_object(&flow, message, PIMRP_A_FLOW);
+	group = nl_addr(&flow, PIMRP_A_FLOW_GROUP);
+	search->is_registering |= addr_equal(&group, search->group) &&
+				  nl_number(&flow, PIMRP_A_FLOW_STATE) == PIMRP_FLOW_JOIN;
+}
+
+static bool relies_on_registers(void *context, const struct addr *group)
+{
+	struct flow_search search = { group };
+
+	vector_for_each(neighbour, pim_neighbours(((struct instance *)context)->router))
+		if (neighbour->is_local && neighbour->addr.family == group->family)
+			return false;
+	return !dump(context, PIMRP_CMD_FLOW_GET, NULL, look_at_flow, &search) &&
+	       search.is_registering;
+}
+
+static void register_again(void *context, const struct registration *registration)
+{
+	register_replay(((struct instance *)context)->router, registration);
+}
+
 static int apply(void *context, struct mapping *change)
 {
 	struct router *router = ((struct instance *)context)->router;
@@ -210,10 +285,19 @@ static void receive_join_prune(void *context, int ifindex, const struct datagram
 		return;
 
 	vector_for_each(entry, &entries)
-		if (entry->is_join && router_has_addr(state->instance.router, &entry->upstream))
-			reloc_join_heard(&state->reloc, ifindex, &entry->group, &entry->rp,
+		if (router_has_addr(state->instance.router, &entry->upstream))
+			reloc_join_heard(&state->reloc, ifindex, &datagram->source, entry,
 					 clock_now());
 	vector_free(&entries);
+	instance_run_soon(&state->instance);
+}
+
+static void receive_register(void *context, const struct registration *registration)
+{
+	struct state *state = context;
+
+	if (reloc_register_heard(&state->reloc, registration, clock_now()))
+		instance_run_soon(&state->instance);
 }
 
 /* Received datagrams then have their TTL or hop limit. */
@@ -236,8 +320,10 @@ static void init(void *context)
 	struct router *router = state->instance.router;
 
 	state->reloc.port = (struct reloc_port){ send_datagram, is_local, route, degree, get_rp_set,
-						 get_sources, apply, wall_clock, state,
-						 router->name };
+						 get_sources, apply, wall_clock, address_toward,
+						 can_join, relies_on_registers, register_again,
+						 state, router->name };
+	register_watch_init(&state->registers, router, receive_register, state);
 	state->ports = (struct ports){
 		.router = router,
 		.name = "relocate",
@@ -277,6 +363,7 @@ static void links_changed(void *context)
 	struct state *state = context;
 
 	state->reloc.port.links.count = 0;
+	register_watch_set(&state->registers, reloc_has_groups_away(&state->reloc));
 	ports_update(&state->ports);
 	ports_for_each(port, &state->ports)
 		add_link(state, port->ifindex, port->family);
@@ -318,8 +405,13 @@ static void flow_changed(struct state *state, const struct nl_attrs *event)
 
 	nl_parse_nest(&flow, event->attr[PIMRP_A_FLOW]);
 	source = source_of(&flow);
-	if (nl_number(&flow, PIMRP_A_FLOW_STATE) == PIMRP_FLOW_PRUNE &&
-	    !flow.attr[PIMRP_A_FLOW_DELETED] && source.rp.family && source.first_hop.family)
+	if (flow.attr[PIMRP_A_FLOW_DELETED] || !source.rp.family || !source.first_hop.family)
+		return;
+
+	if (flow.attr[PIMRP_A_FLOW_RP_STATE])
+		receive_register(state, &(struct registration){ source.source, source.group,
+								source.first_hop, source.rp });
+	else if (nl_number(&flow, PIMRP_A_FLOW_STATE) == PIMRP_FLOW_PRUNE)
 		reloc_register_stopped(&state->reloc, &source.group, &source.rp, &source.first_hop,
 				       clock_now());
 }
@@ -353,6 +445,7 @@ static void destroy(void *context)
 	struct state *state = context;
 
 	ports_close(&state->ports);
+	ports_close(&state->registers.ports);
 	reloc_free(&state->reloc);
 }
 

@@ -6,7 +6,13 @@
 static const struct names state_names = NAMES([RELOC_HASHING] = "hashing",
 					      [RELOC_RELOCATION] = "relocation",
 					      [RELOC_SELECTION] = "selection",
+					      [RELOC_CHECKING] = "check",
 					      [RELOC_TRANSITION] = "transition");
+
+static const struct names reason_names = NAMES([RELOC_JOINS] = "join",
+					       [RELOC_REGISTERS] = "register",
+					       [RELOC_IS_RP] = "path",
+					       [RELOC_UNSURE] = "unsure");
 
 static const char *const counter_names[RELOC_COUNTERS] = {
 	[RELOC_SENT] = "sent",
@@ -25,6 +31,8 @@ static const char *const counter_names[RELOC_COUNTERS] = {
 	[RELOC_MOVES] = "moves",
 	[RELOC_EXPIRED] = "expired",
 	[RELOC_REDIRECTS] = "redirects",
+	[RELOC_HELD] = "held",
+	[RELOC_RECALLED] = "recalled",
 };
 
 static void show_candidate(json_object *row, const struct reloc_candidate *candidate)
@@ -56,12 +64,17 @@ static void show_group(const struct reloc *reloc, const struct reloc_group *grou
 	row_addr(row, "old-rp", &group->old.rp);
 	row_link(row, "old-dev", group->old.rpf.ifindex);
 	row_addr(row, "old-via", &group->old.rpf.gateway);
-	if (group->state == RELOC_TRANSITION)
+	if (group->state >= RELOC_CHECKING)
 		row_addr(row, "new-rp", &group->target);
 	if (group->is_relocated)
 		row_number(row, "expires", seconds_until(group->expires, now));
 	if (group->is_relocated && is_ours)
 		row_switch(row, "confirmed", group->is_confirmed);
+	if (now < group->hold.until) {
+		row_addr(row, "held-by", &group->hold.router);
+		row_string(row, "reason", name_of(&reason_names, group->hold.reason));
+		row_addr(row, "reported-by", &group->hold.reporter);
+	}
 	if (!group->survey.candidates.count || group->state == RELOC_SELECTION)
 		return;
 
@@ -81,6 +94,7 @@ void reloc_show(const struct reloc *reloc, json_object *row, msec_t now)
 		   name_of(&reloc_transport_names, config->transport ?: RELOC_UDP));
 	row_number(row, "port", reloc_config_port(config));
 	row_switch(row, "signed", *config->key);
+	row_number(row, "join-prune-interval", reloc_config_join_prune_interval(config));
 
 	part = row_list(row, "ranges");
 	vector_for_each(timer, &reloc->timers) {

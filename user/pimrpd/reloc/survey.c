@@ -238,6 +238,18 @@ static bool is_better(const struct reloc_group *group, const struct reloc_candid
 	return addr_equal(&a->rp, &group->hashed) || addr_cmp(&a->rp, &b->rp) > 0;
 }
 
+/* For when @candidate has not answered for all of them. */
+static struct addr silent_first_hop(const struct reloc_survey *survey,
+				    const struct reloc_candidate *candidate)
+{
+	const struct reloc_answer *answers = answers_of(survey, candidate);
+	size_t i = 0;
+
+	while (answers[i].has_come)
+		i++;
+	return survey->first_hops.items[i];
+}
+
 static void decide(struct reloc *reloc, struct reloc_group *group, msec_t now)
 {
 	struct reloc_survey *survey = &group->survey;
@@ -249,7 +261,9 @@ static void decide(struct reloc *reloc, struct reloc_group *group, msec_t now)
 		cost_candidate(survey, candidate);
 
 	if (!ours->has_answered) {
-		reloc_log(reloc, &group->group, "stays, as one of its first hops does not answer");
+		struct reloc_hold hold = { RELOC_REGISTERS, silent_first_hop(survey, ours) };
+
+		reloc_note_hold(reloc, group, hold, now);
 		reloc->counters[RELOC_UNANSWERED]++;
 		vector_free(&survey->sources);
 		return;
@@ -265,7 +279,10 @@ static void decide(struct reloc *reloc, struct reloc_group *group, msec_t now)
 
 	reloc_log(reloc, &group->group, "costs %g here and %g at %s", ours->cost.cost,
 		  best->cost.cost, addr_str(&best->rp));
-	reloc_start_handover(group, &best->rp, now);
+	if (addr_equal(&best->rp, &group->hashed))
+		reloc_start_handover(group, &best->rp, now);
+	else
+		reloc_start_check(reloc, group, &best->rp, now);
 }
 
 void reloc_run_survey(struct reloc *reloc, struct reloc_group *group, msec_t now)

@@ -5,6 +5,8 @@
 
 /* For the daemons to build the new tree, and the sources to register with the new RP. */
 #define SETTLING_TIME (6 * SECOND)
+/* Less than that, and more than any router's export waits after a move. */
+#define LINGER_TIME (5 * SECOND)
 
 bool rp_set_has(const struct rp_set *set, const struct addr *rp)
 {
@@ -66,6 +68,7 @@ struct reloc_group *reloc_get(struct reloc *reloc, const struct addr *addr,
 		group->rule = reloc_config_rule(reloc->config, addr);
 		group->expires = NEVER;
 		group->ask_at = NEVER;
+		group->lingers_until = NEVER;
 		for (slot = vector_add(&reloc->groups);
 		     slot > reloc->groups.items && by_group(addr, slot - 1) < 0; slot--)
 			*slot = slot[-1];
@@ -87,22 +90,56 @@ void reloc_rest(struct reloc_group *group)
 	group->retry_at = NEVER;
 }
 
-static int tell_module(struct reloc *reloc, const struct reloc_group *group, const struct addr *rp,
-		       enum pimrp_map_op op)
+/* Gives the module a relocation to @rp, or withdraws the one that it has if that is none. */
+static int tell_module(struct reloc *reloc, struct reloc_group *group, struct addr rp)
 {
 	struct prefix prefix = prefix_of_host(&group->group);
 	struct mapping mapping = mapping_new(&prefix, PIMRP_ORIGIN_RELOCATED);
 
-	mapping.op = op;
-	mapping.rp = *rp;
-	mapping.from = *rp;
+	mapping.op = rp.family ? PIMRP_MAP_OP_SUPERSEDE : PIMRP_MAP_OP_WITHDRAW;
+	mapping.rp = rp.family ? rp : group->in_module;
+	mapping.from = mapping.rp;
 	mapping.holdtime = group->rule->holdtime;
-	if (!reloc->port.apply(reloc->port.context, &mapping))
+	if (group->lingers_until != NEVER)
+		mapping.holdtime += LINGER_TIME / SECOND;
+	if (!mapping.rp.family || !reloc->port.apply(reloc->port.context, &mapping)) {
+		group->in_module = rp;
 		return 0;
+	}
 
 	log_warning(reloc->port.vrf_name, "relocate: the module refused %s: %s",
 		    addr_str(&group->group), error_text());
 	return -1;
+}
+
+/* For a move that is about to be followed. A first hop with no PIM daemon has no source
+ * tree, and each of its Registers goes to one RP. So they go on to the old RP, whose module
+ * still serves the old tree, until the receivers have joined the new one.
+ */
+void reloc_linger(struct reloc *reloc, struct reloc_group *group, const struct addr *rp,
+		  msec_t now)
+{
+	if (!addr_equal(rp, &group->current.rp) && group->lingers_until == NEVER &&
+	    !reloc_is_local(reloc, rp) &&
+	    reloc->port.relies_on_registers(reloc->port.context, &group->group))
+		group->lingers_until = now + LINGER_TIME;
+}
+
+void reloc_stop_lingering(struct reloc *reloc, struct reloc_group *group)
+{
+	if (group->lingers_until == NEVER)
+		return;
+
+	group->lingers_until = NEVER;
+	tell_module(reloc, group, group->is_relocated ? group->current.rp : (struct addr){});
+}
+
+/* Their first hops have been stopped, and would not register again for a minute. */
+static void take_back_sources(struct reloc *reloc, struct reloc_group *group)
+{
+	vector_for_each(registration, &group->refused)
+		reloc->port.register_again(reloc->port.context, registration);
+	vector_free(&group->refused);
 }
 
 /**
@@ -119,11 +156,12 @@ bool reloc_set_rp(struct reloc *reloc, struct reloc_group *group, const struct a
 		  msec_t now)
 {
 	bool relocated = !addr_equal(rp, &group->hashed);
+	struct addr wanted = relocated ? *rp : (struct addr){};
 
-	if (relocated && tell_module(reloc, group, rp, PIMRP_MAP_OP_SUPERSEDE))
+	if (group->lingers_until != NEVER)
+		wanted = group->in_module;
+	if (tell_module(reloc, group, wanted) && relocated)
 		return false;
-	if (!relocated && group->is_relocated)
-		tell_module(reloc, group, &group->current.rp, PIMRP_MAP_OP_WITHDRAW);
 
 	group->expires = relocated ? now + group->rule->holdtime * SECOND : NEVER;
 	if (relocated == group->is_relocated && addr_equal(rp, &group->current.rp))
@@ -139,12 +177,28 @@ bool reloc_set_rp(struct reloc *reloc, struct reloc_group *group, const struct a
 	group->fresh_until = 0;
 	group->relay_after = 0;
 	group->ask_at = NEVER;
+	group->check.until = 0;
+	group->check_at = now;
 	stand_down(group);
+	if (relocated)
+		group->hold.until = 0;
+	else
+		take_back_sources(reloc, group);
 	return true;
+}
+
+/* Whether we are the hashed RP of a group that has moved. */
+bool reloc_has_groups_away(const struct reloc *reloc)
+{
+	vector_for_each(group, &reloc->groups)
+		if ((*group)->is_relocated && reloc_is_local(reloc, &(*group)->hashed))
+			return true;
+	return false;
 }
 
 void reloc_group_free(struct reloc_group *group)
 {
+	vector_free(&group->refused);
 	reloc_survey_free(&group->survey);
 	free(group);
 }

@@ -9,6 +9,20 @@ static bool has_probe(enum reloc_type type)
 	return type >= RELOC_PROBE_REQUEST;
 }
 
+static bool has_query(enum reloc_type type)
+{
+	return type <= RELOC_OBJECTION;
+}
+
+static void write_query(struct writer *writer, const struct reloc_query *query)
+{
+	pim_write_unicast(writer, &query->router);
+	write_number(writer, query->round, 4);
+	write_number(writer, query->ticket, 4);
+	write_number(writer, query->reason, 1);
+	write_number(writer, query->hops, 1);
+}
+
 /* pim_seal() ends the message, once any signature has been added. */
 void reloc_encode(struct writer *writer, const struct reloc_message *message)
 {
@@ -19,6 +33,8 @@ void reloc_encode(struct writer *writer, const struct reloc_message *message)
 	pim_write_unicast(writer, &message->upstream);
 	pim_write_group(writer, &group, 0);
 	pim_write_unicast(writer, &message->rp);
+	if (has_query(message->type))
+		write_query(writer, &message->query);
 	if (!has_probe(message->type))
 		return;
 
@@ -57,6 +73,20 @@ static bool read_probe(struct reader *reader, int family, struct reloc_probe *pr
 	return !reader->overrun;
 }
 
+/* A router that joins is known by its link-local address. */
+static bool read_query(struct reader *reader, int family, enum reloc_type type,
+		       struct reloc_query *query)
+{
+	if (!pim_read_unicast(reader, family, &query->router) ||
+	    (type != RELOC_OBJECTION && !addr_is_routable(&query->router)))
+		return false;
+	query->round = read_number(reader, 4);
+	query->ticket = read_number(reader, 4);
+	query->reason = read_number(reader, 1);
+	query->hops = read_number(reader, 1);
+	return !reader->overrun && query->reason && query->reason < RELOC_REASONS;
+}
+
 /* @len is set to where the fields end. What follows is the caller's to judge. */
 int reloc_decode(const struct datagram *datagram, struct reloc_message *message, size_t *len)
 {
@@ -67,13 +97,15 @@ int reloc_decode(const struct datagram *datagram, struct reloc_message *message,
 		return -1;
 
 	*message = (struct reloc_message){ .type = (enum reloc_type)pim.type };
-	if (message->type < RELOC_NEW_RP)
+	if (message->type < RELOC_CHECK)
 		return refusal("type %u is not one of relocation's", pim.type);
 	if (!read_router(&pim.body, family, &message->upstream) ||
 	    !read_one_group(&pim.body, family, &message->group) ||
 	    !read_router(&pim.body, family, &message->rp) ||
+	    (has_query(message->type) &&
+	     !read_query(&pim.body, family, message->type, &message->query)) ||
 	    (has_probe(message->type) && !read_probe(&pim.body, family, &message->probe)))
-		return refusal("it is cut short, or an address in it is unfit");
+		return refusal("it is cut short, or a field in it is unfit");
 
 	*len = datagram->len - pim.body.left;
 	return 0;

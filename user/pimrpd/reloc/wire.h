@@ -5,9 +5,13 @@
 
 #include "wire/pim.h"
 
-/* The draft has the first three. The others are only ever sent over UDP. */
+/* The draft has 9 to 11. The others are only ever sent over UDP. */
 enum reloc_type {
-	RELOC_NEW_RP = 9,
+	RELOC_CHECK = 5,
+	RELOC_TRACE,
+	RELOC_READY,
+	RELOC_OBJECTION,
+	RELOC_NEW_RP,
 	RELOC_I_AM_RP,
 	RELOC_RP_CONFIRM,
 	RELOC_WHO_IS_RP,
@@ -32,14 +36,41 @@ struct reloc_probe {
 	uint16_t degree;
 };
 
+/* Why a router must be able to follow a move, and so why it holds a group if it cannot. */
+enum reloc_reason {
+	RELOC_JOINS = 1,
+	RELOC_REGISTERS,
+	RELOC_IS_RP,
+	RELOC_UNSURE,
+	RELOC_REASONS
+};
+
+/**
+ * struct reloc_query - what CHECK, TRACE, READY and OBJECTION carry after the draft's fields
+ * @router: the one that asks, and gets the READY; in OBJECTION, the one that holds the group
+ * @round: names the RP's attempt at a move, and is 0 once the group has moved
+ * @ticket: the asker's, for the router that it asks
+ * @reason: that of the router that is asked, or that holds the group
+ * @hops: those that a TRACE has made
+ */
+struct reloc_query {
+	struct addr router;
+	uint32_t round;
+	uint32_t ticket;
+	enum reloc_reason reason;
+	uint8_t hops;
+};
+
 /**
  * struct reloc_message - any of them
  * @type: which
  * @upstream: the draft does not say what its Upstream Neighbor is. For us it is
- *	the RP that speaks, or in I_AM_RP and WHO_IS_RP the one that is spoken to.
+ *	the RP that speaks; in I_AM_RP, WHO_IS_RP and OBJECTION the one that is spoken
+ *	to; and in CHECK, TRACE and READY the one that has the group.
  * @group: one group
  * @rp: the RP that the message is about
- * @probe: zero unless it is one of the three
+ * @probe: zero unless it is one of those three
+ * @query: zero unless it is one of those four
  */
 struct reloc_message {
 	enum reloc_type type;
@@ -47,11 +78,12 @@ struct reloc_message {
 	struct addr group;
 	struct addr rp;
 	struct reloc_probe probe;
+	struct reloc_query query;
 };
 
 static inline bool reloc_is_drafts(enum reloc_type type)
 {
-	return type <= RELOC_RP_CONFIRM;
+	return type >= RELOC_NEW_RP && type <= RELOC_RP_CONFIRM;
 }
 
 void reloc_encode(struct writer *writer, const struct reloc_message *message);

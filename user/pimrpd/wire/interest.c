@@ -125,6 +125,26 @@ struct datagram join_encode(struct writer *writer, const struct shared_tree_entr
 	return pim_seal(writer, sender, &all_routers);
 }
 
+/* RFC 7761 section 4.9.3. Returns whether it is a Register; it may be cut short after its
+ * packet's addresses. The module has checked its checksum.
+ */
+bool register_decode(const struct datagram *datagram, struct registration *registration)
+{
+	struct reader reader = { datagram->data, datagram->len };
+	int family = datagram->source.family;
+	uint32_t kind = read_number(&reader, PIM_HEADER_SIZE) >> 24, version;
+
+	read_part(&reader, 4);
+	version = read_number(&reader, 4) >> 28;
+	read_part(&reader, family == AF_INET ? 8 : 4);
+	registration->source = read_addr(&reader, family);
+	registration->group = read_addr(&reader, family);
+	registration->sender = datagram->source;
+	registration->rp = datagram->destination;
+	return !reader.overrun && kind == (PIM_VERSION << 4 | PIM_REGISTER) &&
+	       version == (family == AF_INET ? 4 : 6) && addr_is_multicast(&registration->group);
+}
+
 /* IPv4's checksum stays zero: the kernel fills in an outer one, and a dummy needs none. */
 static void write_ip_header(struct writer *writer, const struct addr *source,
 			    const struct addr *destination, size_t payload_len)

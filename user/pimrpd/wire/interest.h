@@ -35,6 +35,9 @@ struct registration {
 	struct addr rp;
 };
 
+/* What register_decode() reads of a Register, at most. */
+#define REGISTER_HEADERS_SIZE (8 + 40)
+
 struct groups {
 	struct addr *items;
 	size_t count;
@@ -45,6 +48,7 @@ struct groups report_decode(const struct datagram *datagram);
 int join_prune_decode(const struct pim_message *message, struct shared_tree_entries *entries);
 struct datagram join_encode(struct writer *writer, const struct shared_tree_entry *join,
 			    const struct addr *sender);
+bool register_decode(const struct datagram *datagram, struct registration *registration);
 void null_register_encode(struct writer *writer, const struct registration *registration);
 
 #endif /* PIMRPD_WIRE_INTEREST_H */
