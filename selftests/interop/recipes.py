@@ -13,13 +13,14 @@ from lib.process import Helper
 from lib.traffic import Source, send_autorp
 
 PAGE = (ksft.TOP / "Documentation/recipes.rst").read_text()
+ANYCAST = (ksft.TOP / "Documentation/anycast.rst").read_text()
 GROUP = IPV4.group()
 ALL_ONCE = (0, 0)
 
 
-def recipe(title, node, step=0, **names):
+def recipe(title, node, page=PAGE, **names):
     """A block of the page, with the test's links for eth0 and eth1, and its addresses."""
-    block = re.findall(r"code-block:: pimrpd\n\n((?:  .*\n)+)", PAGE.partition(title)[2])[step]
+    block = re.findall(r"code-block:: pimrpd\n\n((?:  .*\n)+)", page.partition(title)[2])[0]
     names = {"192.0.2.1": names.pop("rp", None), "192.0.2.11": names.pop("first", None),
              "192.0.2.12": names.pop("second", None), "frr": f"frr pathspace {node.name}", **names}
     return re.sub(r"\S+", lambda word: names.get(word[0]) or word[0], block)
@@ -79,7 +80,7 @@ def test_anycast():
                  "second": net.rp2.loopback(IPV4)}
     for node, hosts, other in ((net.rp1, "src", "rp2"), (net.rp2, "rcv", "rp1")):
         node.ip(f"address add {addresses['rp']}/32 dev lo")
-        Helper(node, recipe("Anycast-RP with", node, eth0=hosts, eth1=other, **addresses))
+        Helper(node, recipe("Configuration", node, ANYCAST, eth0=hosts, eth1=other, **addresses))
         wait_for_frr(node, addresses["rp"])
     equal(delivered(net.src, net.join(net.rcv, net.rp2, GROUP)), ALL_ONCE)
 
@@ -99,7 +100,7 @@ def test_from_autorp_to_bsr():
     def state():
         return net.r.select(GROUP).get("origin"), net.r.frr.static_rps()
     helper = Helper(net.r, recipe("Join a Cisco", net.r, **links))
-    Helper(net.rp, recipe(title, net.rp, 0, eth1="r", rp=rp))
+    Helper(net.rp, recipe(title, net.rp, eth1="r", rp=rp))
     eventually(state, ("autorp", {("239.0.0.0/8", rp)}), deadline=peers.STARTUP)
 
     helper.reload(helper.config.read_text() + "bsr listen\n")
