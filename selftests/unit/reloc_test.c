@@ -518,7 +518,7 @@ static void a_rule_for_other_groups_or_another_key_counts_as_none(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
 		configure(MID, configs[i]);
 		run_for(INTERVAL);
-		assert_all_use(FAR);
+		assert_int_equal(counter(FAR, MOVES), 0);
 		assert_held(MID, RELOC_JOINS, SIDE);
 	}
 }
