@@ -40,7 +40,8 @@ def test_a_source_behind_a_plain_router(variant):
         for family in peers.ROUTED))
 def test_the_first_hops_frr_dies_under_a_flow_on_its_source_tree(variant):
     death, family = variant
-    net = Domain("src-dr-rp-lhr-rcv", family)
+    net = Domain("src-dr-rp-lhr-rcv", family,
+                 config=[f"{family.pick('ip', 'ipv6')} pim join-prune-interval 5"])
     net.use_pimrp(net.rp.loopback(family))
     receiver = net.join(net.rcv, net.rp, family.group())
     source = Source(net.src, family)

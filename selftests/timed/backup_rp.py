@@ -11,32 +11,25 @@
 
 import re
 import socket
-import struct
 import time
 
 from lib import guest, ksft, peers
 from lib.domain import Domain, tally, wait_for_delivery
 from lib.family import IPV4
 from lib.ksft import equal, eventually, note
+from lib.process import Process
 from lib.traffic import Source, Tap, to
 
 GAP = 0.02
-RTMGRP_IPV4_ROUTE, RTM_DELROUTE = 0x40, 25
 
 
-def withdrawal(node, address):
-    """Returns a function that waits for the node to lose its route, and gives the time."""
-    events = node.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
-    events.bind((0, RTMGRP_IPV4_ROUTE))
-    events.settimeout(peers.STARTUP)
-
-    def wait():
-        while True:
-            message = events.recv(8192)
-            if (struct.unpack_from("H", message, 4)[0] == RTM_DELROUTE and
-                    IPV4.pack(address) in message):
-                return time.monotonic()
-    return wait
+def when(condition):
+    """The time at which it first holds."""
+    end = time.monotonic() + ksft.DEADLINE
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.005)
+    return time.monotonic()
 
 
 def recipe(net, primary, backup):
@@ -65,16 +58,13 @@ def test_the_backup_takes_over_within_a_second_and_the_return_loses_nothing():
     eventually(lambda: [flow["state"] for flow in net.dr.show("flow show")], ["prune"])
     time.sleep(6)
 
-    by_backup, wait = Tap(net.lhr, "backup", to(group)), withdrawal(net.lhr, primary)
-    net.primary.ip("link set dr down", "link set lhr down")
-    withdrawn = wait()
+    by_backup, probe = Tap(net.lhr, "backup", to(group)), net.lhr.socket(IPV4.af, socket.SOCK_DGRAM)
+    killing = Process(net.primary, ["sh", "-c", "ip link set dr down; ip link set lhr down"])
+    withdrawn = when(lambda: probe.connect_ex((primary, 9)))
     receiver.clear()
-    while not receiver.count():
-        assert time.monotonic() < withdrawn + 20
-        time.sleep(0.005)
-    outage = time.monotonic() - withdrawn
+    outage = when(lambda: by_backup.count() and receiver.count()) - withdrawn
+    equal(killing.popen.wait(), 0)
     note(f"packets came {outage:.2f} s after the route had gone")
-    assert by_backup.count()
 
     time.sleep(6)
     first = source.sent

@@ -386,7 +386,9 @@ static void read_config(struct frr_target *frr, char *text)
 	} else {
 		sort_out_withdrawn(frr);
 		plan_changes(frr);
-		frr->owner.landed(frr->owner.context);
+		/* What is about to be deleted has left our copy, but not yet the daemon. */
+		if (frr->next_step == frr->script.count)
+			frr->owner.landed(frr->owner.context);
 	}
 }
 
