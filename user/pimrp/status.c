@@ -117,6 +117,42 @@ static int add_rps(struct check *check, json_object *status)
 	return 0;
 }
 
+/* FRR's static RPs include what pimrpd has exported, so only those that we lack are added. */
+static void add_followed_rp(json_object *status, const char *address, json_object *ranges)
+{
+	json_object *first = json_object_array_get_idx(ranges, 0), *row;
+	bool is_local = json_object_get_boolean(FIELD(first, "iAmRP"));
+
+	list_for_each(row, FIELD(status, "rps"))
+		if (streq(check_field(row, "rp"), address))
+			return;
+
+	row = row_append(FIELD(status, "rps"));
+	row_string(row, "rp", address);
+	row_switch(row, "local", is_local);
+	row_string(row, "origin", "frr");
+	row_string(row, "prefix", check_field(first, FIELD(first, "group") ? "group" : "prefixList"));
+	row_number(row, "prefixes", length(ranges));
+	if (is_local)
+		add_role(status, "rp");
+}
+
+static void add_followed_rps(const struct check *check, json_object *status, int family)
+{
+	json_object *rps = NULL;
+
+	if (json_object_get_boolean(FIELD(FIELD(status, "routing_daemon"), "follow")) &&
+	    command_wants_family(check->command, family))
+		rps = check_ask_frr(check, family, "rp-info");
+	if (!rps)
+		return;
+
+	json_object_object_foreach(rps, address, ranges)
+		if (json_object_is_type(ranges, json_type_array) && length(ranges))
+			add_followed_rp(status, address, ranges);
+	json_object_put(rps);
+}
+
 static int add_flows(struct command *command, json_object *row)
 {
 	struct stats stats;
@@ -194,6 +230,8 @@ static int gather(struct command *command, json_object *status)
 	    add_routing_daemon(command, row_object(status, "routing-daemon")))
 		return -1;
 
+	add_followed_rps(&check, status, AF_INET);
+	add_followed_rps(&check, status, AF_INET6);
 	add_pimrpd(command->vrf, status);
 	check.findings = row_list(status, "findings");
 	return check_run(&check);
@@ -258,16 +296,18 @@ static void print_links(json_object *links)
 static void print_rp(json_object *rp)
 {
 	int others = json_object_get_int(FIELD(rp, "prefixes")) - 1;
+	const char *origin = check_field(rp, "origin");
 
 	printf("%s%s for %s", check_field(rp, "rp"), is_on(rp, "local") ? " (this router)" : "",
 	       check_field(rp, "prefix"));
 	if (others)
 		printf(" and %d more", others);
-	printf(": %s, ", check_field(rp, "origin"));
-	if (FIELD(rp, "from"))
-		printf("from %s\n", check_field(rp, "from"));
+	if (streq(origin, "frr"))
+		puts(": chosen by FRR");
+	else if (FIELD(rp, "from"))
+		printf(": %s, from %s\n", origin, check_field(rp, "from"));
 	else
-		puts(is_on(rp, "managed") ? "by pimrpd" : "by hand");
+		printf(": %s, by %s\n", origin, is_on(rp, "managed") ? "pimrpd" : "hand");
 }
 
 static void print_finding(json_object *finding)
@@ -306,7 +346,8 @@ static void print_daemons(json_object *status)
 
 	begin_line("pimrpd:", 0);
 	if (is_on(pimrpd, "running"))
-		printf("running; PIM neighbours: %s\n", check_field(pimrpd, "neighbours"));
+		printf(is_on(pimrpd, "neighbours") ? "running; PIM neighbours: %s\n" : "running\n",
+		       check_field(pimrpd, "neighbours"));
 	else
 		puts(check_field(pimrpd, "reason"));
 	list_for_each(target, FIELD(status, "exports")) {
