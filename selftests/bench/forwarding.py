@@ -184,6 +184,19 @@ def measure_daemon_as_rp(rig, name, traffic):
     record(name + "-percent", rig.family, 100 * left)
 
 
+def measure_followed_rp(rig, address, wrap):
+    """Within half a minute FRR takes the source tree for up, and ends the flow."""
+    family = rig.family
+    followed = registering(rig, address, host=2)["raw"]
+    # FRR makes a route only by way of a neighbour, which in IPv6 is link-local.
+    rig.r.ip(f"route add {family.addr(77, 2)} via {family.pick(rig.sender, 'fe80::2')} dev in0")
+    rig.r.pimrp("option set follow on register-time-limit 65535")
+    ksft.eventually(lambda: rig.send(followed) or rig.r.stats()["rp_forwarded"])
+    outlast_switchovers(rig)
+    rig.measure_sizes("rp-followed", wrap, source=family.addr(77, 2))
+    rig.r.pimrp("option set follow off register-time-limit 0")
+
+
 def measure_anycast(rig, address, traffic):
     family = rig.family
     own, members = rig.r.addr(family, "out"), [family.addr(88, n) for n in (1, 2, 3)]
@@ -202,17 +215,9 @@ def rp(rig):
     ksft.eventually(lambda: rig.r.frr.has_joined(rig.group))
     if rig.feed == "tap":
         measure_daemon_as_rp(rig, "rp-frr", traffic)
+        measure_followed_rp(rig, address, wrap)
 
-    followed = registering(rig, address, host=2)["raw"]
-    # FRR makes a route only by way of a neighbour, which in IPv6 is link-local.
-    rig.r.ip(f"route add {family.addr(77, 2)} via {family.pick(rig.sender, 'fe80::2')} dev in0")
-    rig.r.pimrp("option set follow on register-time-limit 65535")
-    ksft.eventually(lambda: rig.send(followed) or rig.r.stats()["rp_forwarded"])
-    outlast_switchovers(rig)
-    rig.measure_sizes("rp-followed", wrap, source=family.addr(77, 2))
-
-    rig.r.pimrp("option set follow off register-time-limit 0",
-                f"map add {rig.groups} rp {address}")
+    rig.r.pimrp(f"map add {rig.groups} rp {address}")
     time.sleep(rig.scale.settle_seconds)
     rig.measure(f"rp-switching-{rig.feed}-200", **traffic)
     outlast_switchovers(rig)

@@ -4,7 +4,7 @@
 
               primary
              /       \\
-    src -- dr         lhr -- rcv       lhr stays on the shared tree
+    src -- dr         lhr -- rcv       lhr does not ask for source trees
              \\       /
                backup
 """
@@ -21,6 +21,7 @@ from lib.process import Process
 from lib.traffic import Source, Tap, to
 
 GAP = 0.02
+HANDOVER_TIME = 15
 
 
 def when(condition):
@@ -66,14 +67,20 @@ def test_the_backup_takes_over_within_a_second_and_the_return_loses_nothing():
     equal(killing.popen.wait(), 0)
     note(f"packets came {outage:.2f} s after the route had gone")
 
+    # FRR may take that flow to its source tree as it fails over. This one is on the shared tree.
+    late_group, late_source = IPV4.group(2), Source(net.src, IPV4)
+    late_receiver = net.join(net.rcv, net.backup, late_group)
+    stop_late = late_source.stream(late_group, gap=GAP)
     time.sleep(6)
-    first = source.sent
+    first, by_primary = source.sent, Tap(net.lhr, "primary", to(late_group))
     net.primary.ip("link set dr up", "link set lhr up")
     net.wait_for_rp(primary)
-    eventually(lambda: by_backup.clear() is None or time.sleep(1) or not by_backup.count(),
-               deadline=peers.STARTUP)
+    time.sleep(HANDOVER_TIME + 2)
     stop()
-    equal(tally(receiver, range(first, source.sent)), (0, 0))
+    stop_late()
+    assert by_primary.count()
+    equal([tally(receiver, range(first, source.sent)),
+           tally(late_receiver, range(late_source.sent))], [(0, 0)] * 2)
     assert outage < 1
 
 

@@ -19,7 +19,7 @@ static void check_target(struct check *check, json_object *row)
 	/* The helper does not say which groups these are. */
 	if (clashes)
 		check_report(check, check->group.family ? WARNING : PROBLEM, "export",
-			     "remove FRR's own \"rp\" lines; pimrpd's log names a prefix",
+			     "remove FRR's own \"rp\" lines or dense-mode list; pimrpd's log names a prefix",
 			     "FRR's %s disagrees with our RPs in %d place%s", target, clashes,
 			     clashes == 1 ? "" : "s");
 	if (streq(check_field(row, "over_limit"), "true"))
