@@ -104,10 +104,9 @@ static void update(struct watch *watch, bool is_routed)
 	if (!watch->since || is_routed != watch->has_route) {
 		watch->since = pimrp_stamp();
 		watch->has_route = is_routed;
-		if (!is_routed) {
-			watch->is_down = true;
-			watch->hold = clamp_t(unsigned long, 2 * watch->hold, FIRST_HOLD, LONGEST_HOLD);
-		}
+		watch->is_down |= !is_routed;
+		if (!is_routed)
+			watch->hold = clamp_val(2 * watch->hold, FIRST_HOLD, LONGEST_HOLD);
 	} else if (is_routed) {
 		watch->is_down &= pimrp_within(watch->since, watch->hold);
 		if (!pimrp_within(watch->since, FORGIVEN_AFTER))

@@ -37,7 +37,8 @@ static struct dst_entry *share(const struct pimrp_packet *packet, struct dst_ent
 }
 
 static noinline struct dst_entry *look_up(struct pimrp_way_out *way,
-					  const struct pimrp_packet *packet, int ifindex, u8 dsfield)
+					  const struct pimrp_packet *packet, int ifindex,
+					  u8 dsfield)
 {
 	struct net_device *out = dev_get_by_index_rcu(packet->table->pn->net, ifindex);
 	struct dst_entry *dst;

@@ -37,7 +37,7 @@ void pimrp_ipv4_select_id(struct net *net, struct iphdr *ip)
 	}
 
 	run = this_cpu_ptr(&id_run);
-	if (run->taken != jiffies || run->net != net || run->source != ip->saddr ||
+	if (time_after(jiffies, run->taken) || run->net != net || run->source != ip->saddr ||
 	    run->destination != ip->daddr)
 		*run = (struct id_run){ net, jiffies, ip->saddr, ip->daddr };
 

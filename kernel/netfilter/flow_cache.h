@@ -98,7 +98,8 @@ pimrp_flow_cache_get(const struct pimrp_net *pn, const struct sk_buff *skb, u8 n
 	preempt_disable_nested();
 	flow = pimrp_flow_cache_match(pn, skb, nfproto, ifindex);
 	if (flow && flow->ifindex == ifindex && flow->nfproto == nfproto &&
-	    flow->epoch == pimrp_net_epoch(pn) && (u32)jiffies - flow->since < PIMRP_FLOW_CACHE_TIME)
+	    flow->epoch == pimrp_net_epoch(pn) &&
+	    (u32)jiffies - flow->since < PIMRP_FLOW_CACHE_TIME)
 		facts = flow->facts;
 	preempt_enable_nested();
 	return facts;

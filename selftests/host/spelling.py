@@ -135,7 +135,7 @@ def test_completion_knows_abbreviations_and_link_names():
         "pimrp map add 239.0.0.0/8 rp lo": "lo",
         "pimrp anycast add 10.0.0.1 member lo": "lo",
         "pimrp option set register-source ": "auto",
-        "pimrp monitor ": "all map link option flow help",
+        "pimrp monitor ": "all map link option flow anycast accept help",
         "pimrp flow ": "show flush help",
     }.items():
         equal((line, completions(line)), (line, set(wanted.split())))

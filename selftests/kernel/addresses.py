@@ -91,11 +91,6 @@ def test_a_router_is_the_first_hop_of_its_own_sources(family):
     equal([register.inner.data for register in net.registers.wait(3)], sent)
     has(net.dr.stats(), skip_not_dr=1)
 
-    net.dr.ip(f"route del {family.subnet(77)}")
-    eventually(lambda: send(behind) or net.dr.stats()["skip_not_connected"] > 2, deadline=3)
-    net.dr.ip(f"route add {family.subnet(77)} via {net.src.addr(family)}")
-    net.registers.clear()
-
 
 @both_families
 def test_the_rps_address_is_on_the_link_with_the_receivers(family):
@@ -178,6 +173,11 @@ def test_proxy_register_takes_the_sources_behind_its_link_and_no_others(family):
     send(elsewhere, unknown, net.src.addr(family), behind)
     equal([register.inner.source for register in net.registers.wait()], [behind])
     has(net.dr.stats(), skip_not_connected=2, skip_not_dr=1)
+
+    net.dr.ip(f"route del {family.subnet(77)}")
+    eventually(lambda: send(behind) or net.dr.stats()["skip_not_connected"] > 2, deadline=3)
+    net.dr.ip(f"route add {family.subnet(77)} via {net.src.addr(family)}")
+    net.registers.clear()
 
     net.dr.pimrp("link set src first-hop on proxy-register off")
     equal(net.dr.show("flow show"), [])

@@ -49,7 +49,8 @@ class Machine:
                               "--mount-proc", "bash", "-c", BOOT.format(frr=frr)],
                        env=self.environment)
         init.wait_for_log("is ready")
-        self.pid = Path(f"/proc/{init.popen.pid}/task/{init.popen.pid}/children").read_text().strip()
+        parent = init.popen.pid
+        self.pid = Path(f"/proc/{parent}/task/{parent}/children").read_text().strip()
         self.output = scratch_dir() / "output"
 
     def shell(self, command):

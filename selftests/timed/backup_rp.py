@@ -36,7 +36,7 @@ def when(condition):
 def recipe(net, primary, backup):
     page = (ksft.TOP / "Documentation/recipes.rst").read_text().partition("A backup RP")[2]
     block = re.search(r"code-block:: pimrpd\n\n((?:  .*\n)+)", page)[1]
-    lines = "".join(line for line in block.splitlines(True) if not re.match(" *(link|export)", line))
+    lines = re.sub(r" *(link|export).*\n", "", block)
     return (lines.replace("192.0.2.1", primary).replace("192.0.2.2", backup)
             .replace("224.0.0.0/4", net.groups))
 
@@ -60,27 +60,24 @@ def test_the_backup_takes_over_within_a_second_and_the_return_loses_nothing():
     time.sleep(6)
 
     by_backup, probe = Tap(net.lhr, "backup", to(group)), net.lhr.socket(IPV4.af, socket.SOCK_DGRAM)
-    killing = Process(net.primary, ["sh", "-c", "ip link set dr down; ip link set lhr down"])
+    # A link that went down would make OSPF try the other way round, and FRR's tree with it.
+    net.primary.nft("table ip dead { chain c { type filter hook forward priority 0; drop; }; }")
+    killing = Process(net.primary, ["ip", "address", "del", f"{primary}/32", "dev", "lo"])
     withdrawn = when(lambda: probe.connect_ex((primary, 9)))
     receiver.clear()
     outage = when(lambda: by_backup.count() and receiver.count()) - withdrawn
     equal(killing.popen.wait(), 0)
     note(f"packets came {outage:.2f} s after the route had gone")
 
-    # FRR may take that flow to its source tree as it fails over. This one is on the shared tree.
-    late_group, late_source = IPV4.group(2), Source(net.src, IPV4)
-    late_receiver = net.join(net.rcv, net.backup, late_group)
-    stop_late = late_source.stream(late_group, gap=GAP)
     time.sleep(6)
-    first, by_primary = source.sent, Tap(net.lhr, "primary", to(late_group))
-    net.primary.ip("link set dr up", "link set lhr up")
+    net.primary.nft("delete table ip dead")
+    first, by_primary = source.sent, Tap(net.lhr, "primary", to(group))
+    net.primary.ip(f"address add {primary}/32 dev lo")
     net.wait_for_rp(primary)
     time.sleep(HANDOVER_TIME + 2)
     stop()
-    stop_late()
+    equal(tally(receiver, range(first, source.sent)), (0, 0))
     assert by_primary.count()
-    equal([tally(receiver, range(first, source.sent)),
-           tally(late_receiver, range(late_source.sent))], [(0, 0)] * 2)
     assert outage < 1
 
 
