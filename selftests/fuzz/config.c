@@ -35,7 +35,6 @@ static void run(const uint8_t *data, size_t len)
 	vector_for_each(vrf, &config.vrfs)
 		check_vrf(vrf);
 	config_free(&config);
-	textfile_close(&file);
 }
 
 static void make_seeds(void)

@@ -30,7 +30,6 @@ static void check_result(const struct statements *statements)
 	if (config_read(&config, &file))
 		errx(1, "the helper refuses the result: %s\n%s", error_text(), text);
 	config_free(&config);
-	textfile_close(&file);
 	free(text);
 }
 

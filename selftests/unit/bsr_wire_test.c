@@ -231,7 +231,6 @@ static void an_error_names_the_word_at_fault(void **state)
 		textfile_from_stream(&file, "test", stream, TEXTFILE_MAX_SIZE);
 		if (!config_read(&config, &file) || !strstr(error_text(), cases[i][1]))
 			fail_msg("%s: %s", cases[i][0], error_text());
-		textfile_close(&file);
 		config_free(&config);
 	}
 }

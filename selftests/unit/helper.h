@@ -24,7 +24,6 @@ static inline struct config config_of(const char *text)
 			     TEXTFILE_MAX_SIZE);
 	if (config_read(&config, &file))
 		fail_msg("%s", error_text());
-	textfile_close(&file);
 	return config;
 }
 

@@ -245,7 +245,7 @@ static int check_timers(const struct vrf_config *vrf, const struct textfile *fil
 			   file->name, vrf->option_line, probe, "\"register-suppress\"", suppress);
 }
 
-/* An error leaves @config empty. */
+/* Closes @file. An error leaves @config empty. */
 int config_read(struct config *config, struct textfile *file)
 {
 	struct parser parser = { config, file, .words.link_names = &config->link_names };
@@ -269,6 +269,7 @@ int config_read(struct config *config, struct textfile *file)
 
 	vector_for_each(vrf, &config->vrfs)
 		err = err ?: sort_maps(vrf, file) ?: check_timers(vrf, file);
+	textfile_close(file);
 	if (err)
 		config_free(config);
 	return err;
@@ -277,26 +278,20 @@ int config_read(struct config *config, struct textfile *file)
 int config_load(struct config *config, const char *path)
 {
 	struct textfile file;
-	int err;
 
 	if (textfile_open(&file, path, TEXTFILE_MAX_SIZE))
 		return -1;
-	err = config_read(config, &file);
-	textfile_close(&file);
-	return err;
+	return config_read(config, &file);
 }
 
 /* From the lines that @old was made of: the file may have edits that are not to count yet. */
 int config_parse_again(struct config *config, const struct config *old)
 {
 	struct textfile file;
-	int err;
 
 	textfile_from_stream(&file, old->name, must(fmemopen(old->text, strlen(old->text), "r")),
 			     SIZE_MAX);
-	err = config_read(config, &file);
-	textfile_close(&file);
-	return err;
+	return config_read(config, &file);
 }
 
 void config_free(struct config *config)
