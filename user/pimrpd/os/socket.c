@@ -198,7 +198,9 @@ bool socket_receive(int fd, int protocol, struct datagram *datagram)
 	struct iovec payload = { buffer, sizeof(buffer) };
 	union control_buffer control;
 	union socket_address from;
-	struct msghdr message = { &from, sizeof(from), &payload, 1, &control, sizeof(control) };
+	struct msghdr message = { .msg_name = &from, .msg_namelen = sizeof(from),
+				  .msg_iov = &payload, .msg_iovlen = 1,
+				  .msg_control = &control, .msg_controllen = sizeof(control) };
 	ssize_t len = recvmsg(fd, &message, 0);
 	bool ipv4;
 	size_t skip;
