@@ -35,14 +35,14 @@ static int discard(struct net *net, struct sock *sk, struct sk_buff *skb)
 	return 0;
 }
 
-/* Whether the hook at @index is the kernel's own, and has @priority. Conntrack's and
- * AppArmor's can be told from a table's in no other way.
+/* Whether the hook at @index is the kernel's own, and has @priority. An nftables chain or
+ * a BPF program can take any priority, but has private data. Conntrack and AppArmor have none.
  */
 static bool is_builtin(const struct nf_hook_entries *chain, unsigned int index, int priority)
 {
 	const struct nf_hook_ops *ops = READ_ONCE(nf_hook_entries_get_hook_ops(chain)[index]);
 
-	return ops->priority == priority && ops->hook_ops_type == NF_HOOK_OP_UNDEFINED;
+	return ops->priority == priority && !ops->priv;
 }
 
 static bool confirms(const struct nf_hook_entries *chain, unsigned int index)
