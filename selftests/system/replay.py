@@ -5,6 +5,7 @@
 import shutil
 import signal
 import socket
+import time
 from pathlib import Path
 
 from lib import guest, ksft, packets
@@ -33,6 +34,7 @@ class Daemon:
         self.listener.settimeout(ksft.DEADLINE)
         self.listener.bind(str(directory / family.pick("pimd.vty", "pim6d.vty")))
         self.listener.listen()
+        self.interface = f"interface down\n {family.pick('ip', 'ipv6')} pim\n"
         self.lines, self.command, self.refuses = set(), None, ()
 
     def accept(self):
@@ -47,14 +49,14 @@ class Daemon:
             self.lines.add(self.command)
         elif self.command.startswith("no rp "):
             self.lines.remove(self.command.removeprefix("no "))
-        config = "interface down\n ip pim\n" + "\n ".join(["router pim", *self.lines])
+        config = self.interface + "\n ".join(["router pim", *self.lines])
         output = config if self.command == READ else ""
         self.vty.sendall(output.encode() + bytes([0, 0, 0, self.command.startswith(self.refuses)]))
         self.command = None
 
     def run_until(self, *commands):
         """Answers all up to the last of these, which it leaves open. Returns what it got."""
-        seen = []
+        seen, end = [], time.monotonic() + ksft.DEADLINE
         for wanted in commands:
             while True:
                 if self.command:
@@ -62,6 +64,7 @@ class Daemon:
                 self.command = self.vty.recv(1000).decode().rstrip("\0")
                 assert self.command, "the helper has closed the connection"
                 seen.append(self.command)
+                assert time.monotonic() < end, f"no {wanted!r} among {seen}"
                 if self.command == wanted:
                     break
         return seen
