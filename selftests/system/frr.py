@@ -226,6 +226,9 @@ def test_an_rp_that_only_frr_has_still_serves_and_is_named():
             source.send(group)
         return len({packet.destination for packet in arriving.all()})
     eventually(groups_that_flow, len(groups))
+    # The helper reads FRR's configuration only every few seconds.
+    for node in net.dr, net.rp2:
+        node.helper.wait_for_log("disagree with ours")
     contains(net.dr.cli("check", status=3).stdout, "daemon-rp-differs")
     contains(net.rp2.cli("check", status=3).stdout, "rp-skip-not-ours")
 
