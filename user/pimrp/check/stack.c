@@ -5,6 +5,8 @@
 
 #include "check/check.h"
 
+#include <linux/xfrm.h>
+
 /* From a file with a name and a number on each line. */
 static uint64_t read_listed(const char *path, const char *wanted)
 {
@@ -61,6 +63,53 @@ static void check_mtu(struct check *check)
 	}
 }
 
+/* Collects the destinations whose packets are blocked or need a key. */
+static void add_policy(const struct nlmsghdr *message, void *context)
+{
+	const struct xfrm_userpolicy_info *policy = mnl_nlmsg_get_payload(message);
+	struct prefixes *covered = context;
+	struct nl_attrs attrs;
+	struct addr start;
+
+	nl_parse(&attrs, message, sizeof(*policy));
+	if (policy->dir != XFRM_POLICY_OUT ||
+	    (policy->action != XFRM_POLICY_BLOCK && !attrs.attr[XFRMA_TMPL]))
+		return;
+	start = addr_from_bytes(&policy->sel.daddr, family_addr_len(policy->sel.family));
+	*vector_add(covered) = prefix_of(&start, policy->sel.prefixlen_d);
+}
+
+static const struct mroute *find_covered(const struct check *check, const struct prefixes *covered)
+{
+	vector_for_each(route, &check->mroutes)
+		vector_for_each(prefix, covered)
+			if (route->least_mtu && prefix_has(prefix, &route->group))
+				return route;
+	return NULL;
+}
+
+/* A packet that has no key takes a route to nowhere, so the module sees no failure. Only
+ * root can list the policies.
+ */
+static void check_ipsec(struct check *check)
+{
+	struct prefixes covered = {};
+	const struct mroute *route;
+	struct nl_request request;
+	struct nl xfrm = {};
+
+	if (!check->ipsec_drops || nl_open(&xfrm, NETLINK_XFRM))
+		return;
+	nl_begin(&request, XFRM_MSG_GETPOLICY, NLM_F_DUMP, 0);
+	route = nl_talk(&xfrm, &request, add_policy, &covered) ? NULL : find_covered(check, &covered);
+	if (route)
+		check_report(check, WARNING, "ipsec", "see \"ip xfrm policy\" and \"ip xfrm state\"",
+			     "IPsec has dropped packets that were blocked or had no key, and a policy covers %s",
+			     addr_str(&route->group));
+	vector_free(&covered);
+	nl_close(&xfrm);
+}
+
 int check_stack(struct check *check)
 {
 	const char *path = "/proc/self/net/xfrm_stat";
@@ -68,5 +117,6 @@ int check_stack(struct check *check)
 	check->ipsec_drops = read_listed(path, "XfrmOutNoStates") ||
 			     read_listed(path, "XfrmOutPolBlock");
 	check_mtu(check);
+	check_ipsec(check);
 	return 0;
 }
