@@ -138,6 +138,8 @@ def many_sources(family, scale):
     rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
     outlast_switchovers(rig)
     record("bytes-a-source", family, (kernel_memory(scale) - before) / scale.flows)
+    # A source is steady from its first Register after those seconds, as the one above was.
+    rig.blast(traffic["raw"], 0, scale.flows, scale.flows, traffic["inner"])
     rig.measure("many-sources", flows=scale.flows, **traffic)
     time.sleep(scale.refresh_seconds)
     rig.measure("many-sources-refreshed", flows=scale.flows, **traffic)
