@@ -327,4 +327,12 @@ def test_accept_rules_refuse_what_ios_refuses():
     assert accepted > 1000
 
 
+def test_proxy_register_is_kept_unless_a_list_limits_it():
+    start = "interface Vlan7\n ip pim dense-mode proxy-register"
+    contains(*lines_of(f"{start}\n", "link"), "proxy-register on")
+    limited = translate(f"{start} list 5\n")
+    assert not any("proxy-register" in line for line in settings(limited))
+    contains(limited.stdout + limited.stderr, "cannot limit it by a list")
+
+
 ksft.run(globals())

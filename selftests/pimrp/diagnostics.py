@@ -128,6 +128,16 @@ def test_packets_that_fit_only_registers():
     equal(receiver.numbers(), list(range(source.sent)))
 
 
+def test_a_passive_link_of_frrs():
+    net, group = Domain("src-dr-rp", IPV4, without_frr=["rp"]), IPV4.group()
+    net.use_pimrp(net.rp.loopback(IPV4))
+    Source(net.src, IPV4).stream(group)
+    eventually(lambda: net.dr.stats()["registers_sent"])
+    assert "warning frr" not in findings(net.dr, group)
+    net.dr.frr.configure("interface src", "ip pim passive")
+    contains(findings(net.dr, group)["warning frr"], "src is passive")
+
+
 def test_bootstraps_by_way_of_a_virtual_address():
     net = FirstHop(IPV4, "map flush")
     neighbour, bsr = net.rp.addr(IPV4), net.rp_address
