@@ -10,7 +10,6 @@
 #include "fwd/forward.h"
 #include "fwd/mrule.h"
 #include "fwd/policy.h"
-#include "lib/compat.h"
 
 static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
 		      struct net_device *out)

@@ -5,7 +5,6 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "lib/compat.h"
 #include "rpmap/map.h"
 
 /**

@@ -2,7 +2,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """A flood at ten times each limit, under a memory cap. What was there goes on working."""
 
-import platform
 import time
 
 from lib import guest, ksft, packets
@@ -148,8 +147,6 @@ def test_a_configuration_that_is_too_large(part):
 
 @each("first-hop", "rp")
 def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
-    if platform.release().startswith("5.10."):
-        raise ksft.Skip("this kernel does not let a module charge a control group")
     cap = MemoryCap("max")
     net = Network("src-r-rp", unprivileged=["r"])
     rp = (net.r if role == "rp" else net.rp).loopback(IPV4)
