@@ -287,6 +287,7 @@ attribute-sets:
       - {name: rp-watch-limit, type: u64}
       - {name: flows-resumed, type: u64}
       - {name: flood-skip-daemon, type: u64}
+      - {name: skip-ingress, type: u64}
 
 operations:
   name-prefix: pimrp-cmd-

@@ -71,6 +71,12 @@ err_free:
 	return NULL;
 }
 
+static void release_routes(struct pimrp_table *table)
+{
+	pimrp_anycast_free_paths(table);
+	pimrp_way_out_release_shared(table);
+}
+
 /* No packet or request may be able to reach @table. */
 static void table_free(struct pimrp_table *table)
 {
@@ -81,8 +87,7 @@ static void table_free(struct pimrp_table *table)
 	pimrp_sg_table_destroy(&table->sources, pimrp_rp_sg_flush);
 	pimrp_sg_table_destroy(&table->switchovers, pimrp_switchover_flush);
 	xa_destroy(&table->quotas);
-	pimrp_anycast_free_paths(table);
-	pimrp_way_out_release_shared(table);
+	release_routes(table);
 	for (kind = 0; kind < PIMRP_RULESET_KINDS; kind++)
 		kfree(rcu_dereference_protected(table->rulesets[kind], true));
 	kvfree(table->reachability);
@@ -155,7 +160,7 @@ static int __net_init pimrp_net_init(struct net *net)
 	return 0;
 }
 
-/* A grace period follows, so no hook is running by pimrp_net_exit(). */
+/* A grace period follows, so no hook is running by pimrp_net_stop(). */
 static void __net_exit pimrp_net_pre_exit(struct net *net)
 {
 	cancel_delayed_work_sync(&pimrp_net(net)->reachability_poll);
@@ -163,21 +168,34 @@ static void __net_exit pimrp_net_pre_exit(struct net *net)
 	pimrp_mroutes_unfollow(pimrp_net(net)->mroutes);
 }
 
-/* They send packets that have waited, which could be left in NFQUEUE. */
-static void stop_timers(struct pimrp_net *pn)
+/* Ends all state that packets have made. Its timers send packets that have waited, which
+ * could be left in NFQUEUE. And on older kernels an IPv6 dst whose link has gone refers to
+ * the loopback device, so this must come before the devices are unregistered.
+ */
+static void __net_exit pimrp_net_stop(struct net *net)
 {
+	struct pimrp_net *pn = pimrp_net(net);
 	struct pimrp_table *table;
 	unsigned long vrf;
 
+	if (!pn->hooked)
+		return;
+
+	mutex_lock(&pn->lock);
 	xa_for_each(&pn->tables, vrf, table) {
+		pimrp_sg_table_flush(&table->followers, pimrp_follow_flush, 0, 0);
 		pimrp_sg_table_flush(&table->sources, pimrp_rp_sg_flush, 0, 0);
-		/* A source's timer that is still running may start a switch-over. */
-		if (table->sources.last_serial)
-			synchronize_net();
+	}
+	/* A source's timer that is still running may start a switch-over. */
+	synchronize_net();
+	xa_for_each(&pn->tables, vrf, table) {
+		pimrp_sg_table_flush(&table->flows, pimrp_dr_sg_flush, 0, 0);
 		pimrp_sg_table_flush(&table->switchovers, pimrp_switchover_flush, 0, 0);
 	}
-	if (pn->hooked)
-		synchronize_net();
+	synchronize_net();
+	xa_for_each(&pn->tables, vrf, table)
+		release_routes(table);
+	mutex_unlock(&pn->lock);
 }
 
 /* The links are gone by now, by way of the netdevice notifier. */
@@ -187,7 +205,6 @@ static void __net_exit pimrp_net_exit(struct net *net)
 	struct pimrp_table *table;
 	unsigned long vrf;
 
-	stop_timers(pn);
 	pimrp_hooks_drain(pn);
 	cancel_delayed_work_sync(&pn->expiry);
 	xa_for_each(&pn->tables, vrf, table)
@@ -217,11 +234,15 @@ static void __net_exit pimrp_net_exit_batch(struct list_head *exiting)
 
 static struct pernet_operations pimrp_net_ops = {
 	.init = pimrp_net_init,
-	.pre_exit = pimrp_net_pre_exit,
 	.exit = pimrp_net_exit,
 	.exit_batch = pimrp_net_exit_batch,
 	.id = &pimrp_net_id,
 	.size = sizeof(struct net_storage),
+};
+
+static struct pernet_operations pimrp_traffic_ops = {
+	.pre_exit = pimrp_net_pre_exit,
+	.exit = pimrp_net_stop,
 };
 
 int pimrp_netns_init(void)
@@ -236,12 +257,23 @@ int pimrp_netns_init(void)
 
 	err = register_pernet_subsys(&pimrp_net_ops);
 	if (err)
-		table_free(blank_table);
+		goto err_blank;
+
+	err = register_pernet_device(&pimrp_traffic_ops);
+	if (err)
+		goto err_subsys;
+	return 0;
+
+err_subsys:
+	unregister_pernet_subsys(&pimrp_net_ops);
+err_blank:
+	table_free(blank_table);
 	return err;
 }
 
 void pimrp_netns_exit(void)
 {
+	unregister_pernet_device(&pimrp_traffic_ops);
 	unregister_pernet_subsys(&pimrp_net_ops);
 	table_free(blank_table);
 }

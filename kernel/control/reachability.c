@@ -43,12 +43,14 @@ struct watch {
  * struct pimrp_reachability - the RPs of a table's mappings
  * @has_news: some have yet to be looked up
  * @is_stale: &pimrp_table.unreachable does not match @watches
+ * @has_overflowed: some have had no room, so the counts in @watches may be too low
  * @count: of @watches; an RP for which there is no room counts as reachable
  * @watches: in no order
  */
 struct pimrp_reachability {
 	bool has_news;
 	bool is_stale;
+	bool has_overflowed;
 	unsigned int count;
 	struct watch watches[PIMRP_MAX_WATCHED_RPS];
 };
@@ -79,9 +81,24 @@ void pimrp_reachability_count(struct pimrp_table *table, const struct pimrp_mapp
 
 	if (delta > 0 && all->count == ARRAY_SIZE(all->watches)) {
 		pimrp_count(table, PIMRP_A_STAT_RP_WATCH_LIMIT);
+		all->has_overflowed = true;
 	} else if (delta > 0) {
 		all->watches[all->count++] = (struct watch){ pimrp_rp_addr_of(mapping), 1 };
 		all->has_news = true;
+	}
+}
+
+static void count_anew(struct pimrp_table *table)
+{
+	const struct pimrp_mapping *mapping;
+	struct watch *watch;
+
+	table->reachability->has_overflowed = false;
+	for_each_watch(watch, table->reachability)
+		watch->mappings = 0;
+	pimrp_trie_for_each(mapping, pimrp_map_root(&table->map)) {
+		pimrp_reachability_count(table, mapping, 1);
+		cond_resched();
 	}
 }
 
@@ -182,6 +199,9 @@ static void review(struct pimrp_table *table)
 	struct pimrp_rp_set *down;
 	struct watch *watch;
 
+	if (all->has_overflowed && all->count < ARRAY_SIZE(all->watches))
+		count_anew(table);
+
 	for_each_watch(watch, all) {
 		bool was_down = watch->is_down;
 
@@ -224,8 +244,6 @@ void pimrp_reachability_poll(struct work_struct *work)
 /* The RPs are first looked up by pimrp_reachability_review_new(). */
 int pimrp_reachability_start(struct pimrp_table *table)
 {
-	const struct pimrp_mapping *mapping;
-
 	if (table->reachability)
 		return 0;
 
@@ -233,10 +251,7 @@ int pimrp_reachability_start(struct pimrp_table *table)
 	if (!table->reachability)
 		return -ENOMEM;
 
-	pimrp_trie_for_each(mapping, pimrp_map_root(&table->map)) {
-		pimrp_reachability_count(table, mapping, 1);
-		cond_resched();
-	}
+	count_anew(table);
 	queue_delayed_work(system_long_wq, &table->pn->reachability_poll, POLL_GAP);
 	return 0;
 }

@@ -11,13 +11,14 @@
 
 #include "core/memcg.h"
 #include "core/table.h"
+#include "lib/compat.h"
 
 /* The first call decides, and is made before any packet can reach @pn. */
 void pimrp_memcg_adopt_current(struct pimrp_net *pn)
 {
 	lockdep_assert_held(&pn->lock);
 
-	if (!pn->memcg && pn->net->user_ns != &init_user_ns)
+	if (PIMRP_CAN_CHARGE && !pn->memcg && pn->net->user_ns != &init_user_ns)
 		pn->memcg = get_mem_cgroup_from_mm(current->mm);
 }
 

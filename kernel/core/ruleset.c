@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* An RP's two short lists: the members of anycast sets, and the accept rules. */
 
+#include <linux/mm.h>
 #include <linux/pimrp.h>
 #include <linux/slab.h>
 

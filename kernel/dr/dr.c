@@ -65,6 +65,15 @@ static bool would_loop(const struct pimrp_packet *packet, const struct pimrp_pat
 	       pimrp_sg_equal(&inner.sg, &to_rp);
 }
 
+/* PREEMPT_RT holds a lock of a tunnel's queue while the tunnel sends. A Register that went
+ * into the same tunnel, as by a bridge, would wait for that lock for ever.
+ */
+static bool could_deadlock(const struct pimrp_packet *packet)
+{
+	return IS_ENABLED(CONFIG_PREEMPT_RT) && packet->own &&
+	       skb_inner_network_offset(packet->skb) > 0;
+}
+
 /* Conntrack reassembles before our hook, and the stack fragments after it. */
 static unsigned int size_on_link(const struct pimrp_packet *packet)
 {
@@ -198,6 +207,8 @@ static enum pimrp_stat check_packet(const struct pimrp_packet *packet,
 	enum pimrp_stat problem;
 	struct pimrp_dr_sg *flow;
 
+	if (could_deadlock(packet))
+		return PIMRP_A_STAT_DROP_LOOP;
 	if (packet->ttl <= 1)
 		return PIMRP_A_STAT_DROP_TTL;
 

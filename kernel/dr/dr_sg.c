@@ -20,6 +20,7 @@
 #include "lib/stamp.h"
 
 /* See stop_timer(). */
+#define NEW_RP_SKEW (HZ / 2)
 #define NEW_RP_GRACE (2 * HZ)
 /* An RP stops Registers until the source tree has been quiet for a second. */
 #define LOST_TREE_GRACE (2 * HZ)
@@ -147,13 +148,16 @@ void pimrp_dr_sg_adopt(struct pimrp_dr_sg *flow, const union pimrp_addr *source,
 }
 
 /* A new RP that has not heard of the change yet stops us, and section 4.4.2
- * accepts a minute of silence for that. We ask it again shortly instead.
+ * accepts a minute of silence for that. We ask it again shortly instead, and first
+ * after about the time by which two routers' news of one lost route can differ.
  */
 static unsigned long stop_timer(const struct pimrp_dr_sg *flow)
 {
 	const struct pimrp_options *options = pimrp_table_options(flow->entry.table);
 	u32 suppress = pimrp_option(options, REGISTER_SUPPRESS) * HZ;
 
+	if (pimrp_within(flow->rp_changed, NEW_RP_SKEW))
+		return NEW_RP_SKEW;
 	if (pimrp_within(flow->rp_changed, NEW_RP_GRACE))
 		return NEW_RP_GRACE;
 	return suppress / 2 + get_random_u32_below(suppress) -

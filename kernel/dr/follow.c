@@ -248,7 +248,8 @@ static void keep_copy(struct follower *follower, const struct pimrp_packet *pack
 
 	if (skb_queue_empty(&follower->copies))
 		follower->waits_since = pimrp_stamp();
-	if (skb_queue_len(&follower->copies) < MAX_COPIES)
+	if (skb_queue_len(&follower->copies) < MAX_COPIES &&
+	    !pimrp_conntrack_has_new_label(packet->skb))
 		copy = skb_clone(packet->skb, GFP_ATOMIC);
 
 	/* NFQUEUE drops a packet whose new connection has another user. */

@@ -5,9 +5,10 @@
 #include <net/netfilter/nf_conntrack_zones.h>
 
 #include "fwd/conntrack.h"
+#include "lib/compat.h"
 
 /* A connection that is in the table has had its NAT decided, and gives NULL. */
-static struct nf_conn *new_connection(const struct sk_buff *skb)
+static __maybe_unused struct nf_conn *new_connection(const struct sk_buff *skb)
 {
 	return pimrp_conntrack_is_new(skb) ? (struct nf_conn *)skb_nfct(skb) : NULL;
 }
@@ -61,7 +62,8 @@ int pimrp_conntrack_use_stand_in(struct sk_buff *skb)
 	if (IS_ERR(ct))
 		return PTR_ERR(ct);
 
-	refcount_set(&ct->ct_general.use, 1);
+	refcount_set(pimrp_conntrack_refs(ct), 1);
+	pimrp_conntrack_seem_listed(ct);
 	ct->status = READ_ONCE(real->status) & (IPS_DST_NAT | IPS_DST_NAT_DONE);
 	nf_reset_ct(skb);
 	nf_ct_set(skb, ct, info);

@@ -10,6 +10,7 @@
 #include "fwd/forward.h"
 #include "fwd/mrule.h"
 #include "fwd/policy.h"
+#include "lib/compat.h"
 
 static bool set_route(const struct pimrp_packet *packet, struct sk_buff *skb,
 		      struct net_device *out)
@@ -51,17 +52,18 @@ int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb
 }
 
 /* Sends @skb, which is the packet's own or a clone or NULL, as ipmr would: through
- * the forward and postrouting chains. Consumes it, and returns whether it went.
+ * the forward and postrouting chains. Consumes it.
  */
-bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out)
+enum pimrp_fate pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb,
+			      struct net_device *out)
 {
 	const struct pimrp_net *pn = packet->table->pn;
-	bool is_clone = skb != packet->skb;
+	unsigned int users = skb != packet->skb ? pimrp_conntrack_new_users(packet->skb) : 0;
 	int err;
 
 	if (!skb || skb_warn_if_lro(skb) || pimrp_forward_prepare(packet, skb, out)) {
 		kfree_skb(skb);
-		return false;
+		return PIMRP_DROPPED;
 	}
 
 	/* Our own hook stops what we send only at a boundary. */
@@ -69,33 +71,46 @@ bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struc
 			   skb_dst(skb)->dev, packet->af->finish_forward,
 			   READ_ONCE(pn->filter_hints) ||
 			   !pimrp_chain_is_ours(pn, packet->af->nfproto, NF_INET_FORWARD));
+	if (net_xmit_eval(err))
+		return PIMRP_DROPPED;
 
-	/* NFQUEUE silently drops a clone of a new connection's packet. One that has
-	 * gone out has confirmed the connection.
+	/* NFQUEUE drops a clone of a new connection's packet in silence, except on older
+	 * kernels. One that has gone out has confirmed the connection, and one that waits
+	 * still uses it.
 	 */
-	return !net_xmit_eval(err) && !(is_clone && pimrp_conntrack_is_new(packet->skb));
+	if (users && pimrp_conntrack_new_users(packet->skb) < users &&
+	    pimrp_conntrack_is_new(packet->skb))
+		return PIMRP_UNQUEUED;
+	return PIMRP_SENT;
 }
 
-/* As pimrp_forward(), on each link in @mask, which is not 0. Returns those that it went on.
+/* As pimrp_forward(), on each link in @mask, which is not 0.
  * The order is ipmr's, as the first link decides a new connection's NAT for them all.
  */
-u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
-		     const struct pimrp_vifs *vifs, u32 mask)
+struct pimrp_fates pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+				    const struct pimrp_vifs *vifs, u32 mask)
 {
-	u32 sent = 0;
+	struct pimrp_fates fates = {};
 
 	while (skb && mask) {
 		unsigned int vif = __fls(mask);
 		struct net_device *out;
 		struct sk_buff *copy;
+		enum pimrp_fate fate;
 
 		mask &= ~BIT(vif);
 		copy = mask ? skb_clone(skb, GFP_ATOMIC) : skb;
 		out = dev_get_by_index_rcu(packet->table->pn->net, READ_ONCE(vifs->ifindex[vif]));
-		if (!out)
+		if (!out) {
 			kfree_skb(copy);
-		else if (pimrp_forward(packet, copy, out))
-			sent |= BIT(vif);
+			continue;
+		}
+
+		fate = pimrp_forward(packet, copy, out);
+		if (fate == PIMRP_SENT)
+			fates.sent |= BIT(vif);
+		else if (fate == PIMRP_UNQUEUED)
+			fates.unqueued |= BIT(vif);
 	}
-	return sent;
+	return fates;
 }

@@ -18,10 +18,29 @@ static inline struct net_device *pimrp_routed_dev(const struct pimrp_packet *pac
 	return l3mdev_master_dev_rcu(packet->dev) ?: packet->dev;
 }
 
+/**
+ * enum pimrp_fate - what became of a packet that we forwarded
+ * @PIMRP_SENT: it went out, or waits in NFQUEUE
+ * @PIMRP_DROPPED: by the firewall or the link, or for lack of memory
+ * @PIMRP_UNQUEUED: NFQUEUE would not take it because it is a clone, and may take the original
+ */
+enum pimrp_fate {
+	PIMRP_SENT,
+	PIMRP_DROPPED,
+	PIMRP_UNQUEUED,
+};
+
+/* Masks of links. On any other that was tried, the packet was dropped. */
+struct pimrp_fates {
+	u32 sent;
+	u32 unqueued;
+};
+
 int pimrp_forward_prepare(const struct pimrp_packet *packet, struct sk_buff *skb,
 			  struct net_device *out);
-bool pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb, struct net_device *out);
-u32 pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
-		     const struct pimrp_vifs *vifs, u32 mask);
+enum pimrp_fate pimrp_forward(const struct pimrp_packet *packet, struct sk_buff *skb,
+			      struct net_device *out);
+struct pimrp_fates pimrp_forward_on(const struct pimrp_packet *packet, struct sk_buff *skb,
+				    const struct pimrp_vifs *vifs, u32 mask);
 
 #endif /* _PIMRP_FWD_FORWARD_H */

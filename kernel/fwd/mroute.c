@@ -4,6 +4,7 @@
  * it through the FIB notifier, as the drivers of offloading switches do.
  */
 
+#include <linux/if_arp.h>
 #include <linux/mroute.h>
 #include <linux/mroute6.h>
 #include <linux/rhashtable.h>
@@ -503,6 +504,36 @@ struct net_device *pimrp_register_dev(const struct pimrp_table *table, const str
 
 	return mask ? dev_get_by_index_rcu(table->pn->net, READ_ONCE(vifs->ifindex[__ffs(mask)])) :
 		      NULL;
+}
+
+static bool has_link_in(const struct pimrp_vifs *vifs, const struct pimrp_table *table)
+{
+	const struct net_device *dev;
+	unsigned int vif;
+
+	for (vif = 0; vif < MAXVIFS; vif++) {
+		dev = dev_get_by_index_rcu(table->pn->net, READ_ONCE(vifs->ifindex[vif]));
+		if (dev && dev->type != ARPHRD_PIMREG &&
+		    l3mdev_master_ifindex_rcu(dev) == table->vrf)
+			return true;
+	}
+	return false;
+}
+
+/* Whether a PIM daemon routes on the links of @table, but in another of ipmr's tables. */
+bool pimrp_daemon_is_elsewhere(const struct pimrp_table *table, const struct pimrp_af *af)
+{
+	bool ipv6 = af->nfproto == NFPROTO_IPV6;
+	const struct pimrp_vifs *vifs;
+
+	if (pimrp_register_dev(table, af))
+		return false;
+
+	list_for_each_entry_rcu(vifs, &table->pn->mroutes->vif_tables, list)
+		if (vifs->ipv6 == ipv6 && READ_ONCE(vifs->register_mask) &&
+		    has_link_in(vifs, table))
+			return true;
+	return false;
 }
 
 /* Whether ipmr has had packets for @route, which may be NULL, within @span, and some on

@@ -158,6 +158,7 @@ const struct pimrp_vifs *pimrp_vifs_of(const struct pimrp_table *table, bool ipv
 bool pimrp_mroute_is_in_use(const struct pimrp_mroute *route, unsigned long span);
 u32 pimrp_vif_bit(const struct pimrp_vifs *vifs, int ifindex);
 struct net_device *pimrp_register_dev(const struct pimrp_table *table, const struct pimrp_af *af);
+bool pimrp_daemon_is_elsewhere(const struct pimrp_table *table, const struct pimrp_af *af);
 struct pimrp_mroute *pimrp_mroute_find(struct pimrp_mroutes *mroutes,
 				       const struct pimrp_vifs *vifs, const struct pimrp_sg *sg,
 				       enum pimrp_mroute_kind kind);

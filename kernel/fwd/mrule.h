@@ -6,6 +6,7 @@
 #include <linux/mroute_base.h>
 #include <linux/netfilter.h>
 #include <net/fib_rules.h>
+#include <net/ip6_fib.h>
 #include <net/l3mdev.h>
 
 static inline struct fib_rules_ops *pimrp_mrules(const struct net *net, u8 nfproto)
@@ -21,35 +22,31 @@ static inline struct fib_rules_ops *pimrp_mrules(const struct net *net, u8 nfpro
 	return NULL;
 }
 
-/* Most routers have one rule, or two with VRFs, and those only pick a table. */
+static inline bool pimrp_mrule_matches_all(const struct fib_rule *rule)
+{
+	return !(rule->iifindex | rule->oifindex | rule->mark_mask | rule->flags | rule->l3mdev);
+}
+
+/* Most routers have the default rule, and with VRFs one before it that only picks a table. */
 static inline bool pimrp_mrules_may_block(const struct net *net, u8 nfproto)
 {
+	u32 default_table = nfproto == NFPROTO_IPV6 ? RT6_TABLE_DFLT : RT_TABLE_DEFAULT;
 	const struct fib_rules_ops *ops = pimrp_mrules(net, nfproto);
 	const struct fib_rule *rule;
 
 	if (!ops)
 		return false;
 
-	list_for_each_entry_rcu(rule, &ops->rules_list, list)
+	list_for_each_entry_rcu(rule, &ops->rules_list, list) {
 		if (rule->action != FR_ACT_TO_TBL)
 			return true;
-	return false;
+		if (rule->table == default_table && pimrp_mrule_matches_all(rule))
+			return false;
+	}
+	return true;
 }
 
-/* The table for a packet with @mark that the stack routes from @dev, or NULL if it gets none.
- * The rules match nothing else.
- */
-static inline const struct mr_table *pimrp_mrules_look_up(struct net_device *dev, u8 nfproto,
-							  u32 mark)
-{
-	struct flowi key = { .flowi_iif = dev->ifindex, .flowi_mark = mark };
-	struct mr_table *table = NULL;
-	struct fib_lookup_arg lookup = { .result = &table, .flags = FIB_LOOKUP_NOREF };
-
-	l3mdev_update_flow(dev_net(dev), &key);
-	return fib_rules_lookup(pimrp_mrules(dev_net(dev), nfproto), &key, 0, &lookup) < 0 ? NULL :
-											     table;
-}
+const struct mr_table *pimrp_mrules_look_up(struct net_device *dev, u8 nfproto, u32 mark);
 
 static inline bool pimrp_mrules_block(struct net_device *dev, u8 nfproto, u32 mark)
 {

@@ -37,12 +37,12 @@ static int discard(struct net *net, struct sock *sk, struct sk_buff *skb)
 
 /* Whether the hook at @index is the kernel's own, and has @priority. An nftables chain or
  * a BPF program can take any priority, but has private data. Conntrack and AppArmor have none.
+ * That is asked first, as older kernels free the ops of NAT's hooks with no grace period.
  */
 static bool is_builtin(const struct nf_hook_entries *chain, unsigned int index, int priority)
 {
-	const struct nf_hook_ops *ops = READ_ONCE(nf_hook_entries_get_hook_ops(chain)[index]);
-
-	return ops->priority == priority && !ops->priv;
+	return !chain->hooks[index].priv &&
+	       READ_ONCE(nf_hook_entries_get_hook_ops(chain)[index])->priority == priority;
 }
 
 static bool confirms(const struct nf_hook_entries *chain, unsigned int index)

@@ -69,7 +69,7 @@ u32 pimrp_queue_send(const struct pimrp_sg_entry *flow, struct sk_buff *skb, u32
 	}
 
 	pimrp_served_set(&packet, U32_MAX);
-	return pimrp_forward_on(&packet, skb, vifs, links);
+	return pimrp_forward_on(&packet, skb, vifs, links).sent;
 }
 
 void pimrp_queue_purge(struct pimrp_table *table, struct sk_buff_head *queue)

@@ -60,6 +60,13 @@ static noinline struct dst_entry *look_up(struct pimrp_way_out *way,
 	return dst;
 }
 
+/* A join changes no route, so dst_check() misses it. */
+static bool skips_member(const struct pimrp_packet *packet, const struct dst_entry *dst)
+{
+	return packet->af->route_skips_member &&
+	       packet->af->route_skips_member(dst, &packet->sg.group);
+}
+
 /* Returns the route for @packet on the link @ifindex, or NULL if the caller has to look it
  * up, as it must wherever an IPsec policy could apply.
  */
@@ -72,7 +79,7 @@ struct dst_entry *pimrp_way_out(struct pimrp_way_out *way, const struct pimrp_pa
 	if (pimrp_has_ipsec_policy(packet->table->pn->net))
 		return NULL;
 	if (likely(dst && dst->dev->ifindex == ifindex && READ_ONCE(way->dsfield) == dsfield &&
-		   dst_check(dst, READ_ONCE(way->cookie))))
+		   dst_check(dst, READ_ONCE(way->cookie)) && !skips_member(packet, dst)))
 		return dst;
 	return look_up(way, packet, ifindex, dsfield);
 }

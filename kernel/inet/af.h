@@ -178,6 +178,8 @@ struct pimrp_path {
  * @route_multicast: the dst that ipmr would use for a group and a DSCP on a link,
  *	or NULL; gives its cookie too
  * @routes_are_alike: whether one of those would do for the other; optional
+ * @route_skips_member: whether the router has joined the group on the link of such a dst
+ *	since its lookup, and would get no packet by it; optional
  * @note_arrival: record a packet's incoming link, as the receive path does
  * @pim_checksum: finish the checksum of a PIM message
  * @fill_dummy: write the IP header in a Null-Register, for so many bytes after it
@@ -213,6 +215,7 @@ struct pimrp_af {
 					     const union pimrp_addr *group, u8 dsfield,
 					     u32 *cookie);
 	bool (*routes_are_alike)(const struct dst_entry *a, const struct dst_entry *b);
+	bool (*route_skips_member)(const struct dst_entry *dst, const union pimrp_addr *group);
 	void (*note_arrival)(struct sk_buff *skb, const struct net_device *link);
 	__sum16 (*pim_checksum)(const union pimrp_addr *source,
 				const union pimrp_addr *destination,

@@ -209,6 +209,12 @@ static bool ipv4_routes_are_alike(const struct dst_entry *a, const struct dst_en
 	       !rt_a->rt_pmtu && !rt_b->rt_pmtu;
 }
 
+static bool ipv4_route_skips_member(const struct dst_entry *dst, const union pimrp_addr *group)
+{
+	return !(container_of(dst, struct rtable, dst)->rt_flags & RTCF_LOCAL) &&
+	       has_joined(dst->dev, group->ip4);
+}
+
 static void ipv4_note_arrival(struct sk_buff *skb, const struct net_device *link)
 {
 	IPCB(skb)->iif = link->ifindex;
@@ -326,6 +332,7 @@ const struct pimrp_af pimrp_ipv4 = {
 	.route = ipv4_route,
 	.route_multicast = ipv4_route_multicast,
 	.routes_are_alike = ipv4_routes_are_alike,
+	.route_skips_member = ipv4_route_skips_member,
 	.note_arrival = ipv4_note_arrival,
 	.pim_checksum = ipv4_pim_checksum,
 	.fill_dummy = ipv4_fill_dummy,

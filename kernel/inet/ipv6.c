@@ -7,6 +7,7 @@
 #include <net/ip6_checksum.h>
 #include <net/ip6_route.h>
 #include <net/ipv6.h>
+#include <net/nexthop.h>
 #include <net/protocol.h>
 
 #include "inet/af.h"
@@ -135,6 +136,14 @@ static unsigned int ipv6_reassemble(struct sk_buff *skb, bool strict)
 	return result > 0 ? NF_ACCEPT : NF_STOLEN;
 }
 
+/* Older kernels pick from such a group by hash, whatever link the lookup asks for. */
+static bool is_in_next_hop_group(struct net *net, const struct fib6_info *route, int ifindex)
+{
+	const struct net_device *dev = route->nh ? dev_get_by_index_rcu(net, ifindex) : NULL;
+
+	return dev && !netif_is_l3_master(dev) && nexthop_uses_dev(route->nh, dev);
+}
+
 static struct pimrp_location ipv6_locate(struct net *net, int oif, const union pimrp_addr *addr)
 {
 	struct flowi6 key = { .flowi6_oif = oif, .daddr = addr->ip6 };
@@ -153,7 +162,7 @@ static struct pimrp_location ipv6_locate(struct net *net, int oif, const union p
 	if (!dst->error && flags & RTF_LOCAL) {
 		location.local = true;
 	} else if (!dst->error && route) {
-		location.ifindex = dst->dev->ifindex;
+		location.ifindex = is_in_next_hop_group(net, route, oif) ? oif : dst->dev->ifindex;
 		location.metric = route->fib6_metric;
 		location.prefix_len = route->fib6_dst.plen;
 		location.on_link = !(flags & RTF_GATEWAY);
@@ -169,11 +178,17 @@ static bool ipv6_is_on_subnet(struct net_device *dev, const union pimrp_addr *ad
 
 static bool ipv6_is_for_router(const struct pimrp_packet *packet)
 {
-	const struct inet6_dev *idev = __in6_dev_get(packet->dev);
-	const struct ifmcaddr6 *joined = idev ? rcu_dereference(idev->mc_list) : NULL;
+	struct inet6_dev *idev = __in6_dev_get(packet->dev);
+	const struct ifmcaddr6 *joined;
 
+	if (!idev)
+		return false;
+
+	pimrp_ipv6_groups_lock(idev);
+	joined = rcu_dereference(idev->mc_list);
 	while (joined && !ipv6_addr_equal(&joined->mca_addr, &packet->sg.group.ip6))
 		joined = rcu_dereference(joined->next);
+	pimrp_ipv6_groups_unlock(idev);
 	return joined;
 }
 

@@ -6,7 +6,9 @@
 #include <net/ip.h>
 #include <net/ipv6.h>
 
+#include "core/link.h"
 #include "fwd/served.h"
+#include "lib/compat.h"
 #include "netfilter/bridge.h"
 
 static bool is_ip_multicast(struct sk_buff *skb)
@@ -25,6 +27,27 @@ static struct net_device *routed_link(const struct sk_buff *skb)
 	if (!skb_vlan_tag_present(skb) || !skb_vlan_tag_get_id(skb))
 		return skb->dev;
 	return __vlan_find_dev_deep_rcu(skb->dev, skb->vlan_proto, skb_vlan_tag_get_id(skb));
+}
+
+static bool has_ingress_filter(const struct net_device *dev)
+{
+#ifdef CONFIG_NETFILTER_INGRESS
+	if (rcu_access_pointer(dev->nf_hooks_ingress))
+		return true;
+#endif
+#ifdef CONFIG_NET_CLS_ACT
+	if (pimrp_tc_ingress(dev))
+		return true;
+#endif
+	return false;
+}
+
+static void count_left(struct pimrp_net *pn, const struct net_device *link)
+{
+	struct pimrp_table *table = pimrp_table_find(pn, 0);
+
+	if (table && (pimrp_link_roles(pn, link->ifindex) || pimrp_table_may_follow(table)))
+		pimrp_count(table, PIMRP_A_STAT_SKIP_INGRESS);
 }
 
 /* The control block is the bridge's, and IP needs its own. */
@@ -68,6 +91,12 @@ unsigned int pimrp_bridge_input(void *priv, struct sk_buff *skb, const struct nf
 	if (!link || !(link->flags & IFF_UP) || netif_is_l3_slave(link) ||
 	    netif_is_bridge_port(link))
 		return NF_ACCEPT;
+
+	/* Those filters have yet to see the frame, and we get no turn after them. */
+	if (has_ingress_filter(skb->dev) || has_ingress_filter(link)) {
+		count_left(priv, link);
+		return NF_ACCEPT;
+	}
 
 	arrival = *state;
 	arrival.pf = skb->protocol == htons(ETH_P_IP) ? NFPROTO_IPV4 : NFPROTO_IPV6;

@@ -15,6 +15,7 @@
 #include <net/ipv6.h>
 
 #include "core/table.h"
+#include "lib/compat.h"
 
 #define PIMRP_FLOW_CACHE_BITS	8
 #define PIMRP_FLOW_CACHE_TIME	(HZ / 10)

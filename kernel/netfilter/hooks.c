@@ -207,8 +207,8 @@ static unsigned int hook_forward4(void *priv, struct sk_buff *skb,
 	return forward(priv, skb, state, NFPROTO_IPV4);
 }
 
-static unsigned int hook_forward6(void *priv, struct sk_buff *skb,
-				  const struct nf_hook_state *state)
+static __maybe_unused unsigned int hook_forward6(void *priv, struct sk_buff *skb,
+						 const struct nf_hook_state *state)
 {
 	return forward(priv, skb, state, NFPROTO_IPV6);
 }

@@ -7,6 +7,12 @@
 #include "netlink/family.h"
 #include "rp/rp_sg.h"
 
+/* With 32 bits it wraps, and must not turn negative. */
+static u64 count_of(const atomic_long_t *counter)
+{
+	return (unsigned long)atomic_long_read(counter);
+}
+
 #define CHAINS HASH_SIZE(((struct pimrp_sg_table *)NULL)->by_group)
 
 /* @chain counts through the first hop's chains and then the RP's. A chain is
@@ -62,10 +68,10 @@ static int fill_flow(struct sk_buff *skb, const void *entry)
 	struct nlattr *nest;
 
 	nest = start_entry(skb, entry, &path->rp, &path->source,
-			   atomic_long_read(&flow->registers));
+			   count_of(&flow->registers));
 	if (!nest || nla_put_u32(skb, PIMRP_A_FLOW_IFINDEX, flow->at.ifindex) ||
 	    nla_put_u8(skb, PIMRP_A_FLOW_STATE, state) ||
-	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, atomic_long_read(&flow->packets),
+	    nla_put_u64_64bit(skb, PIMRP_A_FLOW_PACKETS, count_of(&flow->packets),
 			      PIMRP_A_FLOW_PAD) ||
 	    (pimrp_dr_sg_is_followed(flow) && nla_put_flag(skb, PIMRP_A_FLOW_FOLLOWED)) ||
 	    (problem && nla_put_u32(skb, PIMRP_A_FLOW_PROBLEM, problem)))
@@ -87,7 +93,7 @@ static int fill_source(struct sk_buff *skb, const void *entry)
 	struct nlattr *nest;
 
 	nest = start_entry(skb, entry, &rp_sg->asked, &rp_sg->sender,
-			   atomic_long_read(&rp_sg->registers));
+			   count_of(&rp_sg->registers));
 	if (!nest || nla_put_u8(skb, PIMRP_A_FLOW_RP_STATE, pimrp_rp_sg_state(rp_sg)) ||
 	    (registers_only && nla_put_u32(skb, PIMRP_A_FLOW_REGISTERS_ONLY, registers_only)) ||
 	    (rp_sg->is_followed && nla_put_flag(skb, PIMRP_A_FLOW_FOLLOWED)) ||

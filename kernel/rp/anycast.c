@@ -60,7 +60,7 @@ void pimrp_anycast_free_paths(struct pimrp_table *table)
 	unsigned int i;
 
 	for (i = 0; i < ARRAY_SIZE(table->member_paths); i++) {
-		path = rcu_dereference_protected(table->member_paths[i], true);
+		path = rcu_replace_pointer(table->member_paths[i], NULL, true);
 		if (path)
 			pimrp_path_free(path);
 	}

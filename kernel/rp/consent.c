@@ -43,7 +43,8 @@ void __pimrp_consent_review(struct pimrp_rp_sg *rp_sg, bool is_native)
 		pimrp_rp_sg_refuse(rp_sg);
 	} else if (consent == PIMRP_CONSENT_GIVEN) {
 		WRITE_ONCE(rp_sg->consent, consent);
-		swap(held, rp_sg->unanswered);
+		held = rp_sg->unanswered;
+		WRITE_ONCE(rp_sg->unanswered, NULL);
 		if (held)
 			WRITE_ONCE(rp_sg->first_forwarded, pimrp_stamp());
 	}

@@ -13,7 +13,7 @@
 static u32 send_on(const struct pimrp_packet *packet, struct sk_buff *skb,
 		   const struct pimrp_vifs *vifs, u32 links)
 {
-	u32 sent = pimrp_forward_on(packet, skb, vifs, links);
+	u32 sent = pimrp_forward_on(packet, skb, vifs, links).sent;
 
 	pimrp_count_many(packet->table, PIMRP_A_STAT_RP_FORWARDED, hweight32(sent));
 	if (unlikely(sent != links))
@@ -45,7 +45,6 @@ static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 		   const struct pimrp_olist *olist, u32 links)
 {
 	u32 now = links & ~olist->doubtful, sent = 0;
-	bool is_held;
 
 	prepare(packet, rp_sg, olist->vifs, now, pimrp_olist_may_loop(olist));
 	if (likely(now == links))
@@ -53,10 +52,7 @@ static u32 deliver(struct pimrp_packet *packet, struct pimrp_rp_sg *rp_sg,
 
 	if (now)
 		sent = send_on(packet, skb_clone(packet->skb, GFP_ATOMIC), olist->vifs, now);
-	spin_lock_bh(&rp_sg->entry.lock);
-	is_held = pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet);
-	spin_unlock_bh(&rp_sg->entry.lock);
-	if (is_held)
+	if (pimrp_rp_sg_hold(rp_sg, packet))
 		return sent | olist->doubtful;
 
 	pimrp_count(packet->table, PIMRP_A_STAT_RP_DROP_OUTPUT);

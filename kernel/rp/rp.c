@@ -274,6 +274,8 @@ static noinline unsigned int select_and_serve(struct pimrp_register *reg, struct
 	struct pimrp_table *table = reg->table;
 	struct pimrp_selection selection;
 
+	if (pimrp_daemon_is_elsewhere(table, reg->af))
+		return leave_to_daemon(reg, PIMRP_A_STAT_RP_SKIP_ROUTES_UNKNOWN);
 	if (rp_sg && pimrp_rp_sg_recall_rp(rp_sg, reg))
 		return reg->is_followed ? follow(reg, rp_sg) : check_and_serve(reg, rp_sg);
 

@@ -133,10 +133,12 @@ static bool we_are_done(struct pimrp_rp_sg *rp_sg)
 		return false;
 
 	olist = pimrp_olist_at_rp(rp_sg->entry.table, &rp_sg->entry.sg, U8_MAX);
-	if (olist.source_route)
+	if (olist.source_route) {
+		rp_sg->grace_start = rp_sg->round_start;
 		return pimrp_mroute_is_offloaded(olist.source_route) ||
 		       !has_receivers(rp_sg, &olist);
-	if (pimrp_within(rp_sg->round_start, EXPORT_TIME))
+	}
+	if (pimrp_within(rp_sg->grace_start, EXPORT_TIME))
 		return false;
 
 	if (has_receivers(rp_sg, &olist))
@@ -155,8 +157,9 @@ static void unlock_and_stop(struct pimrp_rp_sg *rp_sg, bool again)
 	bool due = again ? !pimrp_within(rp_sg->stop_sent, MIN_GAP) : !rp_sg->stop_sent;
 	enum pimrp_stat outcome = PIMRP_A_STAT_RP_STOPS_SENT;
 
-	due = due && !entry->dead && rp_sg->round_start && members_are_done(rp_sg) &&
-	      we_are_done(rp_sg);
+	/* In this order, so that no member can put the daemon's refusal off. */
+	due = due && !entry->dead && rp_sg->round_start && we_are_done(rp_sg) &&
+	      members_are_done(rp_sg);
 	if (due) {
 		WRITE_ONCE(rp_sg->stop_sent, pimrp_stamp());
 		trace_state(rp_sg);
@@ -478,6 +481,9 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 	verdict.tell_daemon = !pimrp_within(rp_sg->daemon_told, gap);
 
 	if (!rp_sg->entry.dead && starts_round(rp_sg, reg)) {
+		/* A DR that withholds packets probes often. That must not extend the grace. */
+		if (rp_sg->stop_sent || !pimrp_within(rp_sg->round_start, EXPORT_TIME))
+			rp_sg->grace_start = pimrp_stamp();
 		rp_sg->round_start = pimrp_stamp();
 		rp_sg->waiting = verdict.copy ? rp_sg->peers : 0;
 		rp_sg->daemon_stopped = false;
@@ -526,6 +532,20 @@ bool pimrp_rp_sg_await(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *pac
 			arm_timer(rp_sg);
 		}
 	}
+	spin_unlock_bh(&rp_sg->entry.lock);
+	return waits;
+}
+
+/* Returns whether the skb of @packet waits until the routes leave no doubt of its links. */
+bool pimrp_rp_sg_hold(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet)
+{
+	bool is_first, waits;
+
+	spin_lock_bh(&rp_sg->entry.lock);
+	is_first = !rp_sg->held;
+	waits = pimrp_held_add(&rp_sg->held, &rp_sg->entry, packet);
+	if (waits && is_first)
+		arm_timer(rp_sg);
 	spin_unlock_bh(&rp_sg->entry.lock);
 	return waits;
 }

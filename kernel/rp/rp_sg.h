@@ -65,6 +65,7 @@ struct pimrp_course {
  * @looked_at: when the routes were last asked for @peers and the links
  * @dr_seen: when @dr last sent; needs no lock
  * @round_start: see rp_sg.c
+ * @grace_start: from when the daemon has had time to learn that it is the RP
  * @daemon_told: when the PIM daemon last got a Register
  * @stop_sent: when we last sent a Register-Stop in this round, or 0
  * @first_forwarded: when we first had a packet to send out of a Register since one
@@ -100,6 +101,7 @@ struct pimrp_rp_sg {
 	unsigned long looked_at;
 	unsigned long dr_seen;
 	unsigned long round_start;
+	unsigned long grace_start;
 	unsigned long daemon_told;
 	unsigned long stop_sent;
 	unsigned long first_forwarded;
@@ -154,6 +156,7 @@ struct pimrp_rp_sg_verdict pimrp_rp_sg_register(struct pimrp_rp_sg *rp_sg,
 						const struct pimrp_anycast_set *set,
 						const struct pimrp_olist *olist, bool from_member);
 int pimrp_rp_sg_arrival(const struct pimrp_rp_sg *rp_sg, const struct pimrp_olist *olist);
+bool pimrp_rp_sg_hold(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet);
 bool pimrp_rp_sg_await(struct pimrp_rp_sg *rp_sg, const struct pimrp_packet *packet, u32 way);
 void pimrp_rp_sg_refuse(struct pimrp_rp_sg *rp_sg);
 void pimrp_rp_sg_disown(struct pimrp_rp_sg *rp_sg, const union pimrp_addr *rp);

@@ -5,6 +5,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "lib/compat.h"
 #include "rpmap/map.h"
 
 /**

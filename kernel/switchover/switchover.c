@@ -450,6 +450,7 @@ struct pimrp_switchover *pimrp_switchover_start(struct pimrp_table *table,
 	pimrp_sg_entry_init(&sw->entry, table, sg, switchover_timer);
 	sw->until = jiffies + PIMRP_MAX_LEAD;
 	sw->is_done = true;
+	sw->last_way = elder;
 	__skb_queue_head_init(&sw->ready);
 	for (slot = 0; slot < PIMRP_MAX_WAYS; slot++)
 		__skb_queue_head_init(&sw->ways[slot].waiting);
@@ -458,7 +459,6 @@ struct pimrp_switchover *pimrp_switchover_start(struct pimrp_table *table,
 	err = pimrp_sg_insert(&table->switchovers, &sw->entry, limit);
 	if (!err) {
 		mod_timer(&sw->entry.timer, sw->until);
-		sw->last_way = elder;
 		if (elder)
 			slot_for(sw, elder, true);
 	}

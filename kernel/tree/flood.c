@@ -193,7 +193,7 @@ void pimrp_flood(const struct pimrp_packet *packet)
 
 		if (!out || !link_takes(packet, out, xa_to_value(roles)))
 			continue;
-		sent = pimrp_forward(packet, skb_clone(packet->skb, GFP_ATOMIC), out);
+		sent = pimrp_forward(packet, skb_clone(packet->skb, GFP_ATOMIC), out) == PIMRP_SENT;
 		pimrp_count(packet->table, sent ? PIMRP_A_STAT_FLOOD_SENT :
 						  PIMRP_A_STAT_FLOOD_DROP_OUTPUT);
 		has_left |= sent;

@@ -134,17 +134,37 @@ static u32 elder_way(const struct handover *handover)
 /* Returns the links on which the firewall, or a lack of memory, kept it from going. */
 static u32 send_piece(const struct pimrp_packet *packet, struct handover *handover)
 {
-	u32 links = pimrp_switchover_claim(handover->sw, packet, &handover->arrival), sent;
+	u32 links = pimrp_switchover_claim(handover->sw, packet, &handover->arrival), failed;
+	struct pimrp_fates fates;
 
 	if (!links)
 		return 0;
 
 	pimrp_served_set(packet, U32_MAX);
-	sent = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), handover->vifs, links);
-	pimrp_switchover_report(handover->sw, handover->arrival.slot, links, sent);
-	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(sent));
-	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(links ^ sent));
-	return links ^ sent;
+	fates = pimrp_forward_on(packet, skb_clone(packet->skb, GFP_ATOMIC), handover->vifs, links);
+	failed = links ^ fates.sent;
+
+	/* NFQUEUE will take ipmr's copy, so the other way must not make up for ours. */
+	pimrp_switchover_report(handover->sw, handover->arrival.slot, links ^ fates.unqueued,
+				fates.sent);
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_FORWARDED, hweight32(fates.sent));
+	pimrp_count_many(packet->table, PIMRP_A_STAT_HANDOVER_DROP_OUTPUT, hweight32(failed));
+	return failed;
+}
+
+/* Each piece keeps the link's header, for the rules that match a MAC address. */
+static bool segment_frame(struct sk_buff *skb, struct sk_buff_head *pieces)
+{
+	unsigned int header = skb_mac_header_was_set(skb) ? skb_mac_header_len(skb) : 0;
+	struct sk_buff *piece;
+
+	__skb_push(skb, header);
+	if (!pimrp_offload_segment(skb, NETIF_F_HW_CSUM, pieces))
+		return false;
+
+	skb_queue_walk(pieces, piece)
+		__skb_pull(piece, header);
+	return true;
 }
 
 /* The other way may bring one by one what an offload has merged on this. Returns the
@@ -160,7 +180,7 @@ static u32 send_in_pieces(const struct pimrp_packet *packet, struct handover *ha
 	__skb_queue_head_init(&pieces);
 	if (!skb || skb_cow(skb, 0))
 		pimrp_count(packet->table, PIMRP_A_STAT_DROP_NO_MEMORY);
-	else if (!pimrp_offload_segment(skb, NETIF_F_HW_CSUM, &pieces))
+	else if (!segment_frame(skb, &pieces))
 		pimrp_count(packet->table, PIMRP_A_STAT_DROP_OFFLOAD);
 	consume_skb(skb);
 

@@ -81,6 +81,17 @@ def test_a_copy_is_readdressed_for_the_daemon():
 
 
 @both_families
+def test_a_silent_member_does_not_put_the_daemons_refusal_off(family):
+    net = anycast_network(family, "option set anycast-timeout 0", topology="dr-rp1-rp2-rcv")
+    dr = net.sender
+    net.rp1.daemon.shared_tree(dr.group, "rp2")
+    dr.register(0)
+    net.rp1.daemon.registers.wait()
+    net.rp1.daemon.stop(net.address, dr.address, dr.source, dr.group)
+    eventually(lambda: dr.register(1) or net.rp1.stats()["rp_drop_refused"], deadline=8)
+
+
+@both_families
 def test_the_drs_stop_waits_for_every_member(family):
     net = anycast_network(family, "option set anycast-timeout 0")
     dr, first = net.sender, net.rp1.loopback(family)

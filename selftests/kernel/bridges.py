@@ -70,6 +70,23 @@ def test_what_the_bridge_drops_is_not_registered(family):
 
 
 @both_families
+def test_a_link_with_an_ingress_filter_is_left_to_the_daemon(family):
+    """The filter runs after the bridge has handed the packet up."""
+    net = first_hop_on_vlan_10(family)
+    net.dr.nft('table netdev t { chain c { type filter hook ingress device "lan" priority 0; '
+               "drop; }; }")
+    send(net, net.group)
+    net.dr.nft("flush ruleset")
+    net.dr.run(["tc", "-batch", "-"], "qdisc add dev br0 ingress\n"
+               "filter add dev br0 ingress u32 match u32 0 0 flowid 1:1\n")
+    send(net, net.group)
+    net.dr.wait_for_stats(skip_ingress=2, registers_sent=0)
+    net.dr.run(["tc", "qdisc", "del", "dev", "br0", "ingress"])
+    send(net, net.group)
+    net.registers.wait(1)
+
+
+@both_families
 def test_in_a_vrf_a_packet_is_registered_once(family):
     net = first_hop_on_vlan_10(family, "link add red up type vrf table 10",
                                "link set lan master red")

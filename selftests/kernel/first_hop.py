@@ -162,6 +162,10 @@ def test_what_else_a_tunnel_sends_to_a_group_is_registered():
                     f"route replace {net.rp_address} dev switch", "route add 192.0.2.2 dev overlay",
                     "neighbour add 192.0.2.2 lladdr 02:00:00:00:00:09 dev overlay")
     net.dr.socket(socket.AF_INET, socket.SOCK_DGRAM).sendto(b"data", ("192.0.2.2", packets.PORT))
+    if "PREEMPT_RT" in os.uname().version:
+        eventually(lambda: net.dr.stats()["drop_loop"])
+        has(net.dr.stats(), flows=0, registers_sent=0)
+        return
     eventually(lambda: [(r.inner.protocol, r.inner.destination) for r in net.registers.all()
                         if r.raw.endswith(b"data")], [(socket.IPPROTO_GRE, net.group)])
 

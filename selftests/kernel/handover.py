@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A flow that changes trees, on a router whose PIM daemon the test plays."""
 
+import socket
 import struct
 import time
 
@@ -11,9 +12,11 @@ from lib.ksft import equal, eventually, has
 from lib.mroute import Ipmr
 from lib.net import Network
 from lib.rp import SOURCE_SUBNET
-from lib.traffic import Receiver, Tap, inject, to
+from lib.steps import ruleset
+from lib.traffic import Receiver, Source, Tap, inject, to
 
 SETTLING_TIME, SWITCH_TIME, HANDOVER_TIME = 1, 5, 3
+UDP_SEGMENT = 103
 
 
 class Router(Network):
@@ -153,6 +156,21 @@ def test_a_relocated_groups_old_tree_serves_for_a_while(family):
     eventually(net.receiver2.numbers, [1, 2, 3, 4, 5, 6, 7])
     equal([[packet.data[3] for packet in tap.all()] for tap in taps.values()],
           [[5, 7], [0, 1, 2, 3, 4], [0, 1, 2, 3, 4, 5, 6]])
+
+
+@both_families
+def test_a_rule_for_a_mac_address_holds_for_the_pieces_of_a_batch(family):
+    net = Router(family, "rcv", "pimreg")
+    net.old.ip(f"address add {net.source} dev r", "link set r address 02:00:00:00:00:66")
+    source = Source(net.old, family, source=net.source)
+    source.sock.setsockopt(socket.SOL_UDP, UDP_SEGMENT, 100)
+    source.send(net.group, size=300)
+    net.receiver.wait(3)
+    net.r.nft(ruleset("forward", "ether saddr 02:00:00:00:00:66 drop"))
+    net.source_tree("old", "rcv")
+    source.send(net.group, size=300)
+    eventually(lambda: net.r.stats()["handover_drop_output"] or net.receiver.all())
+    equal(net.receiver.all(), [])
 
 
 guest.main(globals())

@@ -16,6 +16,7 @@ from lib.traffic import PimSocket, Receiver, Source, Tap, to
 
 @both_families
 def test_segmentation_offload_is_finished(family):
+    guest.skip_on_linux_5_10("a veth carries no batches of UDP")
     net = FirstHop(family)
     payload = bytes(range(250)) * 18
     own = Source(net.dr, family, "src")
@@ -44,6 +45,7 @@ def test_a_tunnels_checksum_is_finished_in_each_segment():
 @both_families
 def test_what_gro_has_chained_is_split_again(family):
     """GRO merges only within one tick of the clock, so there are many bursts."""
+    guest.skip_on_linux_5_10("GRO from a tap corrupts the count of its socket's memory")
     net = FirstHop(family)
     nic = Nic(net.dr, family, "vm", 50, virtio=True, gro=True)
     net.dr.pimrp("link set vm first-hop on")

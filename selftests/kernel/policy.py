@@ -118,6 +118,29 @@ def test_a_multicast_routing_rule_applies(family):
 
 
 @both_families
+def test_multicast_routing_rules_jump_and_invert(family):
+    net = FirstHop(family)
+
+    def mrule(change):
+        net.dr.run(["ip", f"-{family.version}", "mrule", *change.split()])
+    for rule in ("pref 1 iif src goto 4", "pref 2 prohibit", "pref 4 fwmark 7 prohibit",
+                 "pref 5 iif src lookup 99", "pref 6 not iif rp prohibit"):
+        mrule(f"add {rule}")
+    check_withheld(net, "skip-firewall")
+    mrule("del pref 6")
+    net.source.send(net.group)
+    net.dr.wait_for_stats(registers_sent=1)
+
+
+@both_families
+def test_a_link_that_no_multicast_routing_rule_matches_is_blocked(family):
+    net = FirstHop(family)
+    for change in ("add pref 1 iif rp lookup 254", "del pref 32767"):
+        net.dr.run(["ip", f"-{family.version}", "mrule", *change.split()])
+    check_withheld(net, "skip-firewall")
+
+
+@both_families
 def test_a_chain_at_conntracks_priority_applies_too(family):
     net = FirstHop(family)
     net.dr.nft(ruleset("prerouting", "ct state new"))
@@ -363,6 +386,23 @@ def test_nfqueue_refuses_our_copy_and_gets_ipmrs(variant):
     for number in range(3):
         inject(net.up, packets.udp(source, group, number.to_bytes(4, "big")))
         eventually(receiver.numbers, list(range(number + 1)))
+
+
+@both_families
+def test_what_ipmr_has_sent_through_nfqueue_does_not_go_again_from_its_register(family):
+    net, dr = rp_with_receivers(family)
+    Queue(net.rp).accept_all()
+    net.rp.nft(ruleset("forward", f"{UDP} ct state new queue num 0"))
+    net.daemon.shared_tree(dr.group, "rcv")
+    dr.register(0)
+    eventually(net.receivers[0].numbers, [0])
+    net.rp.run(["conntrack", "--flush"])  # so that the native packet's connection is new
+    net.daemon.route(dr.source, dr.group, "dr", "rcv")
+    dr.forward(1)
+    eventually(net.receivers[0].numbers, [0, 1])
+    dr.register(1, 2)
+    eventually(lambda: net.receivers[0].numbers()[-1], 2)
+    equal(net.receivers[0].numbers(), [0, 1, 2])
 
 
 @both_families

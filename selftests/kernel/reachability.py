@@ -97,5 +97,10 @@ def test_rps_past_the_limit_count_as_reachable():
     has(node.stats(), rp_watch_limit=1)
     equal(sum(row.get("unreachable", False) for row in node.show("map show")), 1024)
 
+    last = "rp 10.9.4.1"
+    node.pimrp(f"map del {IPV4.group(1)} rp 10.9.0.1", f"map add 238.1.1.1 {last}",
+               f"map del 238.1.1.1 {last}")
+    eventually(lambda: sum(row.get("unreachable", False) for row in node.show("map show")), 1024)
+
 
 guest.main(globals())

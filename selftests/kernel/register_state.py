@@ -154,6 +154,8 @@ def test_a_new_rp_gets_the_next_packet_even_when_pruned(family):
     net.source.send(net.group)
     equal(net.registers.next().destination, second)
 
+    # A Register-Stop any sooner would hold only for a moment.
+    time.sleep(2)
     net.stop(sender=second)
     net.dr.pimrp(f"map add {family.group(9)} rp {second}")
     has(net.flow(), state="prune")

@@ -13,7 +13,7 @@ from lib.ksft import Variant, contains, each, equal, eventually, has, stays
 from lib.net import Network
 from lib.packets import Packet
 from lib.rp import SOURCE_SUBNET, Daemon, rp_with_receivers
-from lib.traffic import PimSocket, Source, Tap, inject, to
+from lib.traffic import PimSocket, Receiver, Source, Tap, inject, to
 
 SETTLED, SWITCH_TIME = 1.1, 5.1
 AUTHENTICATION, OPTIONS = 51, 60
@@ -258,6 +258,55 @@ def test_the_daemons_refusal_ends_a_flow_once_it_has_had_time_to_learn_its_rp(fa
     join_source_tree(net, "rcv", "rcv2")
     dr.register(3)
     check_delivered(net, [0, 1, 3])
+
+
+@both_families
+def test_null_registers_do_not_put_the_daemons_refusal_off(family):
+    """A first hop sends ten a second while its firewall withholds some of a flow."""
+    net, dr = rp_with_receivers(family)
+
+    def is_refused():
+        dr.probe()
+        daemon_stops(net)
+        dr.register(0)
+        return net.rp.stats()["rp_drop_refused"]
+    eventually(is_refused, deadline=8)
+
+
+@both_families
+def test_a_daemon_that_has_said_stop_is_shown_the_next_null_register(family):
+    """That is how the export replays a Register once the daemon has the group's RP."""
+    net, dr = rp_with_receivers(family)
+    dr.register(0)
+    net.daemon.registers.wait()
+    daemon_stops(net)
+    time.sleep(0.15)
+    dr.probe()
+    net.daemon.registers.wait()
+
+
+@both_families
+def test_a_daemon_in_another_table_gets_its_registers(family):
+    net, dr = rp_with_receivers(family)
+    net.daemon.sock.close()
+    daemon = Daemon(net.rp, family, table=100)
+    dr.register(0, 1)
+    dr.register(2, group=family.pick("232.1.1.1", "ff3e::1"))
+    daemon.registers.wait(3)
+    equal(dr.stops.all(), [])
+    has(net.rp.stats(), rp_skip_routes_unknown=3)
+
+
+@both_families
+def test_a_program_on_the_rp_joins_while_registers_are_forwarded(family):
+    net, dr = rp_with_receivers(family)
+    net.daemon.route(dr.source, dr.group, "dr", "rcv")
+    time.sleep(SETTLED)
+    dr.register(0)
+    net.receivers[0].wait()
+    local = Receiver(net.rp, dr.group, link="rcv")
+    dr.register(1)
+    eventually(local.numbers, [1])
 
 
 @both_families

@@ -95,6 +95,7 @@ def test_the_new_way_finishes_a_datagram_that_the_old_one_broke_off():
 
 @in_turn(WAYS)
 def test_batches_on_one_way_and_their_segments_on_the_other(variant):
+    guest.skip_on_linux_5_10("a veth carries no batches of UDP")
     late, family = variant
     net = LastHop(family)
     net.src.run(["ethtool", "-K", "fork", "tx-udp-segmentation", "on"])

@@ -134,14 +134,14 @@ def test_holdtime_expires_in_the_kernel(family):
     node = Node()
     monitor = Monitor(node, "map")
     entry = f"{family.all_groups} rp {family.loopback(1)} origin autorp"
-    node.pimrp(
-        f"map add {entry} holdtime 2", f"map add {family.all_groups} rp {family.loopback(2)}"
-    )
-    start = time.monotonic()
-    node.pimrp(f"map replace {entry} holdtime 4")
-    equal(node.rp_of(family.group()), family.loopback(1))
+    before = time.monotonic()
+    [[selected]] = node.pimrp(f"map add {entry} holdtime 2",
+                              f"map add {family.all_groups} rp {family.loopback(2)}",
+                              f"map replace {entry} holdtime 4", f"map get {family.group()}")
+    after = time.monotonic()
+    equal(selected["rp"], family.loopback(1))
     eventually(lambda: [event["event"] for event in monitor.events()], ["add", "add", "expire"])
-    assert 4 <= time.monotonic() - start < 6
+    assert before + 4 <= time.monotonic() < after + 6
     equal(node.rp_of(family.group()), family.loopback(2))
     has(node.stats(), mappings=1, mappings_expired=1)
 

@@ -26,11 +26,6 @@ class Case:
     def __str__(self):
         return f"{self.setup.name}.{self.family}"
 
-    @property
-    def peer(self):
-        """FRR 8.4 starts faster, but Debian's has no IPv6, and it cannot register in a VRF."""
-        return "frr10" if self.family.is6 or self.setup.vrf else peers.FRR
-
 
 class Run:
     """One new flow, of small and large packets in turn, to a receiver that is waiting."""
@@ -137,7 +132,7 @@ def _check_following(net, alone):
 
 
 def compare(case):
-    net = Testbed(case.setup, case.family, case.peer)
+    net = Testbed(case.setup, case.family)
     alone = Run(net, "FRR alone", 1).send().finish()
     _check_following(net, alone)
     if case.setup.outcome is Outcome.REGISTERS_ONLY:

@@ -37,6 +37,11 @@ def in_our_guest():
     return "pimrp_guest" in Path("/proc/cmdline").read_text().split()
 
 
+def skip_on_linux_5_10(reason):
+    if os.uname().release.startswith("5.10."):
+        raise ksft.Skip(f"in Linux 5.10, {reason}")
+
+
 def unload_module():
     """The module is loaded again by load_module(), or when the case ends."""
     if not in_our_guest() or not os.environ.get("PIMRP_MODULE"):

@@ -17,6 +17,9 @@ KSFT_SKIP = 4
 DEADLINE = 20
 # What all deadlines are multiplied by, on a slow kernel.
 PATIENCE = int(os.environ.get("PIMRP_PATIENCE") or 1)
+# Whether to run the slow variants that "make test" leaves out.
+THOROUGH = bool(os.environ.get("PIMRP_THOROUGH"))
+SEED = int(os.environ.get("PIMRP_SEED") or 1)
 
 _cleanups = []
 

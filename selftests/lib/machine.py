@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A node with a root shell, on which the FRR and pimrp packages seem to be installed."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,22 +11,22 @@ from .process import Process, scratch_dir
 # What the services' unit files have systemd do.
 SYSTEMCTL = """#!/bin/sh
 case "$1 $2" in
-*" frr") exec /usr/lib/frr/frrinit.sh "$1" >>/tmp/frr.log 2>&1 ;;
+*" frr") exec /usr/lib/frr/frrinit.sh "$1" >>/run/frr.log 2>&1 ;;
 "reload pimrpd") pimrpd -t && kill -HUP "$(cat /run/pimrpd.pid)" ;;
 *) exit 1 ;;
 esac
 """
 
+# It covers no more than it must, as the source tree may be in /tmp or /var.
 BOOT = """set -e
-mount -t overlay -o lowerdir=/usr:{frr}/usr overlay /usr
-for dir in /run /tmp /var/tmp /var/log /var/lib /etc/frr /etc/pimrp; do
+mount -t overlay -o lowerdir={wrappers}:/usr:{frr}/usr overlay /usr
+for dir in /run /var/{{lib,log,tmp}}/frr /var/lib/pimrp /etc/frr /etc/pimrp; do
     mkdir -p $dir
-    mount -t tmpfs tmpfs $dir
+    mount -t tmpfs -o mode=755 tmpfs $dir
 done
 cp {frr}/etc/pam.d/frr /etc/pam.d
 cp {frr}/etc/frr/* /etc/frr
-install -d -o frr -g frr /var/log/frr
-chown -R frr:frr /etc/frr
+chown -R frr:frr /etc/frr /var/{{lib,log,tmp}}/frr
 ip link set lo up
 : >/etc/pimrp/pimrpd.conf
 pimrpd &
@@ -34,11 +35,21 @@ while :; do sleep 1000 & wait; done
 """
 
 
+def _wrappers(frr):
+    """A layer over /usr that has FRR's programs run with the libraries that came with them."""
+    layer = scratch_dir()
+    layer.chmod(0o755)
+    shutil.copytree(frr / "run", layer / "lib/frr")
+    (layer / "bin").mkdir()
+    (layer / "lib/frr/vtysh").rename(layer / "bin/vtysh")
+    return layer
+
+
 class Machine:
     """FRR runs under its own start scripts. All ends with the first process of its namespace."""
 
     def __init__(self, node):
-        frr = peers.peer_program("frr", "zebra").parents[1]
+        frr = peers.peer_program(peers.FRR, "zebra").parents[1]
         peers.add_frr_accounts()
         tools = scratch_dir()
         (tools / "systemctl").write_text(SYSTEMCTL)
@@ -46,7 +57,8 @@ class Machine:
         self.node = node
         self.environment = {"PATH": f"{tools}:{ksft.program('')}:/usr/bin:/usr/sbin:/bin:/sbin"}
         init = Process(node, ["unshare", "--mount", "--pid", "--fork", "--kill-child",
-                              "--mount-proc", "bash", "-c", BOOT.format(frr=frr)],
+                              "--mount-proc", "bash", "-c",
+                              BOOT.format(frr=frr, wrappers=_wrappers(frr))],
                        env=self.environment)
         init.wait_for_log("is ready")
         parent = init.popen.pid

@@ -4,12 +4,14 @@
 import os
 import random
 
+from . import ksft
+
 EDGES = 0, 1, 4, 0x20, 0x21, 0x7f, 0x80, 0x81, 0xe0, 0xff
 COUNT = int(os.environ.get("PIMRP_MUTATIONS") or 1000)
 
 
 def generator():
-    return random.Random(int(os.environ.get("PIMRP_SEED") or 1))
+    return random.Random(ksft.SEED)
 
 
 def mutate(rng, data):

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """FRR, and where scripts/fetch-peer has unpacked it and the other peers."""
 
+import functools
 import json
 import os
 import re
 import shutil
 import signal
 import socket
+import subprocess
 from pathlib import Path
 
 from . import guest, ksft
@@ -18,13 +20,11 @@ FRR = os.environ.get("PIMRP_FRR") or "frr"
 
 
 def _wrapper(peer, name):
-    if peer == "frr10" and os.environ.get("PIMRP_FRR_GIVEN"):
-        peer = "given"
     return Path(os.environ.get("PIMRP_CACHE", "/"), f"peer-{peer}", "run", name)
 
 
 # Debian 12's FRR has no pim6d. "make test-interop" runs the same cases with one that has.
-ROUTED = (IPV4, IPV6) if FRR == "frr10" or _wrapper(FRR, "pim6d").exists() else (IPV4,)
+ROUTED = (IPV4, IPV6) if _wrapper(FRR, "pim6d").exists() else (IPV4,)
 routed_families = ksft.each(*ROUTED)
 
 
@@ -33,6 +33,18 @@ def peer_program(peer, name):
     if not guest.in_our_guest() or not path.exists():
         raise ksft.Skip(f"needs {peer} from scripts/fetch-peer, in the guest")
     return path
+
+
+@functools.cache
+def frr_version():
+    """Such as (10, 3)."""
+    shown = subprocess.check_output([peer_program(FRR, "zebra"), "--version"], text=True)
+    return tuple(map(int, re.search(r"version (\d+)\.(\d+)", shown).groups()))
+
+
+def need_frr(version, feature):
+    if frr_version() < version:
+        raise ksft.Skip("FRR {}.{} has no {}".format(*frr_version(), feature))
 
 
 def add_frr_accounts():
@@ -50,14 +62,15 @@ class Frr:
     The pathspace is the node's name. start() lets several come up together.
     """
 
-    def __init__(self, node, family=IPV4, peer=FRR, config=(), zebra=True, hello="1 20",
-                 loopback="lo"):
-        self.node, self.family, self.peer, self.config = node, family, peer, config
+    def __init__(self, node, family=IPV4, config=(), zebra=True, hello="1 20", loopback="lo"):
+        self.node, self.family, self.config = node, family, config
         self.hello, self.loopback = hello, loopback
         self.ip, self.daemon = family.pick("ip", "ipv6"), family.pick("pimd", "pim6d")
         self.dir = Path("/var/run/frr", node.name)
         self.vty = None
-        peer_program(peer, "zebra")
+        peer_program(FRR, "zebra")
+        if family not in ROUTED:
+            raise ksft.Skip("this FRR was built without pim6d")
         if zebra:
             add_frr_accounts()
             for directory in (
@@ -74,7 +87,7 @@ class Frr:
             self._spawn("zebra")
 
     def _spawn(self, name, config="/dev/null"):
-        return Process(self.node, [peer_program(self.peer, name), "-N", self.node.name, "-P", "0",
+        return Process(self.node, [peer_program(FRR, name), "-N", self.node.name, "-P", "0",
                                    "-f", config, "--log", "stdout"])
 
     def launch(self):
@@ -85,6 +98,8 @@ class Frr:
         return self.vty.connect_ex(str(self.dir / f"{self.daemon}.vty")) == 0
 
     def connect(self):
+        if self.vty:
+            self.vty.close()
         self.vty = self.node.socket(socket.AF_UNIX)
         self.vty.settimeout(STARTUP)
         ksft.eventually(self._connect, deadline=STARTUP)
@@ -92,6 +107,8 @@ class Frr:
 
     def set_up(self):
         self.connect()
+        # A neighbour's first periodic Join is timed when it appears.
+        self.configure(*(line for line in self.config if "join-prune-interval" in line))
         lines = []
         for link in [self.loopback, *self.node.subnets]:
             lines += self.interface(link)
@@ -121,7 +138,7 @@ class Frr:
         tools = self.dir / "tools"
         if not tools.exists():
             (tools / self.node.name).mkdir(parents=True)
-            (tools / "vtysh").symlink_to(peer_program(self.peer, "vtysh"))
+            (tools / "vtysh").symlink_to(peer_program(FRR, "vtysh"))
             for directory in (tools, tools / self.node.name):
                 (directory / "vtysh.conf").write_text(
                     "service integrated-vtysh-config\nusername root nopassword\n")
@@ -142,7 +159,7 @@ class Frr:
 
     def reload(self, path):
         """With FRR's own frr-reload.py, as "systemctl reload frr" does."""
-        script = peer_program(self.peer, "zebra").parents[1] / "usr/lib/frr/frr-reload.py"
+        script = peer_program(FRR, "zebra").parents[1] / "usr/lib/frr/frr-reload.py"
         tools = self._tools()
         Path("/var/log/frr").mkdir(exist_ok=True)
         self.node.run(["/usr/bin/python3", script, "--reload", "--stdout", "--bindir", tools,
@@ -186,10 +203,6 @@ class Frr:
                 for rp, entries in self.show(f"pim {vrf} rp-info").items()
                 for entry in entries if entry["source"] == "Static"}
 
-    def has_dense_mode(self):
-        version = re.search(r"FRRouting (\d+)\.(\d+)", self.command("show version"))
-        return tuple(map(int, version.groups())) >= (10, 4)
-
     def group_list(self, vrf=""):
         """What the VRF's "dm prefix-list" permits, or in IPv6 its "ssm prefix-list"."""
         config = self.command("show running-config")
@@ -227,9 +240,9 @@ def wait_for_neighbours(network, nodes, vrf=""):
         ksft.eventually(lambda: node.frr.neighbours(vrf) >= wanted, deadline=STARTUP)
 
 
-def frr_on(network, nodes, family=IPV4, peer=FRR, config=()):
+def frr_on(network, nodes, family=IPV4, config=()):
     """Starts FRR on the nodes, and waits until they are neighbours."""
     for node in nodes:
-        node.frr = Frr(node, family, peer, config)
+        node.frr = Frr(node, family, config)
     start(*(node.frr for node in nodes))
     wait_for_neighbours(network, nodes)

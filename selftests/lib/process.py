@@ -54,7 +54,11 @@ class Process:
         return int(Path(f"/proc/{self.popen.pid}/schedstat").read_text().split()[0])
 
     def is_idle(self):
-        return "poll" in Path(f"/proc/{self.popen.pid}/wchan").read_text()
+        """Debian's Linux 5.10 has no name for where a process sleeps, but has its stack."""
+        place = Path(f"/proc/{self.popen.pid}/wchan").read_text()
+        if place == "0" and "State:\tS" in Path(f"/proc/{self.popen.pid}/status").read_text():
+            place = Path(f"/proc/{self.popen.pid}/stack").read_text()
+        return "poll" in place
 
     def stop(self, signum=signal.SIGTERM):
         self.popen.send_signal(signum)

@@ -78,14 +78,20 @@ def link(node, name, *commands):
     return Step(Phase.LINKS, lambda net: _rebuild(net.nodes[node], name, *commands))
 
 
+# Ten seconds after it hears a querier, a bridge passes up only the groups that its host has
+# joined, unless it takes the host for a router. In IPv6 it may not find that out by itself.
+ROUTERS_BRIDGE = "type bridge mcast_router 2"
+
+
 def bridge(node, name):
-    return link(node, name, "link add {link} type bridge", "link set {port} master {link}")
+    return link(node, name, "link add {link} " + ROUTERS_BRIDGE, "link set {port} master {link}")
 
 
 def vlan_on_bridge(node, name):
     """The far end is an access port of VLAN 10."""
     def apply(net):
-        _rebuild(net.nodes[node], name, "link add br-{link} up type bridge vlan_filtering 1",
+        _rebuild(net.nodes[node], name,
+                 "link add br-{link} up " + ROUTERS_BRIDGE + " vlan_filtering 1",
                  "link set {port} master br-{link}",
                  "link add link br-{link} name {link} type vlan id 10")
         net.nodes[node].run(["bridge", "-batch", "-"], f"vlan add dev br-{name} vid 10 self\n"

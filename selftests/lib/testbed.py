@@ -52,8 +52,10 @@ class Setup:
 
 
 class Testbed(Network):
-    def __init__(self, setup, family, peer):
-        self.setup, self.family, self.peer = setup, family, peer
+    def __init__(self, setup, family):
+        if setup.vrf:
+            peers.need_frr((10, 0), "working Registers in a VRF")
+        self.setup, self.family = setup, family
         self.groups = family.pick("239.0.0.0/8", "ff0e::/16")
         self.vrf = f"vrf {VRF}" if setup.vrf else ""
         super().__init__(setup.topology)
@@ -99,7 +101,7 @@ class Testbed(Network):
         rp = f"{self.family.pick('ip', 'ipv6')} pim rp {self.rp_address} {self.groups}"
         config = [self.vrf, rp, "exit-vrf"] if self.vrf else [rp]
         for node in self.routers():
-            node.frr = peers.Frr(node, self.family, self.peer, config, hello=self.setup.hello,
+            node.frr = peers.Frr(node, self.family, config, hello=self.setup.hello,
                                  loopback=VRF if self.vrf else "lo")
         peers.start(*(node.frr for node in self.routers()))
         self.wait_for_neighbours()

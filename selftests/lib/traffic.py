@@ -2,6 +2,7 @@
 """Sending, receiving and watching packets on the nodes of a network."""
 
 import contextlib
+import fcntl
 import socket
 import struct
 import threading
@@ -13,6 +14,7 @@ from .packets import Packet
 
 ETH_P_ALL, ETH_P_IP, ETH_P_IPV6 = 3, 0x0800, 0x86dd
 MCAST_JOIN_GROUP = 42
+SIOCGSTAMP = 0x8906
 
 
 def _drain(sock):
@@ -76,6 +78,24 @@ class Tap(Collector):
             return None
         packet = Packet(data)
         return packet if self.keep(packet) else None
+
+
+class Clock(Tap):
+    """The times at which the packets came in."""
+
+    def __init__(self, node, link, keep):
+        super().__init__(node, link, keep)
+        try:
+            self._stamp()
+        except FileNotFoundError:
+            pass  # asking turns the stamps on
+
+    def _stamp(self):
+        seconds, microseconds = struct.unpack("ll", fcntl.ioctl(self.sock, SIOCGSTAMP, bytes(16)))
+        return seconds + microseconds / 1e6
+
+    def _take(self, data, address):
+        return super()._take(data, address) and self._stamp()
 
 
 def to(*groups):

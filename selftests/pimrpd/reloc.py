@@ -90,7 +90,8 @@ def test_a_group_moves_by_the_drafts_messages(variant):
               message(got.source, got.destination, kind, upstream, group, near).payload)
 
     has(net.mid.select(group), rp=near, origin="relocated", prefix=f"{group}/{family.bits}")
-    equal(net.first_hop_rp(), [near])
+    # The first hop would wait five seconds, but the old RP stops its next Register.
+    eventually(net.first_hop_rp, [near], deadline=3)
     contains(net.far.helper.log(), f"{group} costs 3 here and 1 at {near}")
     has(net.mid.show("reloc show")[0]["groups"][0], group=group, state="relocation", rp=near,
         dev="near", hashed_rp=far, old_rp=far, old_dev="far")

@@ -22,7 +22,7 @@ NETWORK = "src2-near-dr-mid-far-lhr-rcv near-transit-lhr src1-dr mid-rcv2"
 OLD_TREE = {"near-dr", "dr-mid", "mid-far", "far-lhr"}
 NEW_TREE = {"dr-near", "near-transit", "transit-lhr"}
 # To save time, only "make test-interop" has both.
-SHAPES = ("chain", "ring") if peers.FRR == "frr10" else ("chain",)
+SHAPES = ("chain", "ring") if ksft.THOROUGH else ("chain",)
 
 
 def rule(groups, threshold=100, holdtime=600):
@@ -48,6 +48,10 @@ class Relocating(Domain):
             node.frr.stay_on_shared_tree()
         for node in self.routers():
             self.start_helper(node, self.lines())
+        # A group is costed once, from the neighbours that its candidates have heard by then.
+        for node in self.rps:
+            eventually(lambda: sum(not row["local"] for row in node.show("neighbour show")),
+                       2, deadline=peers.STARTUP)
 
         groups = [family.group(number) for number in range(4, 132, 4)]
         answers = self.far.pimrp(*(f"map get {group}" for group in groups))

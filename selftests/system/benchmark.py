@@ -21,6 +21,7 @@ SMALL = Scale(packets=64, mappings=500, flows=50, new_flows=20, holdtime=1,
 
 def test_each_row_gets_a_figure():
     """But those of pimd, which "make test" does not fetch."""
+    guest.skip_on_linux_5_10("waits for locks cannot be traced")
     output, chart = io.StringIO(), scratch_dir() / "chart.svg"
     for scenario in SCENARIOS:
         if scenario is not forwarding.rp_with_pimd:

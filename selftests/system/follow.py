@@ -10,6 +10,7 @@ from lib.domain import Domain, tally, wait_for_delivery
 from lib.family import IPV4
 from lib.ksft import contains, equal, eventually, has, note
 from lib.process import Helper
+from lib.steps import ruleset
 from lib.traffic import Receiver, Source, Tap, inject, of_type
 
 CHAIN = "src-dr-rp-lhr-rcv"
@@ -165,6 +166,14 @@ def test_a_router_that_is_no_longer_the_dr_stops_at_once():
     from_second.clear()
     time.sleep(0.5)
     equal(from_second.all(), [])
+
+
+def test_a_rule_for_a_connections_label_holds():
+    net = following("src-dr-rp", without_frr=["rp"])
+    net.dr.nft(ruleset("prerouting", "meta l4proto udp ct label set 1"))
+    net.dr.nft(ruleset("forward", "oifname rp ct label 1 drop"))
+    Source(net.src, IPV4).send(IPV4.group(), 20, gap=0.02)
+    has(net.dr.stats(), registers_sent=0, follow_left=1)
 
 
 def test_a_silent_daemon_is_left_to_itself():

@@ -147,6 +147,7 @@ def test_a_configuration_that_is_too_large(part):
 
 @each("first-hop", "rp")
 def test_a_user_namespace_pays_for_its_flows_and_stops_at_its_cap(role):
+    guest.skip_on_linux_5_10("a module cannot charge a control group")
     cap = MemoryCap("max")
     net = Network("src-r-rp", unprivileged=["r"])
     rp = (net.r if role == "rp" else net.rp).loopback(IPV4)

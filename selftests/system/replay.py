@@ -41,7 +41,8 @@ class Daemon:
         self.vty = self.listener.accept()[0]
         ksft.defer(self.vty.close)
         self.vty.settimeout(ksft.DEADLINE)
-        self.run_until(READ, READ)
+        # The helper reads until the configuration has settled, probes, and reads again.
+        self.run_until("configure terminal", READ)
         self.answer()
 
     def answer(self):

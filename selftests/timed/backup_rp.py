@@ -15,10 +15,11 @@ import time
 
 from lib import guest, ksft, peers
 from lib.domain import Domain, tally, wait_for_delivery
-from lib.family import IPV4
+from lib.family import IPV4, both_families
+from lib.firsthop import FirstHop
 from lib.ksft import equal, eventually, note
 from lib.process import Process
-from lib.traffic import Source, Tap, to
+from lib.traffic import Source, Tap, inject, to
 
 GAP = 0.02
 HANDOVER_TIME = 15
@@ -79,6 +80,26 @@ def test_the_backup_takes_over_within_a_second_and_the_return_loses_nothing():
     equal(tally(receiver, range(first, source.sent)), (0, 0))
     assert by_primary.count()
     assert outage < 1
+
+
+@both_families
+def test_a_backup_that_hears_later_than_the_first_hop_is_soon_asked_again(family):
+    net = FirstHop(family)
+    backup = net.rp.addr(family)
+    net.source.send(net.group)
+    net.registers.wait()
+    net.dr.pimrp(f"map add {net.group} rp {backup}")
+    net.source.send(net.group)
+    equal(net.registers.next().destination, backup)
+
+    for wait in (0.5, 2):
+        inject(net.rp, net.register_stop(sender=backup))
+        stopped = time.monotonic()
+        assert net.registers.next().is_null
+        waited = time.monotonic() - stopped
+        assert abs(waited - wait) < 0.3, f"the probe took {waited:.2f} s"
+    net.stop(sender=backup)
+    assert net.flow()["stop_timer"] >= 20
 
 
 guest.main(globals())

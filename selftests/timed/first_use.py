@@ -6,36 +6,15 @@ For the counting guest, whose clock does not run while the host is busy with
 something else. All routers share its one CPU, so nothing polls while they work.
 """
 
-import fcntl
 import itertools
-import struct
 import time
 
 from lib import guest, packets, peers
 from lib.domain import Domain, hashed_to
 from lib.ksft import contains, equal, eventually, note
-from lib.traffic import Receiver, Source, Tap, of_type
+from lib.traffic import Clock, Receiver, Source, of_type
 
-SIOCGSTAMP = 0x8906
 ROUNDS = 3
-
-
-class Clock(Tap):
-    """The times at which the packets came in."""
-
-    def __init__(self, node, link, keep):
-        super().__init__(node, link, keep)
-        try:
-            self._stamp()
-        except FileNotFoundError:
-            pass  # asking turns the stamps on
-
-    def _stamp(self):
-        seconds, microseconds = struct.unpack("ll", fcntl.ioctl(self.sock, SIOCGSTAMP, bytes(16)))
-        return seconds + microseconds / 1e6
-
-    def _take(self, data, address):
-        return super()._take(data, address) and self._stamp()
 
 
 def about(family, kind, group):

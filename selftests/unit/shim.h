@@ -19,6 +19,9 @@ typedef int32_t s32;
 typedef uint32_t __be32;
 typedef uint64_t u64;
 
+/* This file is the only compatibility layer here. */
+#define _PIMRP_LIB_COMPAT_H
+
 #define __rcu
 #define __packed		__attribute__((packed))
 #define __aligned(n)		__attribute__((aligned(n)))

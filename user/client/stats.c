@@ -103,6 +103,7 @@ static const char *const names[] = {
 	[PIMRP_A_STAT_RP_WATCH_LIMIT] = "rp-watch-limit",
 	[PIMRP_A_STAT_FLOWS_RESUMED] = "flows-resumed",
 	[PIMRP_A_STAT_FLOOD_SKIP_DAEMON] = "flood-skip-daemon",
+	[PIMRP_A_STAT_SKIP_INGRESS] = "skip-ingress",
 };
 
 const struct names stat_names = { names, ARRAY_SIZE(names) };
