@@ -54,6 +54,7 @@ static void make_seeds(void)
 		"autorp announce rp 10.0.0.1 group 239.0.0.0/8 bidir deny 239.9.0.0/16 scope 16\n",
 		"autorp agent source 10.0.0.9 scope 16 interval 60 holdtime 0\n",
 		"bsr listen\nbsr timeout 130\nbsr unicast send\n",
+		"bsr mroute 10.0.0.0/8 via 10.1.0.2\nbsr mroute ::/0 dev eth0\n",
 		"filter deny bsr group 239.0.0.0/8\n",
 		"bsr candidate 10.0.0.9 priority 64 hashlen 30 zone 239.192.0.0/14 interval 60\n",
 		"bsr candidate-rp 2001:db8::1 group ff05::/16 bidir priority 192 holdtime 150\n",

@@ -139,6 +139,25 @@ def test_the_reverse_path_is_any_path_of_the_route(family):
     check(6, 9)
 
 
+@both_families
+def test_an_mroute_overrides_the_unicast_route(family):
+    net = listener("lan=r,a,b r-c")
+    far, lines = family.loopback(99), net.helper.config.read_text()
+    net.r.ip(f"route add {far} via {net.a.addr(family)}")
+    routers = [Neighbour(node, family).say_hello() for node in (net.a, net.b, net.c)]
+
+    def check(mroutes, accepted, failed):
+        net.helper.reload(lines + "".join(f"bsr mroute {mroute}\n" for mroute in mroutes))
+        for router in routers:
+            router.send(bsr=far)
+        wait_for_counters(net.r, bootstraps_accepted=accepted, rpf_failed=failed)
+    by_b, by_c = f"{far} via {hello_source(net.b, family)}", f"{family.any}/0 dev c"
+    check([by_b, f"{far} dev c"], 2, 1)
+    check([by_c, by_b], 3, 3)
+    check([f"{family.loopback(98)} dev c"], 4, 5)
+    check([f"{far} dev lan"], 4, 8)
+
+
 def test_the_route_to_the_bsr_is_through_a_gre_tunnel():
     net = Network("r-up")
     for node, other in ((net.r, net.up), (net.up, net.r)):

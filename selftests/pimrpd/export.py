@@ -5,12 +5,13 @@
 import ipaddress
 import json
 import signal
+import time
 from pathlib import Path
 
 from lib import guest, packets, peers
 from lib.domain import Domain, hashed_to, tally, wait_for_delivery
 from lib.family import IPV4, IPV6, both_families
-from lib.ksft import contains, each, equal, eventually, has, stays
+from lib.ksft import THOROUGH, contains, each, equal, eventually, has, stays
 from lib.mock_frr import PATHSPACE, MockFrr
 from lib.net import Network, Node
 from lib.process import Helper, scratch_dir
@@ -141,6 +142,24 @@ def test_the_operators_line_stays_if_the_helper_connects_first():
     equal(net.frr.static_rps(), {(net.groups, "7.7.7.7")})
 
 
+def test_the_operators_line_stays_if_the_helper_finds_half_of_the_file():
+    """FRR commits a file's interfaces before its RPs."""
+    class Loading(MockFrr):
+        first_read = None
+
+        def _config(self):
+            self.first_read = self.first_read or time.monotonic()
+            if time.monotonic() > self.first_read + 0.4:
+                self.rps[""].add("7.7.7.7 239.0.0.0/8")
+            return super()._config()
+
+    node, frr = Node(), Loading(IPV4)
+    Helper(node, f"export frr pathspace {PATHSPACE}\nmap 239.0.0.0/8 rp 1.1.1.1\n")
+    eventually(lambda: frr.rps.get(""))
+    equal(frr.rps[""], {"7.7.7.7 239.0.0.0/8"})
+    eventually(lambda: export_state(node)["pimd"], "overruled")
+
+
 def test_a_refused_entry_is_taken_once_the_cause_has_gone():
     net = Exporting(ready=False)
     listed = "ip pim rp 7.7.7.7 prefix-list ours"
@@ -212,7 +231,7 @@ def test_the_list_needs_the_option_and_a_dense_link(family):
     node, frr = Node(), MockFrr(family, mode="")
     lines = f"map {family.group()} rp {family.loopback(1)} mode bidir\n"
     helper = Helper(node, SPARSE_DENSE + lines)
-    eventually(lambda: frr.reads >= 3)
+    eventually(lambda: frr.reads >= 4)
     equal(frr.list_names(), set())
     frr.mode = "sm-dm"
     eventually(frr.permitted)
@@ -341,7 +360,7 @@ def test_joins_and_registers_meet_at_the_hashed_rp(family):
 
 
 # Each order takes a minute, so "make test" has only one.
-@each("bsr_first", *["autorp_first"] * (peers.FRR == "frr10"))
+@each("bsr_first", *["autorp_first"] * THOROUGH)
 def test_migration_from_autorp_to_bsr_and_back_to_static(taken_away):
     net = Domain("src-dr-static-lhr-rcv dr-autorp-lhr dr-bsr-lhr", IPV4)
     # The source tree would stay where it is, whichever the RP.
@@ -350,7 +369,7 @@ def test_migration_from_autorp_to_bsr_and_back_to_static(taken_away):
     for node in net.routers():
         node.frr.configure_at_once(*(line for link in ["lo", *node.subnets]
                                      for line in (f"interface {link}", "no ip pim bsm", "exit")))
-        if peers.FRR == "frr10":
+        if peers.frr_version() >= (10, 2):
             node.frr.configure("router pim", "no autorp discovery")
         net.start_helper(node, f"map {net.groups} rp {net.static.loopback(IPV4)}\n"
                                "autorp listen\nbsr listen", "first-hop auto flood on")

@@ -331,14 +331,22 @@ static bool write_file(const char *path, const char *format, unsigned int id)
 	return file && !fclose(file);
 }
 
-static bool isolate(void)
+static bool become_root(void)
 {
 	unsigned int uid = geteuid(), gid = getegid();
 
-	return !unshare(CLONE_NEWUSER | CLONE_NEWNET | CLONE_NEWNS) &&
-	       write_file("/proc/self/setgroups", "deny", 0) &&
+	/* A chroot can have no user namespace, and root needs none. */
+	if (unshare(CLONE_NEWUSER))
+		return !uid;
+	return write_file("/proc/self/setgroups", "deny", 0) &&
 	       write_file("/proc/self/uid_map", "0 %u 1", uid) &&
-	       write_file("/proc/self/gid_map", "0 %u 1", gid) &&
+	       write_file("/proc/self/gid_map", "0 %u 1", gid);
+}
+
+static bool isolate(void)
+{
+	return become_root() && !unshare(CLONE_NEWNET | CLONE_NEWNS) &&
+	       !mount("none", "/", "none", MS_REC | MS_PRIVATE, NULL) &&
 	       !mount("none", "/run", "tmpfs", 0, NULL);
 }
 

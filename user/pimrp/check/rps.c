@@ -42,7 +42,7 @@ static bool check_bootstraps(struct check *check)
 		failure = json_object_object_get(json_object_array_get_idx(rows, 0), "rpf_failure");
 	if (failure)
 		check_report(check, PROBLEM, "bsr",
-			     "route the BSR by that neighbour's own address, and not by an HSRP or VRRP one",
+			     "route the BSR by that neighbour's own address, and not by an HSRP or VRRP one, or add \"bsr mroute BSR via NEIGHBOUR\" to pimrpd.conf",
 			     "the Bootstrap messages of %s fail the reverse-path check: they come from %s on %s, which is not the next hop toward it",
 			     check_field(failure, "bsr"), check_field(failure, "from"),
 			     check_field(failure, "dev"));

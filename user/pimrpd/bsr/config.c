@@ -123,12 +123,25 @@ static int parse_boundary(struct words *words, struct bsr_boundary *boundary)
 	       parse_scope(words, AF_UNSPEC, &boundary->scope);
 }
 
+static int parse_mroute(struct words *words, struct bsr_mroute *mroute)
+{
+	if (words_prefix(words, AF_UNSPEC, &mroute->prefix))
+		return -1;
+	if (prefix_is_multicast(&mroute->prefix))
+		return usage_error("\"%s\" has groups, and not the addresses of BSRs",
+				   words_last(words));
+	if (words_accept(words, "dev"))
+		return words_ifname(words, mroute->link);
+	return words_expect(words, "via") ?:
+	       words_addr(words, mroute->prefix.addr.family, &mroute->neighbour);
+}
+
 int bsr_config_parse(struct words *words, const char *vrf_name, void *lines)
 {
 	struct bsr_config *config = lines;
-	enum { LISTEN, CANDIDATE, CANDIDATE_RP, BOUNDARY, FILTER, TIMEOUT, UNICAST };
+	enum { LISTEN, CANDIDATE, CANDIDATE_RP, BOUNDARY, FILTER, TIMEOUT, UNICAST, MROUTE };
 	const struct names keywords = NAMES("listen", "candidate", "candidate-rp", "boundary",
-					    "filter", "timeout", "unicast");
+					    "filter", "timeout", "unicast", "mroute");
 	const struct names unicast_settings = NAMES("accept", "send", "off");
 	uint32_t keyword;
 
@@ -150,6 +163,8 @@ int bsr_config_parse(struct words *words, const char *vrf_name, void *lines)
 		       check_timeout(config);
 	case UNICAST:
 		return words_choice(words, &unicast_settings, &config->unicast);
+	case MROUTE:
+		return parse_mroute(words, vector_add(&config->mroutes));
 	default:
 		return 0;
 	}
@@ -195,6 +210,7 @@ void bsr_config_free(void *lines)
 	vector_free(&config->candidate_rps);
 	vector_free(&config->candidates);
 	vector_free(&config->boundaries);
+	vector_free(&config->mroutes);
 	vector_free(&config->advertisement_filter);
 	vector_free(&config->mapping_filter);
 }

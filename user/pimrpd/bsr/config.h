@@ -38,6 +38,13 @@ struct bsr_boundary {
 	struct prefix scope;
 };
 
+/* A route for the reverse-path check alone. It names a neighbour, or else a link. */
+struct bsr_mroute {
+	struct prefix prefix;
+	struct addr neighbour;
+	char link[IFNAMSIZ];
+};
+
 /* What to do about unicast Bootstrap messages; to send is also to accept. */
 enum bsr_unicast { BSR_UNICAST_ACCEPT, BSR_UNICAST_SEND, BSR_UNICAST_OFF };
 
@@ -49,6 +56,7 @@ enum bsr_unicast { BSR_UNICAST_ACCEPT, BSR_UNICAST_SEND, BSR_UNICAST_OFF };
  * @candidates: at most one for each scope
  * @candidate_rps: one for each "bsr candidate-rp"
  * @boundaries: where the domain and scoped zones end
+ * @mroutes: one for each "bsr mroute"
  * @advertisement_filter: what the elected BSR takes from candidate RPs
  * @mapping_filter: what becomes a mapping here (RFC 6226 section 11)
  */
@@ -60,6 +68,7 @@ struct bsr_config {
 	DECLARE_VECTOR(struct bsr_candidate, candidates);
 	DECLARE_VECTOR(struct bsr_candidate_rp, candidate_rps);
 	DECLARE_VECTOR(struct bsr_boundary, boundaries);
+	DECLARE_VECTOR(struct bsr_mroute, mroutes);
 	struct filter advertisement_filter;
 	struct filter mapping_filter;
 };

@@ -25,13 +25,38 @@ static bool leads_to(const struct neighbours *neighbours, const struct next_hop 
 	return neighbours_others(neighbours, hop->ifindex, bsr_addr->family) == 1;
 }
 
+/* The longest matches among the "bsr mroute" lines. One that names a neighbour means it
+ * on any link, and so is given @link.
+ */
+static struct next_hops mroutes_to(const struct bsr *bsr, const struct addr *bsr_addr,
+				   const struct bsr_link *link)
+{
+	struct next_hops hops = {};
+	unsigned int longest = 0;
+
+	vector_for_each(mroute, &bsr->config->mroutes) {
+		bool may_be_here = !*mroute->link || streq(mroute->link, link->name);
+
+		if (!prefix_has(&mroute->prefix, bsr_addr) || mroute->prefix.len < longest)
+			continue;
+		if (mroute->prefix.len > longest)
+			hops.count = 0;
+		longest = mroute->prefix.len;
+		*vector_add(&hops) =
+			(struct next_hop){ may_be_here ? link->ifindex : 0, mroute->neighbour };
+	}
+	return hops;
+}
+
 /* Any of several equal paths will do: the sender cannot know which we would pick. */
 static bool is_upstream(const struct bsr *bsr, const struct addr *bsr_addr,
-			const struct neighbour *sender)
+			const struct bsr_link *link, const struct neighbour *sender)
 {
-	struct next_hops hops = bsr->port.route(bsr->port.context, bsr_addr);
+	struct next_hops hops = mroutes_to(bsr, bsr_addr, link);
 	bool found = false;
 
+	if (!hops.count)
+		hops = bsr->port.route(bsr->port.context, bsr_addr);
 	if (!hops.count)
 		bsr_warning(bsr, "there is no route to BSR %s", addr_str(bsr_addr));
 	vector_for_each(hop, &hops)
@@ -88,7 +113,7 @@ static enum bsr_counter check(const struct bsr *bsr, const struct bsr_link *link
 		return BSR_REFUSED_UNEXPECTED;
 	if (bootstrap->no_forward && !awaits_priming(bsr, header, now))
 		return BSR_REFUSED_UNEXPECTED;
-	if (!bootstrap->no_forward && !is_upstream(bsr, &header->addr, sender))
+	if (!bootstrap->no_forward && !is_upstream(bsr, &header->addr, link, sender))
 		return BSR_REFUSED_RPF;
 	return has_room_for(bsr, &header->scope) ? PASSED : BSR_OVER_LIMIT;
 }

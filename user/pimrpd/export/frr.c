@@ -67,6 +67,8 @@ struct step {
  * @booted_with: the entries that the daemon had when we connected, and has had since
  * @config: as it was last read, less what we are deleting; empty while we are not
  *	connected
+ * @loaded_size: the length of its text, until we probe
+ * @loaded_at: when that counts as the whole file
  * @clashes: the number that the last pass found
  * @list_is_overruled: as of the last pass
  * @has_failed: the last changes did not take, or the configuration cannot be read
@@ -92,6 +94,8 @@ struct frr_target {
 	struct ledger ledger;
 	struct export_entries booted_with;
 	struct frr_config config;
+	size_t loaded_size;
+	msec_t loaded_at;
 	size_t clashes;
 	bool list_is_overruled;
 	bool has_failed;
@@ -372,11 +376,24 @@ static void add_probes(struct frr_target *frr)
 	frr->is_probed = true;
 }
 
+/* FRR commits a file in parts, interfaces before RPs, and does not say when it is done. */
+static bool may_be_loading(struct frr_target *frr, size_t size)
+{
+	if (frr->is_probed)
+		return false;
+	if (size != frr->loaded_size) {
+		frr->loaded_size = size;
+		frr->loaded_at = clock_now() + LOADING_DELAY;
+	}
+	return clock_now() < frr->loaded_at;
+}
+
 /* An entry of ours that is there before the operator's file would have FRR refuse a line. */
 static void read_config(struct frr_target *frr, char *text)
 {
 	frr_config_free(&frr->config);
-	frr_config_parse(&frr->config, text, frr->family, frr->owner.vrf_name);
+	if (!may_be_loading(frr, strlen(text)))
+		frr_config_parse(&frr->config, text, frr->family, frr->owner.vrf_name);
 	if (!frr->config.is_loaded) {
 		next_pass(frr, PASS_CHANGE, LOADING_DELAY);
 	} else if (!frr->is_probed) {
@@ -481,6 +498,7 @@ static int connect_to_daemon(struct frr_target *frr)
 	frr->clashes = 0;
 	frr->list_is_overruled = false;
 	frr->is_probed = false;
+	frr->loaded_size = 0;
 	add_step(frr, STEP_DO, "enable");
 	return 0;
 }
