@@ -39,7 +39,8 @@ program_folder = $(patsubst %,-Iuser/%,$(filter pimrp pimrpd,$(word 2,$(subst /,
 quiet = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $@;)
 
 .PHONY: all user objects module man html install uninstall deb clean help FORCE
-.PHONY: demo test test-debug test-kernels test-interop test-install bench fuzz lint
+.PHONY: demo test test-debug test-races test-soak test-kernels test-interop test-load test-install
+.PHONY: bench fuzz lint
 
 all: user module
 
@@ -105,7 +106,7 @@ uninstall:
 deb:
 	@scripts/build-deb $(BUILD)/deb
 
-demo test test-debug test-kernels test-interop test-install bench:
+demo test test-debug test-races test-soak test-kernels test-interop test-load test-install bench:
 	@selftests/run $@
 
 fuzz:
@@ -126,10 +127,15 @@ help:
 	@echo 'make html          build the manual into $(BUILD)/html/'
 	@echo 'make demo          watch pimrp at work in a guest'
 	@echo 'make test          run the unit tests, and the kselftests in a guest'
-	@echo '                   (TESTS="rp flood:chain" picks some, KERNEL=6.12 a kernel)'
+	@echo '                   (TESTS="rp flood:chain" picks some, KERNEL=6.12 a kernel,'
+	@echo '                   and GUEST_ARCH=arm64 another machine)'
 	@echo 'make test-debug    run the kselftests on a kernel with KASAN, lockdep and kmemleak'
-	@echo 'make test-kernels  run them on each supported kernel, and build for other machines'
+	@echo 'make test-races    run some on two CPUs, under KASAN and lockdep and under KCSAN'
+	@echo 'make test-soak     keep changing a network with FRR for an hour, in a guest'
+	@echo 'make test-kernels  run the kselftests on each supported kernel and machine'
 	@echo 'make test-interop  run against other implementations, in a guest'
+	@echo '                   (FRR=stock or FRR_ROOT=DIR picks an FRR)'
+	@echo 'make test-load     flood the limits, and change trees and routes under load'
 	@echo 'make bench         measure pimrp, FRR, pimd and plain forwarding, in a guest'
 	@echo 'make test-install  install from the packages and from a clone, in a guest'
 	@echo 'make fuzz          fuzz each parser briefly (FUZZ_TIME=300 for five minutes each)'

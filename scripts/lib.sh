@@ -41,11 +41,19 @@ quietly()
 # CI's steps run side by side, and installers do not wait for each other.
 IN_TURN=(flock "$TOP/scripts/lib.sh")
 
+need_apt()
+{
+	command -v apt-get >/dev/null || die "this machine has no apt.
+To build with \"make\", install gcc, make, your kernel's headers, and the development files of
+libmnl, json-c, libev, libcap and libsodium. \"make install\" also needs docutils and DKMS.
+The demo, the tests and the packages are made from Debian's archive. For those, install podman
+or debootstrap, and run this as root in a Debian 12 or 13 container or chroot."
+}
+
 apt_refresh()
 {
 	[ -z "${apt_is_fresh:-}" ] || return 0
-	command -v apt-get >/dev/null ||
-		die "the test tools are fetched with apt, which this machine lacks"
+	need_apt
 	say "refreshing the package lists"
 	# One unreachable third-party source must not stop us. If it was one
 	# that we need, the download fails and names the package.
@@ -58,6 +66,7 @@ apt_install()
 {
 	local package missing=()
 
+	need_apt
 	for package; do
 		[[ $(dpkg-query -Wf '${Status}\n' "$package" 2>/dev/null) = *'ok installed'* ]] ||
 			missing+=("$package")
@@ -128,12 +137,68 @@ relocate_headers()
 		done
 }
 
+# link_kernel ROOT: finishes an unpacked kernel, with the links "vmlinuz" and "build".
+link_kernel()
+{
+	local release
+
+	release=$(ls "$1/lib/modules")
+	depmod -b "$1" "$release"
+	ln -sf "boot/vmlinuz-$release" "$1/vmlinuz"
+	ln -s "usr/src/linux-headers-$release" "$1/build"
+}
+
 # The Debian mirror that was named, or else the one that this machine's own apt uses.
 debian_mirror()
 {
 	# shellcheck disable=SC2016  # apt expands this, not the shell
 	echo "${PIMRP_DEBIAN_MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' |
 		sed -n 1p)}"
+}
+
+# unpack_debian ROOT SUITE ARCH PACKAGE...: a small system, none of whose scripts has run.
+unpack_debian()
+{
+	local root=$1 suite=$2 arch=$3 base=${2%-backports} sources dir
+
+	shift 3
+	apt_install mmdebstrap debian-archive-keyring
+	apt_refresh
+	mapfile -t sources < <(debian_mirror | grep .)
+	[ "$suite" = "$base" ] || sources+=("deb ${sources[0]} $suite main")
+	say "unpacking $1 and what else is needed from $suite for $arch into $CACHE"
+	quietly mmdebstrap --variant=extract --arch="$arch" --skip=check/qemu \
+		--aptopt="APT::Default-Release \"$suite\"" "${@/#/--include=}" \
+		"$base" "$root" "${sources[@]}"
+
+	for dir in bin sbin lib lib64; do
+		mkdir -p "$root/usr/$dir"
+		if [ -d "$root/$dir" ] && [ ! -L "$root/$dir" ]; then
+			cp -alf "$root/$dir/." "$root/usr/$dir"
+			rm -r "${root:?}/$dir"
+		fi
+		ln -sfT "usr/$dir" "$root/$dir"
+	done
+}
+
+# wrap_program ROOT PROGRAM [ARGUMENT...]: prints a script that runs an unpacked program with
+# the libraries that came with it.
+wrap_program()
+{
+	local libraries loader
+
+	libraries=$(find "$1" -regex '.*/lib/[^/]*-linux-[^/]*/\(frr/\)?lib[^/]*' -printf '%h\n' |
+		sort -u | paste -sd:)
+	loader=$(find "$1" -type f -name 'ld-linux*' | sed -n 1p)
+	echo '#!/bin/sh'
+	if [ -n "$loader" ]; then
+		# Not in the environment: what the program starts could not run with them.
+		printf 'exec %q --library-path %q' "$loader" "$libraries"
+	else
+		printf 'LD_LIBRARY_PATH=%q exec' "$libraries"
+	fi
+	printf ' %q' "$1/$2" "${@:3}"
+	echo ' "$@"'
 }
 
 # pip_install NAME==VERSION...: into a virtual environment in the cache.

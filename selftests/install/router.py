@@ -72,12 +72,21 @@ class Router(Network):
         assert done.returncode == status, f"{script!r} exited {done.returncode}: {done.stdout}"
         return done.stdout
 
+    def install_packages(self, age):
+        version = (STAGE / age / "compiled-source/VERSION").read_text().strip()
+        tarball = Path(f"/usr/share/pimrp-dkms/pimrp-{version}.dkms.tar.gz")
+        tarball.parent.mkdir()
+        shutil.copy(STAGE / age / "module.tar.gz", tarball)
+        self.sh(f"dpkg -i --force-confold {STAGE}/{age}/*.deb")
+        shutil.rmtree(tarball.parent)
+
     def does_the_job(self):
         """The service learns an RP, tells FRR, and a new source's packets all reach the RP."""
         rp, group = self.rp.loopback(IPV4), IPV4.group()
         equal(self.sh("systemctl is-active pimrpd; systemctl is-enabled pimrpd"),
               "active\nenabled\n")
         assert guest.module_is_loaded()
+        self.sh("systemd-analyze security --threshold 49 pimrpd")
 
         CONFIG.write_text("link src first-hop maybe\n")
         self.sh("systemctl reload pimrpd", status=1)
@@ -113,13 +122,48 @@ class Router(Network):
 
 def test_packages():
     router = Router()
-    tarball = Path(f"/usr/share/pimrp-dkms/pimrp-{VERSION}.dkms.tar.gz")
-    tarball.parent.mkdir()
-    shutil.copy(STAGE / "module.tar.gz", tarball)
-    router.sh(f"dpkg -i {STAGE}/pimrp-dkms_*.deb {STAGE}/pimrp_*.deb")
-    shutil.rmtree(tarball.parent)
-
+    router.install_packages("current")
     router.does_the_job()
+    router.is_cleared_by("dpkg --purge pimrp pimrp-dkms")
+
+
+def test_an_upgrade_from_the_release_under_traffic():
+    router = Router()
+    rp, group = router.rp.loopback(IPV4), IPV4.group()
+    links = "link src first-hop on\nlink rp\nexport frr pathspace dr\n"
+    router.dr.frr.dir.chmod(0o755)  # the release could not enter FRR's own 0750
+    router.install_packages("released")
+    router.sh("mkdir /tmp/released; cp /usr/bin/pimrp /usr/sbin/pimrpd /tmp/released")
+    CONFIG.write_text(f"{links}map 239.0.0.0/8 rp {rp}\nmap 238.0.0.0/8 rp {rp}\n")
+    router.sh("systemctl reload pimrpd")
+    eventually(router.dr.frr.static_rps, {("239.0.0.0/8", rp), ("238.0.0.0/8", rp)})
+
+    registers, source = Tap(router.rp, "dr", of_type(packets.REGISTER)), Source(router.src, IPV4)
+    PimSocket(router.rp, IPV4, packets.REGISTER)
+    stop = source.stream(group, gap=0.2)
+    router.install_packages("current")
+    stop()
+    eventually(registers.count, source.sent)
+
+    def helper():
+        return router.sh("sha256sum < /proc/$(systemctl show -P MainPID pimrpd)/exe")
+    equal(helper(), router.sh("sha256sum < /usr/sbin/pimrpd"))
+    # Only the old ledger can tell the new helper that this entry is its own to delete.
+    CONFIG.write_text(f"{links}map 239.0.0.0/8 rp {rp}\n")
+    router.sh("systemctl reload pimrpd")
+    eventually(router.dr.frr.static_rps, {("239.0.0.0/8", rp)})
+    equal(router.sh("pimrp map show | grep -c 238.0.0.0/8", status=1), "0\n")
+    assert "follow" not in router.sh("pimrp option show")
+
+    router.sh("systemctl stop pimrpd; rmmod pimrp; modprobe pimrp;"
+              "systemd-run --unit released --service-type notify /tmp/released/pimrpd")
+    contains(router.sh("pimrp option show"), "follow off")
+    contains(router.sh(f"/tmp/released/pimrp map get {group}"), f"rp {rp}")
+    before = registers.count()
+    source.send(group, 20)
+    eventually(registers.count, before + 20)
+
+    router.sh("systemctl stop released; rm -r /tmp/released; systemctl start pimrpd")
     router.is_cleared_by("dpkg --purge pimrp pimrp-dkms")
 
 
@@ -127,10 +171,10 @@ def test_a_clone():
     router = Router()
     router.sh(f"git clone -q file://{STAGE}/pimrp.git /tmp/clone; cd /tmp/clone;"
               "make -j2 CFLAGS=-O0 install; mv /tmp/clone /tmp/elsewhere")
-    router.sh(f"diff -r /usr/src/pimrp-{VERSION} {STAGE}/compiled-source")
+    router.sh(f"diff -r /usr/src/pimrp-{VERSION} {STAGE}/current/compiled-source")
     contains(router.sh("pimrp map show", status=2), f'"dkms install pimrp/{VERSION}"')
 
-    router.sh(f"dkms ldtarball {STAGE}/module.tar.gz; dkms install pimrp/{VERSION}")
+    router.sh(f"dkms ldtarball {STAGE}/current/module.tar.gz; dkms install pimrp/{VERSION}")
     router.sh("systemctl enable --now pimrpd")
     router.does_the_job()
     shutil.copy("/usr/local/share/doc/pimrp/examples/pimrpd.conf", CONFIG)
@@ -138,7 +182,7 @@ def test_a_clone():
 
 
 def install_module():
-    shell(f"""tar -xf {STAGE}/module.tar.gz -C {MODULES} --wildcards '*/pimrp.ko*'; depmod""")
+    shell(f"tar -xf {STAGE}/current/module.tar.gz -C {MODULES} --wildcards '*/pimrp.ko*'; depmod")
     ksft.defer(shell, f"rm -r {MODULES}/dkms_main_tree; depmod")
 
 

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Auto-RP with a live FRR 10.3, in both directions."""
+"""Auto-RP with a live FRR, in both directions."""
 
 from lib import guest, packets, peers
 from lib.captures import tshark
@@ -14,8 +14,9 @@ AGENT = "link frr\nautorp agent source 10.255.0.2 interval 2\n"
 
 
 def beside_frr(*lines):
+    peers.need_frr((10, 3), "mapping agent for Auto-RP")
     net = Network("frr-r")
-    peers.frr_on(net, [net.frr], IPV4, "frr10", ["router pim", *lines, "exit"])
+    peers.frr_on(net, [net.frr], IPV4, ["router pim", *lines, "exit"])
     return net
 
 

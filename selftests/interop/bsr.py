@@ -1,13 +1,13 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Bootstrap with FRR 10.3 and troglobit pimd, each as the BSR and as a listener."""
+"""Bootstrap with FRR and troglobit pimd, each as the BSR and as a listener."""
 
 from lib import guest
 from lib.bootstrap import global_zone, links_of, rp_set, status
 from lib.family import IPV4, both_families
 from lib.ksft import equal, eventually, has
 from lib.net import Network
-from lib.peers import frr_on
+from lib.peers import frr_on, need_frr
 from lib.pimd import Pimd
 from lib.process import Helper
 
@@ -17,7 +17,9 @@ SETTLING = 150
 
 def beside_frr(net, nodes, family):
     """On r, FRR is only there for its Hellos: its own Bootstrap is off."""
-    frr_on(net, nodes, family, "frr10")
+    if len(nodes) > 1:
+        need_frr((10, 2), "candidate BSR or RP")
+    frr_on(net, nodes, family)
     for link in net.r.subnets:
         net.r.frr.configure(f"interface {link}", f"no {net.r.frr.ip} pim bsm")
 

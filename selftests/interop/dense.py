@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""The option sparse-dense beside FRR 10. From 10.4 on FRR has dense mode. With an earlier
+"""The option sparse-dense beside FRR. From 10.4 on FRR has dense mode. With an earlier
 one, each case asserts that all is as it is without the option.
 """
 
@@ -8,7 +8,7 @@ import re
 
 from lib import guest, ksft, peers
 from lib.domain import Domain, wait_for_delivery
-from lib.family import IPV4, both_families
+from lib.family import IPV4
 from lib.ksft import equal, eventually, has, note, stays
 from lib.process import Helper
 from lib.traffic import Receiver, Source, Tap, to
@@ -18,16 +18,15 @@ PAGE = (ksft.TOP / "Documentation/dense.rst").read_text()
 
 class SparseDense(Domain):
     def __init__(self, description, family):
-        super().__init__(description, family, without_frr=re.split("[ -]", description))
-        peers.frr_on(self, self.routers(), family, peer="frr10")
-        self.has_dense_mode = self.routers()[0].frr.has_dense_mode()
+        super().__init__(description, family)
+        self.has_dense_mode = peers.frr_version() >= (10, 4)
         note(f"this FRR has {'a' if self.has_dense_mode else 'no'} dense mode")
         self.dense, self.bidir, self.unmapped, self.sparse = (family.group(n) for n in (1, 2, 3, 4))
         self.rp = self.routers()[0].loopback(family)
         self.lines = (f"map {self.dense} mode dense\nmap {self.bidir} rp {self.rp} mode bidir\n"
                       f"map {self.sparse} rp {self.rp}\noption sparse-dense on\n")
         for node in self.routers():
-            if not family.is6:
+            if not family.is6 and peers.frr_version() >= (10, 2):
                 node.frr.configure("router pim", "no autorp discovery")
             self.make_links_dense(node)
 
@@ -60,7 +59,7 @@ def falls_silent(tap):
     eventually(is_quiet)
 
 
-@both_families
+@peers.routed_families
 def test_a_branch_with_no_receiver_is_pruned_and_then_grafted(family):
     """In IPv6 the module goes on flooding, as pim6d would not serve the receivers."""
     net = SparseDense("src-r1-r2-rcv r1-r3-rcv3", family)
@@ -85,7 +84,7 @@ def test_a_branch_with_no_receiver_is_pruned_and_then_grafted(family):
         has(net.r1.stats(), flood_sent=2 * source.sent, flood_skip_daemon=0)
 
 
-@both_families
+@peers.routed_families
 def test_only_dense_groups_go_dense(family):
     """The module floods nothing here. pim6d cannot be told to spare groups with no mapping."""
     net, control = SparseDense("src-r1-r2-rcv", family), family.group(5)
@@ -131,14 +130,21 @@ def test_a_dense_flow_goes_on_when_another_groups_rp_changes():
     wait_for_delivery(receiver)
 
 
-@both_families
+@peers.routed_families
 def test_the_list_heals_and_yields_to_the_operators(family):
     net = SparseDense("r-h", family)
     frr, kind = net.r.frr, family.pick("dm", "ssm")
+    needs_line = net.has_dense_mode and not family.is6
+    if needs_line:
+        frr.configure("router pim", re.search(r"``(dm prefix-list \S+)``\sunder", PAGE)[1])
     saved = frr.saved()
     net.export()
     frr.reload(saved)
     net.wait_for_list(net.r, deadline=5)
+    if needs_line:
+        # As a reload does if frr.conf lacks it. That reload fails on the line that is left.
+        frr.configure("router pim", "no dm prefix-list pimrp-dm")
+        net.wait_for_list(net.r, deadline=5)
     frr.restart()
     net.make_links_dense(net.r)
     net.wait_for_list(net.r, deadline=5)
@@ -152,7 +158,7 @@ def test_the_list_heals_and_yields_to_the_operators(family):
           [f"{kind} prefix-list theirs"] * net.has_dense_mode)
 
 
-@both_families
+@peers.routed_families
 def test_each_vrf_has_its_own_list(family):
     net = SparseDense("r-h", family)
     net.r.ip("link add red up type vrf table 10")

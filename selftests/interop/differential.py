@@ -1,15 +1,15 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""Never worse than FRR alone: all the set-ups in lib/setups.py, in both families."""
+"""Never worse than FRR alone: all the set-ups in lib/setups.py, in each family that FRR routes."""
 
-from lib import guest
+from lib import guest, peers
 from lib.differential import Case, compare
-from lib.family import FAMILIES
 from lib.ksft import each
 from lib.setups import SETUPS
 
 
-@each(*(Case(setup, family) for family in FAMILIES for setup in SETUPS if family in setup.families))
+@each(*(Case(setup, family) for family in peers.ROUTED for setup in SETUPS
+        if family in setup.families))
 def test_setup(case):
     compare(case)
 

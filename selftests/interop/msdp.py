@@ -35,7 +35,7 @@ class TwoDomains(Domain):
                        (self.ext, self.ext.addr(IPV4, member.name))],
                       key=lambda end: IPV4.pack(end[1]), reverse=True)
         for (node, own), (_, other) in zip(ends, reversed(ends), strict=True):
-            if peers.FRR == "frr10":
+            if peers.frr_version() >= (10, 3):
                 node.frr.configure("router pim", f"msdp originator-id {node.loopback(IPV4)}")
             node.frr.configure("ip msdp timers 2 75 1", f"ip msdp peer {other} source {own}")
         eventually(lambda: [peer["state"] for peer in member.frr.show("msdp peer").values()],
