@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Packets that are not as on a wire: merged, or with work left undone, or claiming so."""
 
+import errno
 import socket
 
 from lib import guest, packets
@@ -61,12 +62,25 @@ def test_what_gro_has_chained_is_split_again(family):
 
 
 def send_with_checksums_undone(nic, group):
-    """Only the last starts its checksum after the IP header. Returns the data of that one."""
-    starts = (-8, -1, 0, nic.family.header_len - 1, nic.family.header_len)
-    for start in starts:
+    """Sends some whose checksum starts in the headers, and then a good one.
+
+    Returns how many of the former the tap took, and the data of the latter.
+    """
+    def send(start):
         data = f"from {start}".encode()
         nic.send(packets.udp(nic.sender, group, data), undone=offload(start))
-    return data
+        return data
+
+    strays = 0
+    for start in (-8, -1, 0):
+        try:
+            send(start)
+            strays += 1
+        except OSError as error:
+            # Newer kernels refuse a start in the first 20 bytes of the frame themselves.
+            equal(error.errno, errno.EINVAL)
+    send(nic.family.header_len - 1)
+    return strays + 1, send(nic.family.header_len)
 
 
 @both_families
@@ -74,9 +88,9 @@ def test_a_checksum_over_the_headers_is_not_registered(family):
     net = FirstHop(family)
     nic = Nic(net.dr, family, "vm", 50, virtio=True)
     net.dr.pimrp("link set vm first-hop on")
-    data = send_with_checksums_undone(nic, net.group)
+    strays, data = send_with_checksums_undone(nic, net.group)
     equal(net.registers.next().inner.data, data)
-    has(net.dr.stats(), drop_offload=4, registers_sent=1)
+    has(net.dr.stats(), drop_offload=strays, registers_sent=1)
 
 
 @both_families
@@ -85,9 +99,9 @@ def test_a_checksum_over_the_headers_is_not_flooded(family):
     nic, seen = Nic(net.r, family, "vm", 50, virtio=True), Tap(net.h, keep=to(group))
     net.r.run(["ethtool", "-K", "h", "tx", "off"])
     net.r.pimrp("option set dense-fallback on", "link set vm flood on", "link set h flood on")
-    data = send_with_checksums_undone(nic, group)
+    strays, data = send_with_checksums_undone(nic, group)
     equal(seen.next().data, data)
-    has(net.r.stats(), drop_offload=4, flood_sent=1)
+    has(net.r.stats(), drop_offload=strays, flood_sent=1)
 
 
 @both_families
