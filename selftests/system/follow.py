@@ -8,7 +8,7 @@ import time
 from lib import guest, packets, peers
 from lib.domain import Domain, tally, wait_for_delivery
 from lib.family import IPV4
-from lib.ksft import contains, equal, eventually, has, note
+from lib.ksft import contains, each, equal, eventually, has, note
 from lib.process import Helper
 from lib.steps import ruleset
 from lib.traffic import Receiver, Source, Tap, inject, of_type
@@ -186,6 +186,27 @@ def test_a_silent_daemon_is_left_to_itself():
     wait_for_delivery(receiver)
     has(net.dr.stats(), registers_sent=0)
     contains(net.dr.cli("check").stdout, "follow-left")
+
+
+@each("dr", "rp")
+def test_a_flow_past_max_held_is_left_to_frr_and_frees_its_room(name):
+    net = following()
+    node = net.nodes[name]
+    node.pimrp("option set max-held 10000")
+    receiver, source = net.join(net.rcv, net.rp, IPV4.group()), Source(net.src, IPV4)
+    node.frr.process.popen.send_signal(signal.SIGSTOP)
+    source.send(IPV4.group(), 100)
+    node.wait_for_stats(follow_left=1, held_limit=1)
+    node.frr.process.popen.send_signal(signal.SIGCONT)
+
+    stop = source.stream(IPV4.group(), gap=0.02)
+    first = eventually(receiver.numbers)[0]
+    eventually(lambda: source.sent > first + 100)
+    stop()
+    equal(tally(receiver, range(first + 10, source.sent)), (0, 0))
+
+    equal(new_flows(net, 2, 1, 3), (0, 0))
+    has(node.stats(), follow_left=1)
 
 
 def test_on_only_some_routers_nothing_is_worse():
