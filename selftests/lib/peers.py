@@ -88,7 +88,7 @@ class Frr:
 
     def _spawn(self, name, config="/dev/null"):
         return Process(self.node, [peer_program(FRR, name), "-N", self.node.name, "-P", "0",
-                                   "-f", config, "--log", "stdout"])
+                                   "--log", "stdout", *(["-f", config] if config else [])])
 
     def launch(self):
         ksft.eventually((self.dir / "zserv.api").exists, deadline=STARTUP)
@@ -148,6 +148,14 @@ class Frr:
         tools = self._tools()
         return self.node.run([tools / "vtysh", "--config_dir", tools, "-N", self.node.name,
                               *arguments])
+
+    def configure_zebra(self, line):
+        """In an FRR that has mgmtd, zebra takes its settings only from there."""
+        vty = self.dir / "mgmtd.vty"
+        if _wrapper(FRR, "mgmtd").exists() and not vty.exists():
+            self._spawn("mgmtd", config=None)
+            ksft.eventually(vty.exists, deadline=STARTUP)
+        self.vtysh("-c", "configure", "-c", line)
 
     def saved(self):
         """Returns a file with what "write memory" would save now."""

@@ -106,11 +106,11 @@ def test_frr_cannot_resolve_the_rp_or_has_none_or_takes_the_group_for_ssm():
     contains(findings(net.r, group)["problem mapping"], "neither FRR nor pimrp")
 
     net.r.ip(f"route del {rp}", f"route add default via {net.rp.addr(IPV4)}")
-    net.r.frr.vtysh("-c", "configure", "-c", "no ip nht resolve-via-default")
+    net.r.frr.configure_zebra("no ip nht resolve-via-default")
     net.r.frr.set_rp(rp, net.groups)
     eventually(lambda: "problem frr" in findings(net.r))
     finds(net.r, {"problem frr": "ip nht resolve-via-default"})
-    net.r.frr.vtysh("-c", "configure", "-c", "ip nht resolve-via-default")
+    net.r.frr.configure_zebra("ip nht resolve-via-default")
     eventually(lambda: findings(net.r), {})
 
     net.r.pimrp(f"map add {net.groups} rp {rp}")
