@@ -3,7 +3,6 @@
 
 import shutil
 import subprocess
-from pathlib import Path
 
 from . import ksft, peers
 from .process import Process, scratch_dir
@@ -61,8 +60,7 @@ class Machine:
                               BOOT.format(frr=frr, wrappers=_wrappers(frr))],
                        env=self.environment)
         init.wait_for_log("is ready")
-        parent = init.popen.pid
-        self.pid = Path(f"/proc/{parent}/task/{parent}/children").read_text().strip()
+        self.pid = node.run(["pgrep", "--parent", str(init.popen.pid)]).stdout.strip()
         self.output = scratch_dir() / "output"
 
     def shell(self, command):
