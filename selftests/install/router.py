@@ -57,11 +57,11 @@ class Router(Network):
         super().__init__("src-dr-rp")
         peers.frr_on(self, [self.dr])
         ksft.defer(shutil.rmtree, "/run/systemd")
-        pid = process.Process(self.dr, ["unshare", "--pid", "--mount-proc", "--kill-child",
-                                        "/lib/systemd/systemd", "--unit=multi-user.target"],
-                              env={"container": "test", "PATH": os.environ["PATH"]}).popen.pid
+        unshare = process.Process(self.dr, ["unshare", "--pid", "--mount-proc", "--kill-child",
+                                            "/lib/systemd/systemd", "--unit=multi-user.target"],
+                                  env={"container": "test", "PATH": os.environ["PATH"]})
         eventually(Path("/run/systemd/private").exists, deadline=peers.STARTUP)
-        self.init = Path(f"/proc/{pid}/task/{pid}/children").read_text().strip()
+        self.init = unshare.child_pid()
 
     def sh(self, script, status=0):
         done = subprocess.run(["nsenter", "-t", self.init, "-m", "-n", "-p",

@@ -60,7 +60,7 @@ class Machine:
                               BOOT.format(frr=frr, wrappers=_wrappers(frr))],
                        env=self.environment)
         init.wait_for_log("is ready")
-        self.pid = node.run(["pgrep", "--parent", str(init.popen.pid)]).stdout.strip()
+        self.pid = init.child_pid()
         self.output = scratch_dir() / "output"
 
     def shell(self, command):

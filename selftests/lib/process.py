@@ -44,6 +44,11 @@ class Process:
     def log(self):
         return self.log_path.read_text(errors="replace")
 
+    def child_pid(self):
+        """Its only child's, as text. Not every kernel lists a task's children in /proc."""
+        return subprocess.check_output(["pgrep", "--parent", str(self.popen.pid)],
+                                       text=True).strip()
+
     def wait_for_log(self, text, times=1):
         ksft.eventually(lambda: self.log().count(text) >= times or self.popen.poll() is not None,
                         deadline=self.deadline)
